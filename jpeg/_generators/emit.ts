@@ -1,0 +1,50 @@
+// Spells tables as AssemblyScript.
+import { tabulate } from "./definitions.ts";
+
+/** A swizzle index that yields zero on every CPU, in the relaxed instruction too. */
+export const ZERO_BYTE = 128;
+
+/** A table at a fixed address, which V8 reads without a bounds check. */
+export function table(name: string, type: string, values: number[]): string {
+  return `export const ${name}: usize = memory.data<${type}>([${values}], 16);`;
+}
+
+/** One vector of eight equal 16-bit lanes for each value. */
+export function splats(name: string, ...values: number[]): string {
+  return table(name, "i16", values.flatMap((value) => tabulate(8, () => value)));
+}
+
+/** A factor below 1 in the form that the rounding 16-bit multiply takes. */
+export function q15(factor: number): number {
+  return Math.round(factor * 32768);
+}
+
+/** The swizzle mask that puts 16-bit lane `lanes[i]` in lane `i`, and zero where it has none. */
+export function laneMask(lanes: (number | undefined)[]): number[] {
+  return tabulate(16, (byte) => {
+    const lane = lanes[byte >> 1];
+    return lane === undefined ? ZERO_BYTE : 2 * lane + (byte & 1);
+  });
+}
+
+/** A function `name(from, to)` that sets value `i` of a block to value `sources[i]` of another. */
+export function permutation(name: string, sources: number[]): string {
+  const masks: number[] = [];
+  const loads = tabulate(8, (row) => `  const row${row} = v128.load(from, ${16 * row});`);
+  const stores = tabulate(8, (row) => {
+    const wanted = sources.slice(8 * row, 8 * row + 8);
+    const parts = [...new Set(wanted.map((source) => source >> 3))].map((from) => {
+      const mask = `v128.load(${name}Masks, ${masks.length})`;
+      masks.push(...laneMask(wanted.map((at) => at >> 3 === from ? at & 7 : undefined)));
+      return `i8x16.relaxed_swizzle(row${from}, ${mask})`;
+    });
+    return `  v128.store(to, ${parts.reduce((a, b) => `v128.or(${a}, ${b})`)}, ${16 * row});`;
+  });
+  return [
+    table(`${name}Masks`, "u8", masks),
+    `// @inline\nexport function ${name}(from: usize, to: usize): void {`,
+    ...loads,
+    ...stores,
+    "}",
+  ].join("\n");
+}

@@ -1,0 +1,52 @@
+import type { EncoderArena } from "./_encoder_arena.ts";
+import type { Frame } from "./_frame.ts";
+import { frameSegments, type Scan, scanSegments } from "./_markers.ts";
+import { ScanWriter } from "./_scan_writer.ts";
+import { STANDARD_HUFFMAN } from "./_tables.generated.ts";
+
+/**
+ * Yields a baseline frame: one scan with every coefficient. `rows` gives the address of each row
+ * of quantised MCUs. With the standard tables each row's bytes come at once; fitted tables are
+ * known only after the last row.
+ */
+export function* writeSequential(
+  arena: EncoderArena,
+  frame: Frame,
+  rows: Iterable<number>,
+  { fitTables, restartInterval }: { fitTables: boolean; restartInterval: number },
+): Generator<Uint8Array> {
+  const { kernels } = arena, mcuBlocks = frame.owners.length;
+  const components = [...frame.components.keys()];
+  const scan: Scan = { components, first: 0, last: 63, shift: 0, refines: false };
+  using writer = new ScanWriter(arena);
+  arena.bytes.set(frame.owners, Number(kernels.OWNERS));
+
+  yield frameSegments(frame, false, restartInterval);
+  if (!fitTables) {
+    writer.useTables(STANDARD_HUFFMAN);
+    yield scanSegments(frame, scan, STANDARD_HUFFMAN);
+  }
+  let untilRestart = restartInterval || Infinity;
+  for (const row of rows) {
+    writer.reserve(frame.mcusAcross * mcuBlocks);
+    for (let mcu = 0; mcu < frame.mcusAcross;) {
+      if (untilRestart === 0) {
+        writer.restart();
+        untilRestart = restartInterval;
+      }
+      const count = Math.min(untilRestart, frame.mcusAcross - mcu);
+      const blocks = row + mcu * frame.mcuBytes;
+      writer.end = kernels.tokeniseMcus(blocks, count, mcuBlocks, writer.end) >>> 0;
+      mcu += count;
+      untilRestart -= count;
+    }
+    if (fitTables) writer.count();
+    else yield* writer.flush(false);
+  }
+  if (fitTables) {
+    const tables = writer.fitTables();
+    writer.useTables(tables);
+    yield scanSegments(frame, scan, tables);
+  }
+  yield* writer.flush(true);
+}

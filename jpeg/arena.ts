@@ -1,0 +1,91 @@
+// Working memory for WebAssembly kernels. The image loaders and pixel steps use it too.
+import { JpegError } from "./error.ts";
+
+const PAGE_BYTES = 65536;
+/** Kernels keep tables and scratch space below this address, in their initial memory. */
+const HEAP_START = 16 * PAGE_BYTES;
+/** Vector loads and stores may reach this far past either end of an allocation. */
+const SLACK = 64;
+/** Wasm memory never shrinks, so an instance that grew past this is left to the collector. */
+const LARGEST_KEPT = 128 * 2 ** 20;
+const MOST_KEPT = 3;
+
+const idle = new WeakMap<WebAssembly.Module, WebAssembly.Instance[]>();
+
+/**
+ * One instance of a kernel module, on loan for one image, and a bump allocator over its memory.
+ * Disposing of it hands the instance, with its memory as it is, to the next borrower.
+ */
+export class Arena<Kernels> implements Disposable {
+  /** The instance's exports. */
+  readonly kernels: Kernels;
+  readonly #instance: WebAssembly.Instance;
+  readonly #memory: WebAssembly.Memory;
+  readonly #home: WebAssembly.Instance[];
+  #bytes: Uint8Array;
+  #top = HEAP_START + SLACK;
+
+  constructor(module: WebAssembly.Module) {
+    if (!idle.has(module)) idle.set(module, []);
+    this.#home = idle.get(module)!;
+    this.#instance = this.#home.pop() ?? new WebAssembly.Instance(module);
+    this.kernels = this.#instance.exports as Kernels;
+    this.#memory = this.#instance.exports.memory as WebAssembly.Memory;
+    this.#bytes = new Uint8Array(this.#memory.buffer);
+  }
+
+  /** All of memory. Allocating may detach it, and every view of it. */
+  get bytes(): Uint8Array {
+    return this.#bytes;
+  }
+
+  /** The address of `size` bytes, which hold whatever an earlier image left there. */
+  allocate(size: number): number {
+    const address = this.#top;
+    this.extend(address + size);
+    return address;
+  }
+
+  /** Makes the latest allocation end at `end`. */
+  extend(end: number): void {
+    this.#top = Math.ceil(end / SLACK + 1) * SLACK;
+    const missing = this.#top - this.#bytes.length;
+    if (missing <= 0) return;
+    try {
+      // Each growth costs a system call, so take a little more than is needed.
+      this.#memory.grow(Math.ceil(missing / PAGE_BYTES) + 16);
+    } catch {
+      const megabytes = Math.round(this.#top / 1e6);
+      throw new JpegError("too_large", "process", `${megabytes} MB of working memory is too much`);
+    }
+    this.#bytes = new Uint8Array(this.#memory.buffer);
+  }
+
+  /** Frees the allocation at `address` and all later ones. */
+  freeFrom(address: number): void {
+    this.#top = address;
+  }
+
+  /** The address of a new copy of `values`. */
+  copyIn(values: ArrayBufferView): number {
+    const address = this.allocate(values.byteLength);
+    this.write(address, values);
+    return address;
+  }
+
+  /** Copies `values` to `address`. */
+  write(address: number, values: ArrayBufferView): void {
+    this.#bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), address);
+  }
+
+  /** A view of `size` bytes at `address`. */
+  view(address: number, size: number): Uint8Array {
+    return this.#bytes.subarray(address, address + size);
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#bytes.length <= LARGEST_KEPT && this.#home.length < MOST_KEPT) {
+      this.#home.push(this.#instance);
+    }
+  }
+}
