@@ -17,6 +17,18 @@ export interface Component {
   steps: number[];
 }
 
+/** The order in which a scan visits blocks: unit by unit, row by row. */
+export interface ScanGrid {
+  columns: number;
+  rows: number;
+  /** How many units of a row lie side by side in one MCU. */
+  across: number;
+  /** The blocks of a unit. */
+  blocks: { offset: number; component: number }[];
+  /** Where in the frame's blocks a row of units starts. */
+  rowOffset(y: number): number;
+}
+
 /** A picture's size and components, and the geometry that follows from them. */
 export class Frame {
   readonly mcuWidth: number;
@@ -28,6 +40,8 @@ export class Frame {
   readonly mcuBytes: number;
   /** The size of the blocks of one row of MCUs. */
   readonly rowBytes: number;
+  /** The size of all blocks. */
+  readonly bytes: number;
 
   constructor(readonly width: number, readonly height: number, readonly components: Component[]) {
     this.mcuWidth = 8 * Math.max(...components.map(({ across }) => across));
@@ -37,10 +51,33 @@ export class Frame {
     this.owners = components.flatMap(({ across, down }, i) => new Array(across * down).fill(i));
     this.mcuBytes = this.owners.length * BLOCK_BYTES;
     this.rowBytes = this.mcusAcross * this.mcuBytes;
+    this.bytes = this.mcusDown * this.rowBytes;
   }
 
   /** Where in an MCU the first block of a component lies. */
   offsetOf(component: number): number {
     return this.owners.indexOf(component) * BLOCK_BYTES;
+  }
+
+  /** A scan of several components goes by MCUs. One of a single component goes by its blocks. */
+  gridOf(components: number[]): ScanGrid {
+    if (components.length > 1) {
+      const blocks = components.flatMap((component) =>
+        this.owners.flatMap((owner, i) =>
+          owner === component ? { offset: i * BLOCK_BYTES, component } : []
+        )
+      );
+      const rowOffset = (y: number): number => y * this.rowBytes;
+      return { columns: this.mcusAcross, rows: this.mcusDown, across: 1, blocks, rowOffset };
+    }
+    const [component] = components, { across, down } = this.components[component];
+    return {
+      // Blocks that only fill out an MCU are left out.
+      columns: Math.ceil(this.width * across / this.mcuWidth),
+      rows: Math.ceil(this.height * down / this.mcuHeight),
+      across,
+      blocks: [{ offset: this.offsetOf(component), component }],
+      rowOffset: (y) => Math.floor(y / down) * this.rowBytes + y % down * across * BLOCK_BYTES,
+    };
   }
 }

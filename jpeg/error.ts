@@ -2,6 +2,8 @@
 export type JpegErrorCode =
   | "invalid_option"
   | "invalid_image"
+  | "damaged"
+  | "unsupported"
   | "too_large";
 
 /** The one error that this module throws. */

@@ -25,6 +25,9 @@ export interface PixelStrips extends PixelFormat {
 /** The longest side that a JPEG can have. */
 export const MAX_SIDE = 65535;
 
+/** The most pixels that are decoded unless the caller says otherwise: 16384 squared. */
+export const DEFAULT_MAX_PIXELS = 2 ** 28;
+
 /** Runs through an image's strips and returns all of its rows. */
 export function joinStrips(image: PixelStrips): Uint8Array {
   const data = new Uint8Array(image.width * image.height * image.channels);

@@ -4,7 +4,7 @@ import asc from "npm:assemblyscript@0.28.20/asc";
 import { generateJpegTables } from "../jpeg/_generators/mod.ts";
 
 const ROOT = new URL("../", import.meta.url);
-const KERNELS = ["jpeg/_wasm/encoder"];
+const KERNELS = ["jpeg/_wasm/encoder", "jpeg/_wasm/decoder"];
 const checkOnly = Deno.args.includes("--check");
 const stale: string[] = [];
 
@@ -24,7 +24,7 @@ function outputSource(path: string, source: string): void {
 /** Kernels write `@inline` in a comment, so that they stay TypeScript for the linter. */
 function readKernelSource(path: string): string | null {
   try {
-    return Deno.readTextFileSync(new URL(path, ROOT)).replaceAll("// @inline\n", "@inline\n");
+    return Deno.readTextFileSync(new URL(path, ROOT)).replaceAll(/^\/\/ @inline$/gm, "@inline");
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return null;
     throw error;

@@ -1,5 +1,6 @@
 // Derives the codec's tables from their definitions. `deno task build` runs this.
 import { type HuffmanTable, tableFromLengths } from "../_huffman.ts";
+import { decoderTables } from "./decoder_tables.ts";
 import * as standard from "./definitions.ts";
 import { byteMasks, DCT_SCALE, encoderTables } from "./encoder_tables.ts";
 
@@ -27,6 +28,7 @@ export function generateJpegTables(): Record<string, string> {
     "jpeg/_tables.generated.ts": Object.entries(constants)
       .map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};`).join("\n"),
     "jpeg/_wasm/encoder_tables.generated.ts": encoderTables(),
+    "jpeg/_wasm/decoder_tables.generated.ts": decoderTables(),
     "jpeg/_wasm/byte_masks.generated.ts": byteMasks(),
   };
 }

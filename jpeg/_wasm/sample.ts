@@ -19,7 +19,10 @@ const DIFFERENCES: usize = memory.data(4 * 32, 16);
 
 // @inline
 function channel(low: v128, high: v128, index: usize): v128 {
-  return v128.or(pick(low, CHANNEL_MASKS + 32 * index), pick(high, CHANNEL_MASKS + 32 * index + 16));
+  return v128.or(
+    pick(low, CHANNEL_MASKS + 32 * index),
+    pick(high, CHANNEL_MASKS + 32 * index + 16),
+  );
 }
 
 // @inline
@@ -40,7 +43,10 @@ function splitPixels(from: usize, to: usize, slot: usize, ycbcr: bool): void {
   if (ycbcr) {
     v128.store(to, centred(first));
   } else {
-    const tint = i16x8.add(scale(i16x8.shl(r, 7), RED_IN_LUMA), scale(i16x8.shl(b, 7), BLUE_IN_LUMA));
+    const tint = i16x8.add(
+      scale(i16x8.shl(r, 7), RED_IN_LUMA),
+      scale(i16x8.shl(b, 7), BLUE_IN_LUMA),
+    );
     v128.store(to, i16x8.add(centred(second), tint));
   }
 }

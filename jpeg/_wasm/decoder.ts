@@ -1,0 +1,12 @@
+// The decoder's kernels, in the order in which a file passes through them.
+export { bitsLeft, buildTable, loadSegment, TABLE_BYTES } from "./read_bits";
+export { PLAN, readUnits, resetScanState } from "./read_blocks";
+export { invertRow } from "./inverse_transform";
+export {
+  addBlack,
+  blendHeight,
+  doubleWidth,
+  interleave,
+  repeatSamples,
+  ycbcrToRgb,
+} from "./upsample";

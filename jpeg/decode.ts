@@ -1,0 +1,68 @@
+import { decodeStrips, inksToRgb } from "./decode_strips.ts";
+import { JpegError } from "./error.ts";
+import { readHeader } from "./header.ts";
+import type { JpegMetadata } from "./metadata.ts";
+import { DEFAULT_MAX_PIXELS, joinStrips, type Pixels } from "./pixels.ts";
+
+/** Options for {@linkcode decodeJpeg}. */
+export interface DecodeOptions {
+  /**
+   * Divides both sides by this, rounding up. It is faster than decoding at full size.
+   * @default {1}
+   */
+  shrink?: 1 | 2 | 4 | 8;
+  /**
+   * A file with more pixels is refused from its header.
+   * @default {268435456}
+   */
+  maxPixels?: number;
+}
+
+/** A decoded file, as it is stored: EXIF orientation and the colour profile are not applied. */
+export interface DecodedJpeg extends Pixels, JpegMetadata {
+  /** 1 for grey, 3 for RGB. */
+  channels: 1 | 3;
+  /** Rows from the top, with no padding. */
+  data: Uint8Array;
+}
+
+/**
+ * Decodes a baseline or progressive JPEG to the same pixels as libjpeg. CMYK becomes RGB by the
+ * plain formula; `loadImage` does it through the file's profile.
+ *
+ * @example Usage
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { decodeJpeg, encodeJpeg } from "./mod.ts";
+ *
+ * const jpeg = encodeJpeg({ width: 8, height: 8, channels: 1, data: new Uint8Array(64).fill(128) });
+ * const { width, data } = decodeJpeg(jpeg, { shrink: 4 });
+ * assert.deepEqual([width, ...data], [2, 128, 128, 128, 128]);
+ * ```
+ *
+ * @throws {JpegError} If the file is damaged, too large, or of a rare kind such as arithmetic-coded.
+ */
+export function decodeJpeg(bytes: Uint8Array, options: DecodeOptions = {}): DecodedJpeg {
+  const { shrink = 1, maxPixels = DEFAULT_MAX_PIXELS } = options;
+  if (![1, 2, 4, 8].includes(shrink)) {
+    throw new JpegError("invalid_option", "decode", `shrink must be 1, 2, 4 or 8, got ${shrink}`);
+  }
+  const header = readHeader(bytes), { frame } = header, metadata = { ...header.metadata };
+  if (!(frame.width * frame.height <= maxPixels)) {
+    const reason = `${frame.width}x${frame.height} is more than maxPixels (${maxPixels})`;
+    throw new JpegError("too_large", "decode", reason);
+  }
+  const width = Math.ceil(frame.width / shrink), height = Math.ceil(frame.height / shrink);
+  const channels = header.colour === "grey" ? 1 : 3;
+  let strips: IteratorObject<Uint8Array> = decodeStrips(bytes, header, {
+    shrink,
+    raw: false,
+    smooth: true,
+  });
+  if (frame.components.length === 4) {
+    strips = strips.map(inksToRgb);
+    delete metadata.icc;
+  }
+  const data = joinStrips({ width, height, channels, strips });
+  return { width, height, channels, data, ...metadata };
+}
