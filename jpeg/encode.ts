@@ -6,6 +6,7 @@ import { Sampler } from "./_sampler.ts";
 import { writeSequential } from "./_sequential.ts";
 import { concatBytes } from "./bytes.ts";
 import {
+  chooseSubsampling,
   type EncodeOptions,
   type EncodeSettings,
   resolveImage,
@@ -16,11 +17,7 @@ import type { Pixels, PixelStrips } from "./pixels.ts";
 
 function planFrame({ width, height, channels }: PixelStrips, settings: EncodeSettings): Frame {
   const { quality } = settings;
-  const subsampling = settings.subsampling !== "auto"
-    ? settings.subsampling
-    : quality >= 90
-    ? "444"
-    : "420";
+  const subsampling = chooseSubsampling(settings);
   const components = standardSteps(quality).map((steps, i) => (
     { id: i + 1, across: 1, down: 1, steps }
   ));

@@ -93,6 +93,14 @@ export function resolveOptions(options: EncodeOptions): EncodeSettings {
   };
 }
 
+/** What `"auto"` comes to. */
+export function chooseSubsampling(
+  { subsampling, quality }: Pick<EncodeSettings, "subsampling" | "quality">,
+): Exclude<Subsampling, "auto"> {
+  if (subsampling !== "auto") return subsampling;
+  return quality >= 90 ? "444" : "420";
+}
+
 /** Checks an image, and gives it in the form of strips. */
 export function resolveImage(image: Pixels | PixelStrips): PixelStrips {
   const { width, height, channels } = image;

@@ -4,7 +4,12 @@ import asc from "npm:assemblyscript@0.28.20/asc";
 import { generateJpegTables } from "../jpeg/_generators/mod.ts";
 
 const ROOT = new URL("../", import.meta.url);
-const KERNELS = ["jpeg/_wasm/encoder", "jpeg/_wasm/decoder"];
+const KERNELS = [
+  "jpeg/_wasm/encoder",
+  "jpeg/_wasm/decoder",
+  "image_loader/_wasm/png",
+  "convert/_wasm/steps",
+];
 const checkOnly = Deno.args.includes("--check");
 const stale: string[] = [];
 

@@ -1,0 +1,72 @@
+// Finds system fonts for an SVG's text. The renderer cannot read files, so it gets their bytes.
+
+const FOLDERS = [
+  "/usr/share/fonts",
+  "/usr/local/share/fonts",
+  "/System/Library/Fonts",
+  "/Library/Fonts",
+  "C:\\Windows\\Fonts",
+];
+const MOST_FILES = 48;
+/** Stand-ins for the generic families, best first. */
+const GENERIC = {
+  sansSerifFamily: ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans", "Noto Sans"],
+  serifFamily: ["Times New Roman", "Liberation Serif", "Times", "DejaVu Serif", "Noto Serif"],
+  monospaceFamily: ["Courier New", "Liberation Mono", "Menlo", "DejaVu Sans Mono", "Consolas"],
+};
+const WIDE_COVERAGE =
+  /^(dejavusans$|arialunicode|notosanscjk|wqy|droidsansfallback|pingfang|msyh$)/;
+
+let installed: { path: string; key: string }[] | undefined;
+
+function keyOf(name: string): string {
+  return name.toLowerCase().replace(/[^a-z\d]/g, "");
+}
+
+/** Fonts are a courtesy: without permission or without the folder, there are just none. */
+function orNone<T>(read: () => T[]): T[] {
+  try {
+    return read();
+  } catch {
+    return [];
+  }
+}
+
+function listFonts(folder: string): { path: string; key: string }[] {
+  return orNone(() => [...Deno.readDirSync(folder)]).sort((a, b) => a.name < b.name ? -1 : 1)
+    .flatMap(({ name, isDirectory }) => {
+      const path = `${folder}/${name}`, stem = /^(.*)\.(ttf|otf|ttc)$/i.exec(name)?.[1];
+      return isDirectory ? listFonts(path) : stem ? [{ path, key: keyOf(stem) }] : [];
+    });
+}
+
+function filesOf(family: string): string[] {
+  const name = RegExp(`^${keyOf(family)}(regular|bold|italic|oblique|bd|bi|i){0,2}$`);
+  return installed!.filter(({ key }) => name.test(key)).map(({ path }) => path);
+}
+
+/** The renderer's font options: the families that `svg` names, and stand-ins for the rest. */
+export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFontFamily?: string } {
+  installed ??= FOLDERS.flatMap(listFonts);
+  const generic = Object.fromEntries(
+    Object.entries(GENERIC).map((
+      [role, families],
+    ) => [role, families.find((f) => filesOf(f).length > 0)]),
+  );
+  const named = svg.matchAll(/font-family\s*[:=]\s*"?([^;"<>}]{1,200})/g).flatMap((match) =>
+    match[1].split(",")
+  );
+  const families = [...Object.values(generic), ...[...new Set(named)].slice(0, MOST_FILES)];
+  const paths = families.flatMap((family) => family ? filesOf(family) : []);
+  if (/[^\0-\u024f]/.test(svg)) {
+    paths.push(...installed.filter(({ key }) => WIDE_COVERAGE.test(key)).map(({ path }) => path));
+  }
+  if (paths.length === 0) paths.push(...installed.slice(0, 4).map(({ path }) => path));
+  return {
+    ...generic,
+    defaultFontFamily: generic.sansSerifFamily,
+    fontBuffers: [...new Set(paths)].slice(0, MOST_FILES).flatMap((path) =>
+      orNone(() => [Deno.readFileSync(path)])
+    ),
+  };
+}

@@ -1,0 +1,58 @@
+// HEIC and AVIF. ImageMagick ignores colour that is given as code points, so this finds those.
+import { dataView, hasSignature } from "../../jpeg/bytes.ts";
+import { profileFromCodePoints } from "../code_points.ts";
+import type { ImageFile } from "../decoder.ts";
+import { openWithMagick } from "./magick.ts";
+
+interface Box {
+  type: string;
+  body: Uint8Array;
+}
+
+function boxesIn(bytes: Uint8Array = new Uint8Array()): Box[] {
+  const boxes: Box[] = [];
+  for (let at = 0; at + 8 <= bytes.length;) {
+    // Sizes 0 and 1 (to the end; 64 bits) are for the picture data, which comes after what we need.
+    const size = dataView(bytes).getUint32(at);
+    if (size < 8) break;
+    const type = String.fromCharCode(...bytes.subarray(at + 4, at + 8));
+    boxes.push({ type, body: bytes.subarray(at + 8, at += size) });
+  }
+  return boxes;
+}
+
+function bodyOf(boxes: Box[], type: string): Uint8Array | undefined {
+  return boxes.find((box) => box.type === type)?.body;
+}
+
+/** The 1-based indexes of the primary item's properties. */
+function primaryProperties(pitm?: Uint8Array, ipma?: Uint8Array): number[] {
+  if (!pitm || !ipma) return [];
+  const number = (bytes: Uint8Array): number => bytes.reduce((sum, byte) => 256 * sum + byte, 0);
+  const idSize = ipma[0] === 0 ? 2 : 4, indexSize = 1 + (ipma[3] & 1);
+  for (let at = 8; at + idSize < ipma.length;) {
+    const id = number(ipma.subarray(at, at += idSize)), length = ipma[at++];
+    const next = (): number =>
+      number(ipma.subarray(at, at += indexSize)) % 2 ** (8 * indexSize - 1);
+    const indexes = Array.from({ length }, next);
+    if (id === number(pitm.subarray(4))) return indexes;
+  }
+  return [];
+}
+
+/** The profile that the primary picture's `nclx` box stands for, unless that is sRGB. */
+export function findCodePointProfile(bytes: Uint8Array): Uint8Array | undefined {
+  const meta = boxesIn(bodyOf(boxesIn(bytes), "meta")?.subarray(4));
+  const iprp = boxesIn(bodyOf(meta, "iprp")), all = boxesIn(bodyOf(iprp, "ipco"));
+  const own = primaryProperties(bodyOf(meta, "pitm"), bodyOf(iprp, "ipma")).map((i) => all[i - 1]);
+  // A grid may leave its colour to its tiles.
+  const nclx = [...own, ...all].find((box) =>
+    box?.type === "colr" && hasSignature(box.body, "nclx")
+  );
+  return nclx && profileFromCodePoints(nclx.body[5], nclx.body[7]);
+}
+
+/** Opens a HEIC, HEIF or AVIF. */
+export function openHeif(bytes: Uint8Array, coder: "HEIC" | "AVIF"): Promise<ImageFile> {
+  return openWithMagick(bytes, coder, findCodePointProfile(bytes));
+}

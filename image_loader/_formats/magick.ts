@@ -1,0 +1,135 @@
+// The formats that ImageMagick decodes for us. It is told the format, and never guesses one.
+import { placeOnCanvas } from "../_canvas.ts";
+import { inksToSrgb } from "../colour_profile.ts";
+import type { ImageFile, Raster } from "../decoder.ts";
+import { importMagick, type Magick, once } from "../deps.ts";
+import { ImageError, TRUNCATED } from "../error.ts";
+import type { Density } from "../../jpeg/mod.ts";
+
+// deno-fmt-ignore
+const CODERS = [
+  "AVIF", "BMP", "GIF", "HEIC", "ICO", "J2K", "JP2", "JPEG", "JXL", "PSD", "QOI", "TGA", "TIFF",
+] as const;
+
+/** A raster format that ImageMagick is allowed to read. */
+export type Coder = typeof CODERS[number];
+
+type Image = ReturnType<Magick["MagickImage"]["create"]>;
+
+const STRIP_BYTES = 2 ** 18;
+/** Warnings that mean lost pixels. The others are about tags and the like. */
+const LOSS =
+  /premature|unexpected ?end|insufficient|not enough|corrupt|truncat|bad code word|line length mismatch/i;
+const SHORT =
+  /premature|unexpected ?end|insufficient|not enough|truncat|read error|end of (file|data)/i;
+
+const loadMagick = once(() =>
+  importMagick(`<policymap>
+    <policy domain="delegate" rights="none" pattern="*"/>
+    <policy domain="coder" rights="none" pattern="*"/>
+    <policy domain="coder" rights="read" pattern="{${CODERS}}"/>
+  </policymap>`)
+);
+
+function failure(coder: Coder, message: string, cause?: unknown): ImageError {
+  const detail = message.replace(/ ?(`[^`]*' )?@ (error|warning|fatal)\/.*/s, "");
+  if (/memory|resources|exceeds ?limit/i.test(detail)) {
+    return new ImageError("too_large", coder, `it is too large for its decoder (${detail})`, {
+      cause,
+    });
+  }
+  const reason = SHORT.test(detail) ? TRUNCATED : "the decoder rejects it";
+  return new ImageError("damaged", coder, `${reason} (${detail})`, { cause });
+}
+
+/** Reads the first frame, or only its header. The caller disposes of the image. */
+function read(magick: Magick, bytes: Uint8Array, coder: Coder, how: "ping" | "read"): Image {
+  const settings = new magick.MagickReadSettings({ format: coder, frameIndex: 0, frameCount: 1 });
+  settings.setDefine("bmp:ignore-filesize", "true");
+  const image = magick.MagickImage.create(), losses: string[] = [];
+  image.onWarning = ({ error }) => {
+    if (how === "read" && LOSS.test(error.message)) losses.push(error.message);
+  };
+  try {
+    image[how](bytes, settings);
+    if (losses.length > 0) throw new Error(losses[0]);
+    return image;
+  } catch (error) {
+    // After a trap the library's heap cannot be trusted. A pool then replaces the thread.
+    if (error instanceof WebAssembly.RuntimeError) throw error;
+    image.dispose();
+    throw failure(coder, error instanceof Error ? error.message : String(error), error);
+  }
+}
+
+function densityOf({ density: { x, y, units } }: Image, magick: Magick): Density | undefined {
+  if (units === magick.DensityUnit.Undefined) return undefined;
+  const factor = units === magick.DensityUnit.PixelsPerCentimeter ? 2.54 : 1;
+  return { x: x * factor, y: y * factor };
+}
+
+function* stripsOf(image: Image, channels: string): Generator<Uint8Array> {
+  try {
+    const { width, height } = image, step = Math.ceil(STRIP_BYTES / width / channels.length);
+    for (let y = 0; y < height; y += step) {
+      const rows = Math.min(step, height - y);
+      yield image.getPixels((pixels) => pixels.toByteArray(0, y, width, rows, channels))!;
+    }
+  } finally {
+    image.dispose();
+  }
+}
+
+function rasterOf(image: Image, magick: Magick, icc?: Uint8Array): Raster | Promise<Raster> {
+  const { ColorSpace } = magick, { width, height, hasAlpha, colorSpace } = image;
+  if (colorSpace === ColorSpace.CMYK) {
+    const strips = stripsOf(image, hasAlpha ? "CMYKA" : "CMYK");
+    return inksToSrgb({ width, height, channels: 4, strips, icc }, hasAlpha);
+  }
+  const grey = colorSpace === ColorSpace.Gray || colorSpace === ColorSpace.LinearGray;
+  // A profile says what RGB values mean. Without one, linear light and Lab need converting.
+  if (!grey && colorSpace !== ColorSpace.sRGB && !(icc && colorSpace === ColorSpace.RGB)) {
+    image.colorSpace = ColorSpace.sRGB;
+  }
+  const channels = hasAlpha ? "RGBA" : grey ? "R" : "RGB";
+  const strips = stripsOf(image, channels);
+  return { width, height, channels: channels.length as 1 | 3 | 4, grey, icc, strips };
+}
+
+/** Opens a file with ImageMagick. `fallbackProfile` applies if the file has no ICC profile. */
+export async function openWithMagick(
+  bytes: Uint8Array,
+  coder: Coder,
+  fallbackProfile?: Uint8Array,
+): Promise<ImageFile> {
+  const magick = await loadMagick(), header = read(magick, bytes, coder, "ping");
+  const profilesOf = (image: Image): ImageFile["metadata"] => {
+    const [exif, xmp, icc] = ["exif", "xmp", "icc"].map((name) =>
+      image.getProfile(name)?.data.slice()
+    );
+    return { exif, xmp, icc: icc ?? fallbackProfile, density: densityOf(image, magick) };
+  };
+  const { page } = header, isOnCanvas = coder === "GIF";
+  const file: ImageFile = {
+    // As browsers do, this widens a GIF's screen to hold its first frame.
+    width: isOnCanvas ? Math.max(page.width, page.x + header.width) : header.width,
+    height: isOnCanvas ? Math.max(page.height, page.y + header.height) : header.height,
+    // A HEIF's container says how to turn it, and the decoder obeys. Its EXIF tag only repeats that.
+    orientation: coder === "HEIC" || coder === "AVIF" ? 1 : header.orientation || undefined,
+    metadata: profilesOf(header),
+    bytesPerPixel: { JXL: 40, JP2: 20, J2K: 20 }[coder as string] ?? 10,
+    async decode() {
+      const image = read(magick, bytes, coder, "read");
+      // Some formats keep their metadata behind the pixels, where a ping does not look.
+      file.metadata = { ...profilesOf(image), ...withoutGaps(file.metadata) };
+      const raster = await rasterOf(image, magick, file.metadata.icc);
+      return isOnCanvas ? placeOnCanvas(raster, page.x, page.y, file) : raster;
+    },
+  };
+  header.dispose();
+  return file;
+}
+
+function withoutGaps<T extends object>(values: T): Partial<T> {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value)) as Partial<T>;
+}

@@ -1,0 +1,42 @@
+import { dataView } from "../../jpeg/bytes.ts";
+import { damaged } from "./zlib_reader.ts";
+
+/** A chunk of a PNG file. */
+export interface Chunk {
+  type: string;
+  data: Uint8Array;
+}
+
+/** These decide the pixels but are not covered by the picture data's own checksum. */
+const CHECKED = ["IHDR", "PLTE", "tRNS"];
+
+function crc32(bytes: Uint8Array): number {
+  let crc = -1;
+  for (const byte of bytes) {
+    crc ^= byte;
+    for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1) * 0xedb88320;
+  }
+  return ~crc;
+}
+
+/** A file's chunks, up to IEND or to wherever they stop. The last may be cut short. */
+export function readChunks(bytes: Uint8Array): Chunk[] {
+  const view = dataView(bytes), chunks: Chunk[] = [];
+  for (let at = 8; at + 8 <= bytes.length;) {
+    const type = String.fromCharCode(bytes[at + 4], bytes[at + 5], bytes[at + 6], bytes[at + 7]);
+    const end = at + 8 + view.getUint32(at);
+    if (type === "IEND" || !/^[A-Za-z]{4}$/.test(type)) break;
+    const isChecked = CHECKED.includes(type) && end + 4 <= bytes.length;
+    if (isChecked && crc32(bytes.subarray(at + 4, end)) !== view.getInt32(end)) {
+      throw damaged(`the ${type} chunk does not match its checksum`);
+    }
+    chunks.push({ type, data: bytes.subarray(at + 8, end) });
+    at = end + 4;
+  }
+  return chunks;
+}
+
+/** The data of the first chunk of a type. */
+export function findChunk(chunks: Chunk[], type: string): Uint8Array | undefined {
+  return chunks.find((chunk) => chunk.type === type)?.data;
+}

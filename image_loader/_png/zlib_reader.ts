@@ -1,0 +1,101 @@
+import { Arena } from "../../jpeg/arena.ts";
+import { concatBytes, dataView } from "../../jpeg/bytes.ts";
+import { type Kernels, module } from "../_wasm/png.generated.js";
+import { ImageError, TRUNCATED } from "../error.ts";
+
+/** How far back DEFLATE may refer. */
+const HISTORY = 2 ** 15;
+/** How far the kernel may run past its input's end, or its output's. */
+const OVERRUN = 1024;
+const Status = { paused: 0, done: 1, truncated: 2, corrupt: 3 } as const;
+
+/** The error for a PNG that breaks the standard. */
+export function damaged(reason: string): ImageError {
+  return new ImageError("damaged", "PNG", reason);
+}
+
+/** Borrows an instance of the PNG kernels. */
+export function borrowPngKernels(): Arena<Kernels> {
+  return new Arena(module);
+}
+
+/** Decompresses a zlib stream through a window that is small enough to stay in the cache. */
+export class ZlibReader {
+  readonly #inputEnd: number;
+  readonly #window: number;
+  #start: number;
+  #end: number;
+  #checksum = 1;
+  #isDone = false;
+
+  /** `largestRead` bounds what is asked for at a time. */
+  constructor(
+    private readonly arena: Arena<Kernels>,
+    parts: Uint8Array[],
+    private readonly largestRead: number,
+  ) {
+    const input = arena.allocate(parts.reduce((sum, part) => sum + part.length, OVERRUN));
+    let end = input;
+    for (const part of parts) {
+      arena.bytes.set(part, end);
+      end += part.length;
+    }
+    arena.view(end, OVERRUN).fill(0);
+    const [method, flags] = arena.view(input, 2);
+    if (end - input < 2) throw damaged(TRUNCATED);
+    if ((method & 15) !== 8 || flags & 32) throw damaged("the compressed data has a bad header");
+    arena.kernels.startInflate(input + 2, this.#inputEnd = end);
+    this.#window = this.#start = this.#end = arena.allocate(HISTORY + largestRead + 2 * OVERRUN);
+  }
+
+  /** The address of the next `size` bytes, which stay there until the next read. */
+  read(size: number): number {
+    const status = this.#fill(size);
+    if (status === Status.corrupt) throw damaged("the compressed data is corrupt");
+    if (status === Status.truncated || this.#end - this.#start < size) throw damaged(TRUNCATED);
+    this.#start += size;
+    return this.#start - size;
+  }
+
+  /** Returns what is left, up to `limit` bytes, and verifies the checksum. */
+  finish(limit: number): Uint8Array {
+    const rest: Uint8Array[] = [];
+    for (let length = 0; !this.#isDone;) {
+      const hadSurplus = length > 0 || this.#end > this.#start;
+      const status = this.#fill(this.largestRead);
+      // A stream that stops right after its last needed byte is whole enough.
+      if (status === Status.truncated && !hadSurplus && rest.length === 0) return new Uint8Array();
+      length += this.#end - this.#start;
+      if (status >= Status.truncated || length > limit) {
+        throw damaged("the compressed data is corrupt");
+      }
+      rest.push(this.arena.bytes.slice(this.#start, this.#start = this.#end));
+    }
+    const at = this.arena.kernels.inputPosition() >>> 0;
+    if (at + 4 <= this.#inputEnd && dataView(this.arena.bytes).getInt32(at) !== this.#checksum) {
+      throw damaged("the picture data does not match its checksum");
+    }
+    return concatBytes(rest);
+  }
+
+  #fill(size: number): number {
+    const { kernels, bytes } = this.arena;
+    const surplus = this.#start - this.#window - HISTORY;
+    if (surplus > 0) {
+      bytes.copyWithin(this.#window, this.#window + surplus, this.#end);
+      this.#start -= surplus;
+      this.#end -= surplus;
+    }
+    const from = this.#end, status = kernels.inflate(this.#window, from, this.#start + size);
+    this.#end = Number(kernels.output) >>> 0;
+    this.#checksum = kernels.adler32(this.#checksum, from, this.#end);
+    this.#isDone ||= status === Status.done;
+    return status;
+  }
+}
+
+/** All of a zlib stream that gives at most `limit` bytes. */
+export function inflateWhole(compressed: Uint8Array, limit: number): Uint8Array {
+  using arena = borrowPngKernels();
+  return new ZlibReader(arena, [compressed], 2 ** 16).finish(limit);
+}

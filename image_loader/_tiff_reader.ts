@@ -1,0 +1,119 @@
+// TIFF's structure of tagged directories, which EXIF blocks share. Whatever points outside the
+// bytes is passed over: a broken tag never costs the picture.
+import { dataView, hasSignature } from "../jpeg/bytes.ts";
+
+/** The tags that we act on. */
+export const Tag = {
+  subfileType: 254,
+  orientation: 274,
+  xResolution: 282,
+  yResolution: 283,
+  resolutionUnit: 296,
+  subDirectories: 330,
+  thumbnailOffset: 513,
+  thumbnailLength: 514,
+  exifDirectory: 34665,
+  gpsDirectory: 34853,
+  makerNote: 37500,
+  colourSpace: 40961,
+  pixelWidth: 40962,
+  pixelHeight: 40963,
+  interoperability: 40965,
+  dngVersion: 50706,
+} as const;
+
+const RATIONAL = 5;
+/** Bytes per value, by type. */
+const TYPE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
+const MOST_DIRECTORIES = 4096, MOST_ENTRIES = 1024;
+
+/** A tag's values. */
+export interface Entry {
+  type: number;
+  count: number;
+  /** A view of the values, in place. */
+  data: Uint8Array;
+}
+
+/** A list of tags. */
+export interface Directory {
+  entries: Map<number, Entry>;
+  /** A view of the pointer to the next directory. */
+  link: Uint8Array;
+}
+
+/** Reads directories, in either byte order and either offset size. */
+export class TiffReader {
+  private constructor(
+    readonly bytes: Uint8Array,
+    readonly littleEndian: boolean,
+    private readonly offsetSize: 4 | 8,
+  ) {}
+
+  /** A reader, if `bytes` start with a TIFF header. */
+  static open(bytes: Uint8Array): TiffReader | undefined {
+    const kind = ["II*\0", "MM\0*", "II+\0", "MM\0+"].findIndex((start) =>
+      hasSignature(bytes, start)
+    );
+    return kind < 0 ? undefined : new TiffReader(bytes, kind % 2 === 0, kind < 2 ? 4 : 8);
+  }
+
+  /** The chain of top-level directories: a TIFF's pages, or an EXIF block's picture and thumbnail. */
+  directories(most = MOST_DIRECTORIES): Directory[] {
+    const found = new Map<number, Directory>();
+    let offset = this.#integer(this.bytes.subarray(this.offsetSize, 2 * this.offsetSize));
+    while (!found.has(offset) && found.size < most) {
+      const directory = this.#directoryAt(offset);
+      if (!directory) break;
+      found.set(offset, directory);
+      offset = this.#integer(directory.link);
+    }
+    return [...found.values()];
+  }
+
+  /** The directory that a tag points to. */
+  child(parent: Directory | undefined, tag: number): Directory | undefined {
+    return this.#directoryAt(this.number(parent, tag) ?? 0);
+  }
+
+  /** A tag's first value, if it is an integer or a fraction. */
+  number(directory: Directory | undefined, tag: number): number | undefined {
+    const entry = directory?.entries.get(tag);
+    if (!entry) return undefined;
+    const { type, data } = entry;
+    if (type !== RATIONAL) return this.#integer(data.subarray(0, TYPE_SIZES[type]));
+    return this.#integer(data.subarray(0, 4)) / this.#integer(data.subarray(4, 8));
+  }
+
+  /** Overwrites an integer tag, if it is there. */
+  setNumber(directory: Directory | undefined, tag: number, value: number): void {
+    const entry = directory?.entries.get(tag), size = TYPE_SIZES[entry?.type ?? 0];
+    if (size === 2) dataView(entry!.data).setUint16(0, value, this.littleEndian);
+    if (size === 4) dataView(entry!.data).setUint32(0, value, this.littleEndian);
+  }
+
+  #integer(bytes: Uint8Array): number {
+    const append = (sum: number, byte: number): number => 256 * sum + byte;
+    return this.littleEndian ? bytes.reduceRight(append, 0) : bytes.reduce(append, 0);
+  }
+
+  #directoryAt(offset: number): Directory | undefined {
+    const { bytes, offsetSize } = this;
+    if (!Number.isInteger(offset) || offset < 8 || offset + 2 > bytes.length) return undefined;
+    let at = offset;
+    const take = (size: number): Uint8Array => bytes.subarray(at, at += size);
+    const length = this.#integer(take(offsetSize === 4 ? 2 : 8)),
+      entries = new Map<number, Entry>();
+    if (length > MOST_ENTRIES) return undefined;
+    for (let i = 0; i < length; i++) {
+      const [tag, type, count] = [2, 2, offsetSize].map((size) => this.#integer(take(size)));
+      const field = take(offsetSize), size = count * (TYPE_SIZES[type] ?? 0);
+      const data = (size > offsetSize ? bytes.subarray(this.#integer(field)) : field).subarray(
+        0,
+        size,
+      );
+      if (size > 0 && data.length === size) entries.set(tag, { type, count, data });
+    }
+    return { entries, link: take(offsetSize) };
+  }
+}

@@ -1,0 +1,5 @@
+// The PNG decoder's kernels, in the order in which a file passes through them.
+export { inflate, inputPosition, output, startInflate } from "./inflate";
+export { adler32 } from "./adler";
+export { unfilter } from "./unfilter";
+export { expandIndexes, expandSamples, PALETTE, scatter } from "./expand";

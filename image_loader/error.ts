@@ -1,0 +1,19 @@
+/** Why an image could not be loaded. */
+export type ImageErrorCode = "not_an_image" | "unsupported" | "damaged" | "too_large";
+
+/** The one error that this module throws. */
+export class ImageError extends Error {
+  /** Always `"ImageError"`. */
+  override readonly name = "ImageError";
+  /** The kind of failure. Codes are stable; messages may be reworded. */
+  readonly code: ImageErrorCode;
+
+  /** Makes an error whose message is "Cannot load `what`: `reason`". */
+  constructor(code: ImageErrorCode, what: string, reason: string, options?: ErrorOptions) {
+    super(`Cannot load ${what}: ${reason}`, options);
+    this.code = code;
+  }
+}
+
+/** The reason given for any file that stops early. */
+export const TRUNCATED = "the file is truncated: its data ends before the picture does";

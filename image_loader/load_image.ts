@@ -1,0 +1,56 @@
+import type { JpegMetadata, Pixels } from "../jpeg/mod.ts";
+import { joinStrips } from "../jpeg/pixels.ts";
+import { asImageError, type LoadOptions, openImage } from "./open_image.ts";
+import type { ImageFormat } from "./sniff.ts";
+
+/** An image's pixels as they are stored, and what is needed to show them. */
+export interface LoadedImage extends Pixels, JpegMetadata {
+  /** Rows from the top, with no padding. */
+  data: Uint8Array;
+  /** What the file turned out to be. */
+  format: ImageFormat;
+  /** The EXIF orientation, 1 to 8, that has yet to be applied to the pixels. */
+  orientation: number;
+  /** What was left out, such as later pages. */
+  warnings: string[];
+}
+
+/**
+ * Decodes an image of any known format to 8-bit grey, RGB or RGBA. CMYK and Lab become sRGB;
+ * other colours stay as they are, with their profile in `icc`. PNG, JPEG, PNM and HDR need no
+ * permission; the others read their decoder from Deno's cache.
+ *
+ * @example Usage
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { loadImage } from "./load_image.ts";
+ *
+ * const image = await loadImage(new TextEncoder().encode("P2 2 1 255 10 200"));
+ * assert.deepEqual([image.format, image.width, ...image.data], ["pnm", 2, 10, 200]);
+ * ```
+ *
+ * @throws {ImageError} If the bytes are no image, or it is damaged or too large.
+ */
+export async function loadImage(
+  bytes: Uint8Array,
+  options: LoadOptions = {},
+): Promise<LoadedImage> {
+  try {
+    const image = await openImage(bytes, options), raster = await image.decode({});
+    const { format, orientation, warnings = [], metadata } = image,
+      { width, height, channels, icc } = raster;
+    return {
+      width,
+      height,
+      channels,
+      data: joinStrips(raster),
+      format,
+      orientation,
+      warnings,
+      ...metadata,
+      icc,
+    };
+  } catch (error) {
+    throw asImageError(error);
+  }
+}

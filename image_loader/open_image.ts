@@ -1,0 +1,118 @@
+import { hasSignature } from "../jpeg/bytes.ts";
+import { JpegError } from "../jpeg/error.ts";
+import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../jpeg/pixels.ts";
+import type { Coder } from "./_formats/magick.ts";
+import { modelOf } from "./colour_profile.ts";
+import type { Decoder, ImageFile, Raster } from "./decoder.ts";
+import { ImageError } from "./error.ts";
+import { readExif, trimExif } from "./exif.ts";
+import { type ImageFormat, sniffFormat } from "./sniff.ts";
+
+/** Options for {@linkcode loadImage}. */
+export interface LoadOptions {
+  /**
+   * An image with more pixels is refused from its header.
+   * @default {268435456}
+   */
+  maxPixels?: number;
+  /** The file's name. Only TGA, which has no signature, needs it. */
+  name?: string;
+}
+
+function magick(coder: Coder): Decoder {
+  return async (bytes) => (await import("./_formats/magick.ts")).openWithMagick(bytes, coder);
+}
+
+const DECODERS: Record<ImageFormat, Decoder> = {
+  avif: async (bytes) => (await import("./_formats/heif.ts")).openHeif(bytes, "AVIF"),
+  bmp: magick("BMP"),
+  gif: magick("GIF"),
+  hdr: async (bytes) => (await import("./_formats/hdr.ts")).openHdr(bytes),
+  heif: async (bytes) => (await import("./_formats/heif.ts")).openHeif(bytes, "HEIC"),
+  ico: async (bytes) => (await import("./_formats/ico.ts")).openIco(bytes),
+  jpeg: async (bytes) => (await import("./_formats/jpeg.ts")).openJpeg(bytes),
+  jpeg2000: (bytes) => magick(bytes[0] === 0 ? "JP2" : "J2K")(bytes),
+  jxl: magick("JXL"),
+  png: async (bytes) => (await import("./_formats/png.ts")).openPng(bytes),
+  pnm: async (bytes) => (await import("./_formats/pnm.ts")).openPnm(bytes),
+  psd: magick("PSD"),
+  qoi: magick("QOI"),
+  svg: async (bytes) => (await import("./_formats/svg.ts")).openSvg(bytes),
+  tga: magick("TGA"),
+  tiff: async (bytes) => (await import("./_formats/tiff.ts")).openTiff(bytes),
+  webp: async (bytes) => (await import("./_formats/webp.ts")).openWebp(bytes),
+};
+
+/** A file that is within the limits, and whose orientation is known. */
+export interface OpenImage extends ImageFile {
+  format: ImageFormat;
+  orientation: number;
+}
+
+function whyNoImage(bytes: Uint8Array): string {
+  if (bytes.length === 0) return "the file is empty";
+  if (hasSignature(bytes, "%PDF")) return "it is a PDF, not an image";
+  const isPage = /<(!doctype html|html|head|body)[\s>]/i.test(
+    String.fromCharCode(...bytes.subarray(0, 1024)),
+  );
+  return isPage ? "it is a web page, not an image" : "it is not in an image format that we know";
+}
+
+function checkSize({ width, height }: ImageFile, what: string, maxPixels: number): void {
+  const size = `${width}x${height}`;
+  if (width < 1 || height < 1) throw new ImageError("damaged", what, `the size is ${size}`);
+  if (width > MAX_SIDE || height > MAX_SIDE) {
+    throw new ImageError(
+      "too_large",
+      what,
+      `${size} is past JPEG's limit of ${MAX_SIDE} pixels a side`,
+    );
+  }
+  if (!(width * height <= maxPixels)) {
+    throw new ImageError(
+      "too_large",
+      what,
+      `${size} is more than ${maxPixels} pixels; raise --max-pixels (maxPixels) to allow it`,
+    );
+  }
+}
+
+/** Gives a failure of the JPEG decoder as this module's error. */
+export function asImageError(error: unknown): unknown {
+  if (!(error instanceof JpegError)) return error;
+  const code = error.code === "too_large" || error.code === "unsupported" ? error.code : "damaged";
+  return new ImageError(code, code === "too_large" ? "image" : "JPEG", error.reason, {
+    cause: error,
+  });
+}
+
+/** Files do carry profiles for another colour model than their own, which viewers ignore. */
+function withUsableProfile(raster: Raster): Raster {
+  const isUsable = modelOf(raster.icc) === (raster.grey || raster.channels === 1 ? "GRAY" : "RGB ");
+  return isUsable ? raster : { ...raster, icc: undefined };
+}
+
+/** Recognises a file, reads its header, and checks its size. */
+export async function openImage(bytes: Uint8Array, options: LoadOptions = {}): Promise<OpenImage> {
+  const format = sniffFormat(bytes, options.name);
+  if (!format) throw new ImageError("not_an_image", "image", whyNoImage(bytes));
+  const file = await DECODERS[format](bytes);
+  checkSize(file, format.toUpperCase(), options.maxPixels ?? DEFAULT_MAX_PIXELS);
+  const image: OpenImage = {
+    ...file,
+    format,
+    orientation: file.orientation ?? readExif(trimExif(file.metadata.exif)).orientation,
+    get metadata() {
+      const exif = trimExif(file.metadata.exif);
+      const density = [file.metadata.density, readExif(exif).density]
+        .find((d) => d && Math.min(d.x, d.y) >= 1 && Math.max(d.x, d.y) <= 65535);
+      return {
+        ...file.metadata,
+        exif,
+        density: density && { x: Math.round(density.x), y: Math.round(density.y) },
+      };
+    },
+    decode: async (hints) => withUsableProfile(await file.decode(hints)),
+  };
+  return image;
+}

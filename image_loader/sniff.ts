@@ -1,0 +1,100 @@
+// Tells formats apart by their first bytes.
+import { hasSignature } from "../jpeg/bytes.ts";
+
+/** A format that can be loaded. */
+// deno-fmt-ignore
+export type ImageFormat =
+  | "avif" | "bmp" | "gif" | "hdr" | "heif" | "ico" | "jpeg" | "jpeg2000" | "jxl" | "png" | "pnm"
+  | "psd" | "qoi" | "svg" | "tga" | "tiff" | "webp";
+
+/** How much of a file's start is enough to recognise it, but for an SVG with a long preamble. */
+export const SNIFF_BYTES = 4096;
+
+const SIGNATURES: [ImageFormat, string][] = [
+  ["jpeg", "\xff\xd8\xff"],
+  ["png", "\x89PNG\r\n\x1a\n"],
+  ["gif", "GIF87a"],
+  ["gif", "GIF89a"],
+  ["tiff", "II*\0"],
+  ["tiff", "MM\0*"],
+  ["tiff", "II+\0"],
+  ["tiff", "MM\0+"],
+  ["jxl", "\xff\x0a"],
+  ["jxl", "\0\0\0\x0cJXL \r\n\x87\n"],
+  ["jpeg2000", "\0\0\0\x0cjP  \r\n\x87\n"],
+  ["jpeg2000", "\xff\x4f\xff\x51"],
+  ["psd", "8BPS\0"],
+  ["qoi", "qoif\0"],
+  ["hdr", "#?RADIANCE"],
+  ["hdr", "#?RGBE"],
+];
+const BMP_HEADER_SIZES = [12, 16, 40, 52, 56, 64, 108, 124];
+const IMAGE_EXTENSION =
+  /\.(a?png|avifs?|bmp|dib|gif|hdr|hei[cf]s?|hif|ico|j2[ck]|jfif|jp[2efx]|jpe?g|jxl|p[abgnp]m|ps[bd]|qoi|svg|tga|tiff?|webp)$/i;
+
+/** Whether a file's name promises an image. */
+export function hasImageExtension(name: string): boolean {
+  return IMAGE_EXTENSION.test(name);
+}
+
+/** The text of an XML file, by its byte-order mark or else its declaration. */
+export function decodeXml(bytes: Uint8Array): string {
+  const marked = ["\xff\xfe", "\xfe\xff"].findIndex((mark) => hasSignature(bytes, mark));
+  if (marked >= 0) {
+    return new TextDecoder(["utf-16le", "utf-16be"][marked]).decode(bytes).trimStart();
+  }
+  const start = String.fromCharCode(...bytes.subarray(0, 128));
+  const declared = /^<\?xml[^>]*encoding=["']((?!utf-16)[\w-]+)/i.exec(start)?.[1];
+  try {
+    return new TextDecoder(declared).decode(bytes).trimStart();
+  } catch {
+    return new TextDecoder().decode(bytes).trimStart();
+  }
+}
+
+/** Whether the first element is `svg`. A web page with a drawing in it is no image. */
+function isSvg(bytes: Uint8Array): boolean {
+  const text = decodeXml(bytes.subarray(0, 2 ** 16));
+  if (!text.startsWith("<")) return false;
+  const first = /<([a-z][\w:-]*)/i.exec(text.replace(/<!--.*?(-->|$)/gs, ""))?.[1];
+  return /^(\w+:)?svg$/.test(first ?? "");
+}
+
+/**
+ * The format of a file, by its content. TGA has no signature, so it alone goes by `name`.
+ *
+ * @example Usage
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { sniffFormat } from "./sniff.ts";
+ *
+ * assert.equal(sniffFormat(new TextEncoder().encode("GIF89a")), "gif");
+ * assert.equal(sniffFormat(new TextEncoder().encode("Dear Ann,")), undefined);
+ * ```
+ */
+export function sniffFormat(bytes: Uint8Array, name = ""): ImageFormat | undefined {
+  const signed = SIGNATURES.find(([, signature]) => hasSignature(bytes, signature));
+  if (signed) return signed[0];
+  if (hasSignature(bytes, "RIFF") && hasSignature(bytes, "WEBP", 8)) return "webp";
+  if (hasSignature(bytes, "BM") && BMP_HEADER_SIZES.includes(bytes[14]) && bytes[15] === 0) {
+    return "bmp";
+  }
+  if (hasSignature(bytes, "ftyp", 4)) {
+    const brands = String.fromCharCode(...bytes.subarray(8, bytes[3]));
+    if (/^(.{4})*avi[fs]/s.test(brands)) return "avif";
+    return /^(.{4})*(hei[cxms]|hev[cx]|m[is]f1)/s.test(brands) ? "heif" : undefined;
+  }
+  if (/\.tga$/i.test(name) && bytes[1] <= 1 && [1, 2, 3, 9, 10, 11].includes(bytes[2])) {
+    return "tga";
+  }
+  if (hasSignature(bytes, "\0\0\x01\0") && bytes[4] > 0 && bytes[5] === 0 && bytes[11] === 0) {
+    return "ico";
+  }
+  if (hasSignature(bytes, "P")) {
+    const start = String.fromCharCode(...bytes.subarray(0, SNIFF_BYTES)).replace(/#.*/g, " ");
+    if (/^P([1-6]\s+\d+\s+\d+\s|7\s+(WIDTH|HEIGHT|DEPTH|MAXVAL|TUPLTYPE))/.test(start)) {
+      return "pnm";
+    }
+  }
+  return isSvg(bytes) ? "svg" : undefined;
+}
