@@ -1,0 +1,142 @@
+import {
+  convertFiles,
+  countFiles,
+  IMAGE_OPTIONS,
+  type ImageOptions,
+  Pool,
+  POOL_OPTIONS,
+  type PoolOptions,
+  type RunOptions,
+  runTasks,
+  type Summary,
+} from "../convert/mod.ts";
+import { type Command, UsageError } from "./_flags.ts";
+import { requirePermission } from "./_permissions.ts";
+import { Reporter, type ReportFlags } from "./_reporter.ts";
+import { listenForStop } from "./_signals.ts";
+import { write } from "./_terminal.ts";
+
+/** The flags of the main command. */
+export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
+  recursive?: boolean;
+  overwrite?: boolean;
+}
+
+async function convertStdin(
+  output: string | undefined,
+  options: ConvertFlags & RunOptions,
+): Promise<Summary> {
+  if (output !== undefined && output !== "-") {
+    throw new UsageError("The JPEG of stdin goes to stdout: redirect it with >");
+  }
+  if (Deno.stdout.isTerminal()) {
+    throw new UsageError("A JPEG cannot be shown in a terminal: redirect it with > out.jpg");
+  }
+  const source = await new Response(Deno.stdin.readable, {}).bytes();
+  const { onResult, signal: _, ...flags } = options;
+  await using pool = new Pool(flags);
+  return await runTasks(
+    [{ source: "stdin", output: "stdout", job: { source, options: flags } }],
+    pool,
+    {
+      dryRun: flags.dryRun,
+      onResult(outcome): void {
+        if (outcome.status === "converted") write(Deno.stdout, outcome.data!);
+        onResult?.(outcome);
+      },
+    },
+  );
+}
+
+async function convertPath(
+  input: string,
+  output: string | undefined,
+  options: ConvertFlags & RunOptions,
+  reporter: Reporter,
+): Promise<Summary> {
+  const counting = new AbortController(), { bar } = reporter;
+  const converting = convertFiles(input, output, options);
+  if (bar) {
+    // An unusable input is reported by the conversion.
+    countFiles(input, output, { ...options, signal: counting.signal }).then(
+      (n) => bar.total = n,
+      () => {},
+    );
+  }
+  const summary = await converting.finally(() => counting.abort());
+  if (summary.converted + summary.failed + summary.skipped === 0) {
+    reporter.note(
+      `No images in ${input}${
+        options.recursive ? "" : "; --recursive looks in its subfolders too"
+      }`,
+    );
+  }
+  return summary;
+}
+
+async function run(flags: ConvertFlags, [input, output, ...surplus]: string[]): Promise<number> {
+  if (!input || output === "") {
+    throw new UsageError("Name a folder, a file, or - for stdin; --help shows examples");
+  }
+  if (surplus.length > 0) {
+    throw new UsageError(
+      "Too many arguments: name one input, such as a folder, and one output folder",
+    );
+  }
+  if (input === "-") {
+    using reporter = new Reporter({ ...flags, quiet: true }, Deno.stderr);
+    return reporter.finish(
+      await convertStdin(output, { ...flags, onResult: (outcome) => reporter.result(outcome) }),
+    );
+  }
+  if (output === "-") {
+    throw new UsageError("Only stdin's JPEG goes to stdout: use - < file > out.jpg");
+  }
+  requirePermission({ name: "read", path: input }, `read "${input}"`);
+  if (!flags.dryRun) {
+    requirePermission({ name: "write", path: output ?? input }, `write to "${output ?? input}"`);
+  }
+
+  using stop = listenForStop();
+  using reporter = new Reporter(flags);
+  const options: ConvertFlags & RunOptions = {
+    ...flags,
+    signal: stop.signal,
+    onResult: (outcome) => reporter.result(outcome),
+  };
+  const status = reporter.finish(await convertPath(input, output, options, reporter));
+  if (!stop.signal.aborted) return status;
+  reporter.note("Stopped. Run the same command again to finish.");
+  return stop.signal.reason;
+}
+
+/** Converts a folder, a file or stdin. */
+export const convertCommand: Command<ConvertFlags> = {
+  usage: `Turns images into JPEGs.
+
+Usage: image-to-jpeg <folder | file | -> [output folder] [flags]
+
+Without an output folder, a.png gives a.png.new.jpg beside it. Sources are never changed.
+Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.`,
+  examples: `  image-to-jpeg photos out                      every image in a folder
+  image-to-jpeg photos out -r --max-width 1600  subfolders too, and smaller
+  image-to-jpeg IMG_0001.heic out --strip       one file, without its location
+  image-to-jpeg - -q 80 < a.png > a.jpg         from stdin to stdout`,
+  flags: {
+    Picture: IMAGE_OPTIONS,
+    Files: {
+      recursive: { type: "boolean", short: "r", help: "Convert subfolders too, and mirror them" },
+      overwrite: { type: "boolean", help: "Replace existing outputs" },
+      dryRun: { type: "boolean", help: "Show what would be converted, and write nothing" },
+    },
+    Work: POOL_OPTIONS,
+    Output: {
+      json: {
+        type: "boolean",
+        help: "Print a line of JSON for each file, and one for the summary",
+      },
+      quiet: { type: "boolean", help: "Print only failures" },
+    },
+  },
+  run,
+};

@@ -1,0 +1,37 @@
+/**
+ * The `image-to-jpeg` command. Run it with `--help`.
+ *
+ * @module
+ */
+import config from "../deno.json" with { type: "json" };
+import { type Command, helpFor, parseFlags } from "./_flags.ts";
+import { write, writeLine } from "./_terminal.ts";
+import { convertCommand } from "./convert_command.ts";
+
+const GENERAL = {
+  help: { type: "boolean", short: "h", help: "Show this text" },
+  version: { type: "boolean", help: "Show the version" },
+} as const;
+
+async function main(args: string[]): Promise<number> {
+  const chosen: Command<never> = convertCommand;
+  const command = { ...chosen, flags: { ...chosen.flags, General: GENERAL } };
+  const { flags, positionals } = parseFlags(
+    args,
+    Object.assign({}, ...Object.values(command.flags)),
+  );
+  if (flags.help) write(Deno.stdout, helpFor(command));
+  else if (flags.version) writeLine(Deno.stdout, `image-to-jpeg ${config.version}`);
+  else return await command.run(flags as never, positionals);
+  return 0;
+}
+
+if (import.meta.main) {
+  // An image that fails is a result. Whatever is thrown kept the command from working at all.
+  Deno.exit(
+    await main(Deno.args).catch((error) => {
+      writeLine(Deno.stderr, `error: ${error instanceof Error ? error.message : error}`);
+      return 2;
+    }),
+  );
+}

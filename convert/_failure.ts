@@ -1,0 +1,38 @@
+// Turns whatever was thrown into a ConvertError that a user can act on.
+import { ImageError } from "../image_loader/error.ts";
+import { ConvertError } from "./error.ts";
+
+/** A failure of reading or writing. `action` is what could not be done, such as "read the file". */
+export function fileFailure(action: string, cause: unknown): ConvertError {
+  if (cause instanceof ConvertError || cause instanceof Deno.errors.NotCapable) {
+    return asConvertError(cause);
+  }
+  // Deno appends the error number, the call and its paths, among them our temporary ones.
+  const reason = (cause as Error).message.replace(/ \(os error \d+\).*/s, "");
+  return new ConvertError(
+    "file_system",
+    `Cannot ${action}: ${reason[0].toLowerCase()}${reason.slice(1)}`,
+    { cause },
+  );
+}
+
+/** Runs a file operation, explaining its failure. */
+export function onFiles<T>(action: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (cause) {
+    throw fileFailure(action, cause);
+  }
+}
+
+/** Any failure. One that we did not foresee counts as a crash. */
+export function asConvertError(cause: unknown): ConvertError {
+  if (cause instanceof ConvertError) return cause;
+  const message = cause instanceof Error ? cause.message : String(cause);
+  if (cause instanceof ImageError) return new ConvertError(cause.code, message, { cause });
+  // Deno's own message names the flag to add.
+  if (cause instanceof Deno.errors.NotCapable) {
+    return new ConvertError("permission", message, { cause });
+  }
+  return new ConvertError("crashed", `The conversion crashed: ${message}`, { cause });
+}

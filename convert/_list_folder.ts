@@ -1,0 +1,42 @@
+import { hasImageExtension, SNIFF_BYTES, sniffFormat } from "../image_loader/sniff.ts";
+import { attempt, isTemporary } from "./_atomic_write.ts";
+import { IN_PLACE_SUFFIX } from "./output_names.ts";
+
+/** A folder's entries by kind, each sorted by name. */
+export interface Listing {
+  /** Files that are images, or are named as if they were. */
+  images: string[];
+  clutter: string[];
+  folders: string[];
+  /** The images that are symbolic links. */
+  links: string[];
+}
+
+function looksLikeImage(path: string): boolean {
+  const start = attempt(() => {
+    using file = Deno.openSync(path);
+    const buffer = new Uint8Array(SNIFF_BYTES);
+    return buffer.subarray(0, file.readSync(buffer) ?? 0);
+  });
+  // A file that cannot be read may be an image, and will be reported when its turn comes.
+  return !start || sniffFormat(start) !== undefined;
+}
+
+/** Sorts a folder's entries. In place, earlier outputs are not among them. */
+export function listFolder(folder: string, inPlace: boolean): Listing {
+  const listing: Listing = { images: [], clutter: [], folders: [], links: [] };
+  for (const entry of Deno.readDirSync(folder)) {
+    const { name, isSymlink } = entry, path = `${folder}/${name}`;
+    const target = isSymlink ? attempt(() => Deno.statSync(path)) : entry;
+    if (target?.isDirectory) listing.folders.push(name);
+    else if (!isTemporary(name) && !(inPlace && name.endsWith(IN_PLACE_SUFFIX))) {
+      // macOS keeps a file's attributes in `._name`. Pipes and devices are never opened.
+      const isImage = !name.startsWith("._") && target?.isFile !== false &&
+        (hasImageExtension(name) || target !== undefined && looksLikeImage(path));
+      listing[isImage ? "images" : "clutter"].push(name);
+      if (isImage && isSymlink) listing.links.push(name);
+    }
+  }
+  for (const names of Object.values(listing)) names.sort();
+  return listing;
+}

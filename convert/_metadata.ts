@@ -1,0 +1,52 @@
+// Decides what of a source's metadata goes into its JPEG.
+import { type PictureChange, updateExif } from "../image_loader/exif.ts";
+import { type JpegMetadata, METADATA_LIMITS } from "../jpeg/metadata.ts";
+
+/** XMP properties about things that come after the picture: a video, a gain map, more XMP. */
+const ATTACHMENTS = String
+  .raw`G?Camera:(?:MotionPhoto|MicroVideo)\w*|hdrgm:\w+|G?Container:Directory|xmpNote:HasExtendedXMP`;
+const THUMBNAILS = "x[am]p:Thumbnails";
+/** Editors' logs, which are what usually makes a packet too large. */
+const BULK = "photoshop:DocumentAncestors|xmpMM:(?:History|Ingredients|Pantry)";
+/** A larger packet is not worth searching for something to remove. */
+const LARGEST_EDITED = 2 ** 23;
+
+/** Removes properties, whether they are written as attributes or as elements. */
+function without(xmp: string, names: string): string {
+  return xmp.replace(RegExp(String.raw`\s(?:${names})\s*=\s*(?:"[^"<]*"|'[^'<]*')`, "g"), "")
+    .replace(RegExp(String.raw`<(${names})(?:\s[^<>]*)?(?:/>|>.*?(?:</\1>|$))`, "gs"), "");
+}
+
+function updateXmp(packet: Uint8Array, change: PictureChange): Uint8Array {
+  if (packet.length > LARGEST_EDITED) return packet;
+  const original = new TextDecoder().decode(packet);
+  let xmp = without(original, change.looksDifferent ? `${ATTACHMENTS}|${THUMBNAILS}` : ATTACHMENTS)
+    .replace(/(tiff:Orientation(?:\s*=\s*["']|>))[2-8]/g, (_, start) => `${start}1`);
+  if (packet.length > METADATA_LIMITS.xmp) {
+    xmp = without(xmp, `${THUMBNAILS}|${BULK}`).replace(/>\s+</g, "><");
+  }
+  return xmp === original ? packet : new TextEncoder().encode(xmp);
+}
+
+/** The source's metadata, made true of the new picture. What cannot be kept adds a warning. */
+export function carryOver(
+  source: JpegMetadata,
+  change: PictureChange,
+  warnings: string[],
+): JpegMetadata {
+  const metadata = {
+    ...source,
+    exif: source.exif && updateExif(source.exif, change),
+    xmp: source.xmp && updateXmp(source.xmp, change),
+  };
+  if (source.exif && source.exif.length > METADATA_LIMITS.exif) {
+    warnings.push("its EXIF block was too large for a JPEG, so its largest parts were left out");
+  }
+  if (source.xmp && source.xmp.length > METADATA_LIMITS.xmp) {
+    if (metadata.xmp!.length > METADATA_LIMITS.xmp) metadata.xmp = undefined;
+    warnings.push(
+      `its XMP block was too large for a JPEG, and was ${metadata.xmp ? "shortened" : "left out"}`,
+    );
+  }
+  return metadata;
+}

@@ -1,0 +1,7 @@
+import { Arena } from "../../jpeg/arena.ts";
+import { type Kernels, module } from "../_wasm/steps.generated.js";
+
+/** Borrows an instance of the pixel steps' kernels. */
+export function borrowSteps(): Arena<Kernels> {
+  return new Arena(module);
+}

@@ -1,0 +1,92 @@
+import type { Raster } from "../../image_loader/decoder.ts";
+import { borrowSteps } from "./kernels.ts";
+
+/** A width and a height. */
+export interface Size {
+  width: number;
+  height: number;
+}
+
+const LOBES = 3;
+const ONE = 2 ** 14;
+
+function lanczos(x: number): number {
+  const angle = Math.PI * x;
+  if (Math.abs(x) >= LOBES) return 0;
+  return x === 0 ? 1 : LOBES * Math.sin(angle) * Math.sin(angle / LOBES) / angle ** 2;
+}
+
+/** For each of `count` outputs: its first source pixel in one word, then `taps` 16-bit weights. */
+function filtersFor(
+  available: number,
+  extent: number,
+  count: number,
+): { taps: number; words: Int32Array } {
+  const scale = extent / count, width = Math.max(scale, 1), reach = LOBES * width;
+  const taps = 2 * Math.ceil(Math.min(2 * reach, available) / 2), size = 1 + taps / 2;
+  const words = new Int32Array(count * size), weights = new Int16Array(words.buffer);
+  const exact = new Float64Array(taps);
+  for (let i = 0; i < count; i++) {
+    const centre = (i + 0.5) * scale - 0.5;
+    const first = words[i * size] = Math.max(
+      0,
+      Math.min(Math.floor(centre - reach) + 1, available - taps),
+    );
+    let total = 0;
+    for (let t = 0; t < taps; t++) {
+      total += exact[t] = first + t < available ? lanczos((first + t - centre) / width) : 0;
+    }
+    // Rounding the running sum makes the weights add up exactly, so flat areas keep their colour.
+    for (let t = 0, sum = 0, given = 0; t < taps; t++) {
+      sum += exact[t];
+      given += weights[2 * (i * size + 1) + t] = Math.round(ONE * sum / total) - given;
+    }
+  }
+  return { taps, words };
+}
+
+/** The largest size of the same shape within the limits. It is never larger than `size`. */
+export function fitInside(size: Size, maxWidth = Infinity, maxHeight = Infinity): Size {
+  const scale = Math.min(1, maxWidth / size.width, maxHeight / size.height);
+  const scaled = (side: number): number => Math.max(1, Math.round(side * scale));
+  return { width: scaled(size.width), height: scaled(size.height) };
+}
+
+/**
+ * A picture of 1 or 3 channels shrunk with a Lanczos filter, keeping only the rows that the filter
+ * spans. `original` is the size before the decoder shrank it, rounding up.
+ */
+export function resize(image: Raster, original: Size, { width, height }: Size): Raster {
+  const { channels, shrunk = 1 } = image, rowBytes = image.width * channels;
+  function* strips(): Generator<Uint8Array> {
+    using arena = borrowSteps();
+    const columns = filtersFor(image.width, original.width / shrunk, width);
+    const { taps, words } = filtersFor(image.height, original.height / shrunk, height);
+    const stride = rowBytes + 64,
+      ring = arena.allocate(taps * stride),
+      filters = arena.copyIn(columns.words);
+    const blended = arena.allocate(2 * rowBytes), to = arena.allocate(width * channels);
+    const list = arena.allocate(6 * taps),
+      entries = new Int32Array(arena.bytes.buffer, list, 1.5 * taps);
+    const rowAt = (y: number): number => ring + y % taps * stride;
+
+    let received = 0, filter = 0;
+    for (const strip of image.strips) {
+      for (let at = 0; at < strip.length; at += rowBytes) {
+        arena.bytes.set(strip.subarray(at, at + rowBytes), rowAt(received++));
+        while (filter < words.length && received >= Math.min(words[filter] + taps, image.height)) {
+          const first = words[filter++];
+          for (let pair = 0; pair < taps / 2; pair++) {
+            entries[3 * pair] = rowAt(first + 2 * pair);
+            entries[3 * pair + 1] = rowAt(first + 2 * pair + 1);
+            entries[3 * pair + 2] = words[filter++];
+          }
+          arena.kernels.blendRows(list, list + 6 * taps, rowBytes, blended);
+          arena.kernels.blendColumns(blended, filters, columns.taps, width, channels, to);
+          yield arena.view(to, width * channels);
+        }
+      }
+    }
+  }
+  return { ...image, width, height, strips: strips() };
+}

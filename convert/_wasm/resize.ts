@@ -1,0 +1,60 @@
+// The two passes of a separable filter. Weights have 14 fraction bits; between the passes, samples
+// have 6, and are not clamped.
+import { zipLow } from "../../jpeg/_wasm/vectors";
+
+/**
+ * Sums rows into one row of `length` 16-bit samples. Each of the taps, from `taps` to `tapsEnd`,
+ * is two row addresses and a word with their two weights.
+ */
+export function blendRows(taps: usize, tapsEnd: usize, length: usize, to: usize): void {
+  const zero = i32x4.splat(0), half = i32x4.splat(128);
+  for (let x: usize = 0; x < length; x += 16) {
+    let a = half, b = half, c = half, d = half;
+    for (let tap = taps; tap < tapsEnd; tap += 12) {
+      const rows = load<u64>(tap), weights = v128.load32_splat(tap, 8);
+      const upper = v128.load(<usize> rows + x), lower = v128.load(<usize> (rows >> 32) + x);
+      const left = zipLowBytes(upper, lower), right = zipHighBytes(upper, lower);
+      a = i32x4.add(a, i32x4.dot_i16x8_s(zipLowBytes(left, zero), weights));
+      b = i32x4.add(b, i32x4.dot_i16x8_s(zipHighBytes(left, zero), weights));
+      c = i32x4.add(c, i32x4.dot_i16x8_s(zipLowBytes(right, zero), weights));
+      d = i32x4.add(d, i32x4.dot_i16x8_s(zipHighBytes(right, zero), weights));
+    }
+    v128.store(to + 2 * x, i16x8.narrow_i32x4_s(i32x4.shr_s(a, 8), i32x4.shr_s(b, 8)));
+    v128.store(to + 2 * x, i16x8.narrow_i32x4_s(i32x4.shr_s(c, 8), i32x4.shr_s(d, 8)), 16);
+  }
+}
+
+// @inline
+function zipLowBytes(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+}
+
+// @inline
+function zipHighBytes(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+}
+
+/**
+ * Filters a row of 16-bit samples to `width` pixels. For each, `filters` has a word with its first
+ * source pixel, then an even number, `taps`, of weights.
+ */
+export function blendColumns(
+  from: usize,
+  filters: usize,
+  taps: usize,
+  width: usize,
+  channels: usize,
+  to: usize,
+): void {
+  const pixel: usize = 2 * channels, half = i32x4.splat(1 << 19);
+  for (; width > 0; width--, to += channels) {
+    let at = from + load<usize>(filters) * pixel, sum = half;
+    filters += 4;
+    for (const end = filters + 2 * taps; filters < end; filters += 4, at += 2 * pixel) {
+      const pairs = zipLow(v128.load64_zero(at), v128.load64_zero(at + pixel));
+      sum = i32x4.add(sum, i32x4.dot_i16x8_s(pairs, v128.load32_splat(filters)));
+    }
+    const levels = i16x8.narrow_i32x4_s(i32x4.shr_s(sum, 20), sum);
+    v128.store32_lane(to, i8x16.narrow_i16x8_u(levels, levels), 0);
+  }
+}

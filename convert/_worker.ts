@@ -1,0 +1,29 @@
+// The entry point of a pool's threads.
+import type { Job, JobResult } from "./job.ts";
+import { runJob } from "./run_job.ts";
+
+/** From the pool: a job, or leave to use the memory that was asked for. */
+export type ToWorker = Job | "admitted";
+/** To the pool: a result, or the bytes of memory that the job needs. */
+export type FromWorker = JobResult | number;
+
+/** An ordinary photo needs less, and goes ahead without waiting for an answer. */
+const WORTH_ASKING = 2 ** 26;
+
+const port = self as unknown as Pick<Worker, "postMessage" | "onmessage">;
+let onAdmitted = (): void => {};
+
+function admit(bytes: number): Promise<void> | void {
+  if (bytes < WORTH_ASKING) return;
+  port.postMessage(bytes);
+  return new Promise((resolve) => onAdmitted = resolve);
+}
+
+port.onmessage = async ({ data: message }: MessageEvent<ToWorker>): Promise<void> => {
+  if (message === "admitted") return onAdmitted();
+  const result = await runJob(message, admit);
+  port.postMessage(
+    result,
+    result.status === "converted" && result.data ? [result.data.buffer] : [],
+  );
+};

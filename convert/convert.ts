@@ -1,0 +1,43 @@
+import type { ImageFormat } from "../image_loader/sniff.ts";
+import { runPipeline } from "./_pipeline.ts";
+import { type ImageOptions, resolveImageOptions } from "./options.ts";
+
+/** Options for {@linkcode convert}. */
+export interface ConvertOptions extends ImageOptions {
+  /** The source's file name. Only TGA, which has no signature, needs it. */
+  name?: string;
+}
+
+/** A finished JPEG. */
+export interface Converted {
+  /** The file. */
+  data: Uint8Array<ArrayBuffer>;
+  /** Its width in pixels. */
+  width: number;
+  /** Its height in pixels. */
+  height: number;
+  /** What the source turned out to be. */
+  format: ImageFormat;
+  /** What was left out, such as later pages. */
+  warnings: string[];
+}
+
+/**
+ * Makes a JPEG of an image of any known format: upright, on a background, in its true colours, and
+ * with its metadata. It works on the calling thread; a {@linkcode Pool} adds threads and a time limit.
+ *
+ * @example Usage
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { convert } from "./convert.ts";
+ *
+ * const png = await Deno.readFile("examples/sample/sunset.png");
+ * const { data, width, height } = await convert(png, { quality: 80, maxWidth: 120 });
+ * assert.deepEqual([width, height, data[0], data[1]], [120, 80, 0xff, 0xd8]);
+ * ```
+ *
+ * @throws {ConvertError} If an option is invalid, or the image is unknown, damaged or too large.
+ */
+export async function convert(bytes: Uint8Array, options: ConvertOptions = {}): Promise<Converted> {
+  return await runPipeline(bytes, resolveImageOptions(options), { name: options.name });
+}

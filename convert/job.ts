@@ -1,0 +1,71 @@
+// A job is plain data, so a thread and a worker on another machine run it alike.
+import type { ImageFormat } from "../image_loader/sniff.ts";
+import type { ImageOptions } from "./options.ts";
+
+/** One image to convert. */
+export interface Job {
+  /** The image: a path, or the file's bytes. */
+  source: string | Uint8Array;
+  /** The file's name, when `source` is bytes. Only TGA needs it. */
+  name?: string;
+  /** The path to write. Without one, the JPEG comes back in the result. */
+  output?: string;
+  /** Whether an existing output is replaced. */
+  overwrite?: boolean;
+  /** How to convert it. */
+  options?: ImageOptions;
+}
+
+/** A job that gave a JPEG. */
+export interface JobConverted {
+  /** Tells the kinds of result apart. */
+  status: "converted";
+  /** What the source turned out to be. */
+  format: ImageFormat;
+  /** The JPEG's width. */
+  width: number;
+  /** The JPEG's height. */
+  height: number;
+  /** The source's size. */
+  bytesIn: number;
+  /** The JPEG's size. */
+  bytesOut: number;
+  /** What was left out, such as later pages. */
+  warnings: string[];
+  /** The JPEG, if the job named no output. */
+  data?: Uint8Array<ArrayBuffer>;
+}
+
+/** A job that was not needed. */
+export interface JobSkipped {
+  /** Tells the kinds of result apart. */
+  status: "skipped";
+  /** The output is there already; the source is clutter; or the output would replace a source. */
+  reason: "exists" | "not_an_image" | "is_source";
+}
+
+/** A job that failed. */
+export interface JobFailed {
+  /** Tells the kinds of result apart. */
+  status: "failed";
+  /** The `code` of the error behind it. */
+  code: string;
+  /** The cause, in words. */
+  message: string;
+}
+
+/** How a job ended. */
+export type JobResult = JobConverted | JobSkipped | JobFailed;
+
+/** Something that runs jobs, such as a {@linkcode Pool}. */
+export interface JobRunner extends AsyncDisposable {
+  /** How many jobs to have under way at once, to keep it busy. */
+  readonly capacity: number;
+  /** Runs a job. A bad image is a result, not a rejection. */
+  run(job: Job): Promise<JobResult>;
+}
+
+/** The result that stands for an error with a code. */
+export function failedBy({ code, message }: { code: string; message: string }): JobFailed {
+  return { status: "failed", code, message };
+}

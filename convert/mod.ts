@@ -1,0 +1,28 @@
+/**
+ * Turns images into JPEGs: one in memory, a folder of them, or any batch on a pool of threads.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { convert } from "./mod.ts";
+ *
+ * const jpeg = await convert(await Deno.readFile("examples/sample/logo.png"), { background: "navy" });
+ * assert.equal(jpeg.format, "png");
+ * ```
+ *
+ * @module
+ */
+export { convert, type Converted, type ConvertOptions } from "./convert.ts";
+export { convertFiles, type ConvertFilesOptions, countFiles } from "./convert_files.ts";
+export { ConvertError, type ConvertErrorCode } from "./error.ts";
+export type { Job, JobConverted, JobFailed, JobResult, JobRunner, JobSkipped } from "./job.ts";
+export { type OptionSpec, type OptionSpecs, parseOption } from "./option_spec.ts";
+export { IMAGE_OPTIONS, type ImageOptions } from "./options.ts";
+export { Pool, POOL_OPTIONS, type PoolOptions } from "./pool.ts";
+export {
+  type JobPlanned,
+  type Outcome,
+  type RunOptions,
+  runTasks,
+  type Summary,
+  type Task,
+} from "./run_tasks.ts";

@@ -1,0 +1,86 @@
+import type { Effort, Subsampling } from "../jpeg/mod.ts";
+import { DEFAULT_MAX_PIXELS } from "../jpeg/pixels.ts";
+import { type OptionSpec, resolveOptions } from "./option_spec.ts";
+
+/** How an image is converted. */
+export interface ImageOptions {
+  /**
+   * 1 to 100, on libjpeg's scale.
+   * @default {90}
+   */
+  quality?: number;
+  /**
+   * `"auto"` is 4:4:4 from quality 90 up, else 4:2:0.
+   * @default {"auto"}
+   */
+  subsampling?: Subsampling;
+  /**
+   * How hard to work for a smaller file.
+   * @default {"balanced"}
+   */
+  effort?: Effort;
+  /** Shrinks the upright picture to at most this width. It is never enlarged. */
+  maxWidth?: number;
+  /** The same for its height. */
+  maxHeight?: number;
+  /**
+   * What shows through transparency: a basic CSS name, `"#rrggbb"`, or `[red, green, blue]`.
+   * @default {"white"}
+   */
+  background?: string | readonly [number, number, number];
+  /**
+   * Removes all metadata, and converts the colours to sRGB.
+   * @default {false}
+   */
+  strip?: boolean;
+  /** Text to store in the file. */
+  comment?: string;
+  /**
+   * An image with more pixels is refused from its header.
+   * @default {268435456}
+   */
+  maxPixels?: number;
+}
+
+/** The declarations of {@linkcode ImageOptions}, for building flags, forms or query parameters. */
+export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
+  quality: {
+    type: "integer",
+    range: [1, 100],
+    default: 90,
+    short: "q",
+    help: "Higher is better and larger",
+  },
+  subsampling: {
+    type: "choice",
+    choices: ["auto", "444", "422", "420"],
+    default: "auto",
+    help: "Colour detail; auto is 444 from quality 90 up, else 420",
+  },
+  effort: {
+    type: "choice",
+    choices: ["fast", "balanced"],
+    default: "balanced",
+    help: "More effort gives a smaller file",
+  },
+  maxWidth: { type: "integer", help: "Shrink to at most this many pixels wide" },
+  maxHeight: { type: "integer", help: "Shrink to at most this many pixels high" },
+  background: { type: "colour", default: "white", help: "What shows through transparency" },
+  strip: { type: "boolean", help: "Remove all metadata, GPS included, and convert to sRGB" },
+  comment: { type: "text", help: "Text to store in each JPEG" },
+  maxPixels: {
+    type: "integer",
+    default: DEFAULT_MAX_PIXELS,
+    help: "Refuse images with more pixels",
+  },
+};
+
+/** Options that have been checked, with their defaults filled in. */
+export type ImageSettings =
+  & ImageOptions
+  & Required<Pick<ImageOptions, "quality" | "subsampling" | "effort" | "background" | "maxPixels">>;
+
+/** Checks the image options among `options`, and leaves the rest behind. */
+export function resolveImageOptions(options: ImageOptions): ImageSettings {
+  return resolveOptions(IMAGE_OPTIONS, options) as unknown as ImageSettings;
+}

@@ -1,0 +1,70 @@
+// Names the JPEGs of one folder's images, so that no two clash even where letter case is ignored.
+
+/** What the outputs of an in-place run end with. */
+export const IN_PLACE_SUFFIX = ".new.jpg";
+
+const LONGEST_NAME = 255;
+const encoder = new TextEncoder();
+
+function folded(name: string): string {
+  return name.normalize().toLowerCase();
+}
+
+/** A file name without its extension. */
+export function stemOf(name: string): string {
+  return name.replace(/(?<=.)\.[a-z][a-z\d]{0,9}$/is, "");
+}
+
+/** Eight hexadecimal digits that depend on all of `text` (FNV-1a). */
+function shortHash(text: string): string {
+  const hash = encoder.encode(text).reduce(
+    (sum, byte) => Math.imul(sum ^ byte, 16777619),
+    2166136261,
+  );
+  return (hash >>> 0).toString(16).padStart(8, "0");
+}
+
+/**
+ * `stem + suffix` in at most 255 bytes. If it has to be cut, or `isTaken`, a hash of `identity`
+ * goes before the suffix.
+ *
+ * @example Usage
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { uniqueName } from "./output_names.ts";
+ *
+ * assert.equal(uniqueName("a", ".jpg", "/one/a", false), "a.jpg");
+ * assert.match(uniqueName("a", ".jpg", "/two/a", true), /^a-[\da-f]{8}\.jpg$/);
+ * ```
+ */
+export function uniqueName(
+  stem: string,
+  suffix: string,
+  identity: string,
+  isTaken: boolean,
+): string {
+  if (!isTaken && encoder.encode(stem + suffix).length <= LONGEST_NAME) return stem + suffix;
+  const ending = `-${shortHash(identity)}${suffix}`;
+  const { read } = encoder.encodeInto(stem, new Uint8Array(LONGEST_NAME - ending.length));
+  return stem.slice(0, read) + ending;
+}
+
+/** The output name for each of `sources`. `folders` are the names of subfolders beside them. */
+export function nameOutputs(sources: string[], folders: string[], inPlace: boolean): string[] {
+  const isJpeg = (name: string): boolean => /\.(jpe?g|jpe|jfif)$/i.test(name);
+  const tally = (names: string[]): (name: string) => number => {
+    const counts = new Map<string, number>();
+    for (const name of names.map(folded)) counts.set(name, (counts.get(name) ?? 0) + 1);
+    return (name) => counts.get(folded(name)) ?? 0;
+  };
+  const sharing = tally(sources.map(stemOf)),
+    jpegsSharing = tally(sources.filter(isJpeg).map(stemOf));
+  const stems = sources.map((name) => {
+    const stem = stemOf(name),
+      hasStemAlone = sharing(stem) === 1 || isJpeg(name) && jpegsSharing(stem) === 1;
+    return hasStemAlone && !inPlace ? stem : name;
+  });
+  const suffix = inPlace ? IN_PLACE_SUFFIX : ".jpg";
+  const wanting = tally([...stems.map((stem) => stem + suffix), ...folders]);
+  return stems.map((stem, i) => uniqueName(stem, suffix, sources[i], wanting(stem + suffix) > 1));
+}

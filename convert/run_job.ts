@@ -1,0 +1,54 @@
+import { writeAtomically } from "./_atomic_write.ts";
+import { asConvertError, onFiles } from "./_failure.ts";
+import { type Admit, runPipeline } from "./_pipeline.ts";
+import { ConvertError } from "./error.ts";
+import { failedBy, type Job, type JobResult } from "./job.ts";
+import { resolveImageOptions } from "./options.ts";
+
+/** A file and a copy of it must fit in WebAssembly's 4 GiB. */
+const LARGEST_FILE = 2 ** 31 - 1;
+const LARGEST_REUSED = 2 ** 25;
+/** Fresh memory costs a page fault for every 4 KiB, so a thread reads files into the same buffer. */
+let spare: Uint8Array | undefined;
+
+function readSource(path: string): { bytes: Uint8Array; modified: Date | null } & Disposable {
+  using file = Deno.openSync(path);
+  const { size, mtime } = file.statSync();
+  if (size > LARGEST_FILE) {
+    throw new ConvertError("too_large", "Cannot load image: the file is past the limit of 2 GiB");
+  }
+  const buffer = spare && spare.length >= size ? spare : new Uint8Array(size);
+  spare = undefined;
+  let filled = 0;
+  for (let count; filled < size && (count = file.readSync(buffer.subarray(filled, size)));) {
+    filled += count;
+  }
+  const release = (): void => void (spare = buffer.length <= LARGEST_REUSED ? buffer : undefined);
+  return { bytes: buffer.subarray(0, filled), modified: mtime, [Symbol.dispose]: release };
+}
+
+/** Runs a job on this thread. */
+export async function runJob(job: Job, admit?: Admit): Promise<JobResult> {
+  try {
+    const { source, output, overwrite } = job, settings = resolveImageOptions(job.options ?? {});
+    using file = typeof source === "string"
+      ? onFiles("read the file", () => readSource(source))
+      : undefined;
+    const bytes = file?.bytes ?? source as Uint8Array, name = file ? source as string : job.name;
+    const { data, ...facts } = await runPipeline(bytes, settings, { name, admit });
+    const result = {
+      status: "converted",
+      ...facts,
+      bytesIn: bytes.length,
+      bytesOut: data.length,
+    } as const;
+    if (output === undefined) return { ...result, data };
+    const written = writeAtomically(output, data, {
+      overwrite,
+      modified: settings.strip ? null : file?.modified,
+    });
+    return written ? result : { status: "skipped", reason: "exists" };
+  } catch (error) {
+    return failedBy(asConvertError(error));
+  }
+}
