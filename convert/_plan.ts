@@ -56,6 +56,10 @@ function planOne(
     : { source, output };
 }
 
+function unreadable(folder: string, error: unknown): Planned {
+  return { source: folder, result: failedBy(fileFailure("read the folder", error)) };
+}
+
 class TreePlanner {
   readonly #root: string;
   readonly #outputRoot: string;
@@ -73,7 +77,7 @@ class TreePlanner {
     try {
       listing = listFolder(folder, this.#inPlace);
     } catch (error) {
-      return yield { source: folder, result: failedBy(fileFailure("read the folder", error)) };
+      return yield unreadable(folder, error);
     }
     const { images, clutter, folders, links } = listing,
       { overwrite = false, recursive } = this.options;
@@ -99,7 +103,14 @@ class TreePlanner {
     }
 
     for (const name of recursive ? folders : []) {
-      const path = join(folder, name), real = realPathOf(path);
+      const path = join(folder, name);
+      let real;
+      try {
+        real = Deno.realPathSync(path);
+      } catch (error) {
+        yield unreadable(path, error);
+        continue;
+      }
       const isLoop = ancestors.some((ancestor) => isWithin(ancestor, real));
       // In place, a link within the tree leads to files that are converted where they lie.
       const isRepeat = this.#inPlace && real !== join(ancestors.at(-1)!, name) &&

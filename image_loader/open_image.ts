@@ -35,7 +35,7 @@ const DECODERS: Record<ImageFormat, Decoder> = {
   jxl: magick("JXL"),
   png: async (bytes) => (await import("./_formats/png.ts")).openPng(bytes),
   pnm: async (bytes) => (await import("./_formats/pnm.ts")).openPnm(bytes),
-  psd: magick("PSD"),
+  psd: async (bytes) => (await import("./_formats/psd.ts")).openPsd(bytes),
   qoi: magick("QOI"),
   svg: async (bytes) => (await import("./_formats/svg.ts")).openSvg(bytes),
   tga: magick("TGA"),
