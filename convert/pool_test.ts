@@ -1,0 +1,78 @@
+import assert from "node:assert/strict";
+import { bytesOf, quadrants, toPng } from "../tests/harness/images.ts";
+import { Pool } from "./mod.ts";
+
+const PNG = toPng(quadrants());
+
+/** A pool whose workers run `script`. */
+function scripted(script: string, options = {}) {
+  return new class extends Pool {
+    startWorker() {
+      return new Worker(`data:text/javascript,${encodeURIComponent(script)}`, { type: "module" });
+    }
+  }(options);
+}
+
+Deno.test("Pool loses one image to a worker that crashes", async () => {
+  await using pool = scripted(
+    `onmessage = ({ data }) => {
+    if (data.source === "bad") throw new Error("boom");
+    postMessage({ status: "skipped" });
+  }`,
+    { jobs: 1 },
+  );
+  const [bad, good] = await Promise.all([
+    pool.run({ source: "bad" }),
+    pool.run({ source: "good" }),
+  ]);
+  assert.deepEqual([bad.code, good.status], ["crashed", "skipped"]);
+  assert.match(bad.message, /boom/);
+});
+
+Deno.test("Pool loses one image to a decoder that hangs", async () => {
+  await using pool = new Pool({ jobs: 1, timeLimit: 4 });
+  const endless =
+    `<svg xmlns="http://www.w3.org/2000/svg" width="1500" height="1500"><filter id="f"><feMorphology radius="700"/></filter><rect width="1500" height="1500" filter="url(#f)"/></svg>`;
+  const [hung, next] = await Promise.all([
+    pool.run({ source: bytesOf(endless) }),
+    pool.run({ source: PNG }),
+  ]);
+  assert.deepEqual([hung.code, next.status], ["timeout", "converted"]);
+});
+
+Deno.test("Pool runs large images together only while they fit its memory", async () => {
+  const script = `let counts; onmessage = ({ data }) => {
+    if (data !== "admitted") return counts = data.source, postMessage(100e6);
+    const others = Atomics.add(counts, 0, 1);
+    if (others === 0) Atomics.wait(counts, 1, 0, counts[2]);
+    else Atomics.store(counts, 1, 1), Atomics.notify(counts, 1);
+    Atomics.sub(counts, 0, 1);
+    postMessage({ status: "skipped", others });
+  }`;
+  for (
+    const [maxMemory, patience, expected] of [[250e6, 30_000, 1], [150e6, 400, 0], [50e6, 400, 0]]
+  ) {
+    await using pool = scripted(script, { jobs: 2, maxMemory });
+    const source = new Int32Array(new SharedArrayBuffer(12)).fill(patience, 2);
+    const results = await Promise.all([pool.run({ source }), pool.run({ source })]);
+    assert.equal(Math.max(...results.map(({ others }) => others)), expected);
+  }
+});
+
+Deno.test("Pool lets a waiting job be withdrawn, and cancels all when it closes", async () => {
+  const pool = new Pool({ jobs: 1 }), leaving = new AbortController();
+  const jobs = [
+    pool.run({ source: PNG }),
+    pool.run({ source: PNG }, leaving.signal),
+    pool.run({ source: PNG }),
+  ];
+  leaving.abort();
+  assert.deepEqual((await Promise.all(jobs)).map((result) => result.code ?? result.status), [
+    "converted",
+    "cancelled",
+    "converted",
+  ]);
+  const late = [pool.run({ source: PNG }), pool.run({ source: PNG })];
+  await pool[Symbol.asyncDispose]();
+  assert.deepEqual((await Promise.all(late)).map(({ code }) => code), ["cancelled", "cancelled"]);
+});

@@ -1,0 +1,134 @@
+import assert from "node:assert/strict";
+import {
+  bytesOf,
+  fromPnm,
+  largestDifference,
+  makeImage,
+  PATTERNS,
+  psnr,
+  seeded,
+  toPnm,
+} from "../tests/harness/images.ts";
+import { pipe, testWith } from "../tests/harness/programs.ts";
+import { tempTree } from "../tests/harness/trees.ts";
+import { sharpOf } from "../tests/harness/viewer.ts";
+import { Marker } from "./_markers.ts";
+import { readHeader } from "./header.ts";
+import { decodeJpeg, encodeJpeg } from "./mod.ts";
+
+const PHOTO = makeImage("photo", 160, 120);
+
+testWith(
+  ["cjpeg", "djpeg"],
+  "decodeJpeg() gives djpeg's pixels for seeded cjpeg variants",
+  async () => {
+    using tree = tempTree({ "separate.txt": "0; 1; 2;", "mixed.txt": "0; 1 2;" });
+    const random = seeded(5), oneOf = (choices: string[]) => choices[random(choices.length)];
+    for (let i = 0; i < 160; i++) {
+      const image = makeImage(PATTERNS[random(5)], 1 + random(70), 1 + random(70), 3, i);
+      const flags = [
+        `-quality ${1 + random(100)}`,
+        `-sample ${
+          oneOf([
+            "1x1",
+            "2x1",
+            "1x2",
+            "2x2",
+            "2x2",
+            "4x1",
+            "1x4",
+            "4x2",
+            "3x1",
+            "2x2,2x1,1x2",
+            "1x1,2x2,1x1",
+          ])
+        }`,
+        oneOf([
+          "",
+          "-optimize",
+          "-progressive",
+          "-progressive",
+          "-grayscale",
+          "-grayscale -progressive",
+          "-rgb",
+          "-scans separate.txt",
+          "-scans mixed.txt",
+        ]),
+        oneOf(["", "", "-restart 1", "-restart 3B"]),
+      ].join(" ");
+      const jpeg = await pipe("cjpeg", flags, toPnm(image), tree.root),
+        label = `${image.width}x${image.height} ${flags}`;
+      assert.equal(
+        largestDifference(decodeJpeg(jpeg).data, fromPnm(await pipe("djpeg", "", jpeg)).data),
+        0,
+        label,
+      );
+      const shrink = 2 << random(3),
+        shrunk = fromPnm(await pipe("djpeg", `-scale 1/${shrink}`, jpeg));
+      assert.ok(
+        largestDifference(decodeJpeg(jpeg, { shrink }).data, shrunk.data) <= 3,
+        `${label} / ${shrink}`,
+      );
+    }
+  },
+);
+
+Deno.test("decodeJpeg() reads sloppy but whole files", async () => {
+  for (const progressive of [false, true]) {
+    const jpeg = await sharpOf(PHOTO).jpeg({ progressive }).toBuffer(),
+      { data } = decodeJpeg(jpeg),
+      body = jpeg.subarray(0, -2);
+    for (
+      const sloppy of [
+        body,
+        bytesOf(body, "\xff"),
+        bytesOf(jpeg, "\0\0\0\x18ftypmp42", makeImage("noise", 99, 99).data),
+        bytesOf(jpeg, encodeJpeg(makeImage("noise", 40, 30, 1))),
+        bytesOf(jpeg, new Uint8Array(5000)),
+        bytesOf(body, new Uint8Array(5000), "\xff\xd9"),
+        bytesOf(body, "stray", "\xff\xff\xd9"),
+        bytesOf(jpeg.subarray(0, 2), "\xff\xfe\0\x02junk\xff\xff", jpeg.subarray(2)),
+      ]
+    ) assert.deepEqual(decodeJpeg(sloppy).data, data);
+  }
+});
+
+Deno.test("decodeJpeg() reads Motion JPEG frames, which have no Huffman tables", () => {
+  const jpeg = encodeJpeg(PHOTO, { effort: "fast" });
+  const { start, end } = readHeader(jpeg).segments.find(({ marker }) =>
+    marker === Marker.huffmanTables
+  );
+  assert.ok(
+    psnr(decodeJpeg(bytesOf(jpeg.subarray(0, start), jpeg.subarray(end))).data, PHOTO.data) > 35,
+  );
+});
+
+Deno.test("decodeJpeg() refuses a file cut anywhere, however the cut is covered up", async () => {
+  const files = [
+    encodeJpeg(PHOTO),
+    encodeJpeg(PHOTO, { restartInterval: 2 }),
+    await sharpOf(PHOTO).jpeg({ progressive: true }).toBuffer(),
+  ];
+  for (const jpeg of files) {
+    for (let length = 2; length < jpeg.length - 3; length += 7) {
+      assert.throws(() => decodeJpeg(jpeg.subarray(0, length)), {
+        code: "damaged",
+        message: /truncated/,
+      });
+    }
+    const half = jpeg.subarray(0, jpeg.length >> 1);
+    for (const tail of ["\xff\xd9", new Uint8Array(10 * half.length)]) {
+      assert.throws(() => decodeJpeg(bytesOf(half, tail)), { code: "damaged" });
+    }
+  }
+});
+
+Deno.test("decodeJpeg() refuses a huge header, a bad option and other data", () => {
+  const jpeg = encodeJpeg(PHOTO),
+    { payload } = readHeader(jpeg).segments.find(({ marker }) => marker === Marker.baselineFrame);
+  assert.throws(() => decodeJpeg(jpeg, { shrink: 3 }), { code: "invalid_option" });
+  assert.throws(() => decodeJpeg(bytesOf("GIF89a")), { code: "invalid_image" });
+  payload.fill(255, 1, 5);
+  assert.throws(() => decodeJpeg(jpeg), { code: "too_large", message: /65535x65535.*maxPixels/ });
+  assert.throws(() => decodeJpeg(jpeg, { maxPixels: Infinity, shrink: 8 }), { code: "damaged" });
+});

@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { convert, decodeJpeg, loadImage } from "../mod.ts";
+import { fromPnm, gridOf, largestDifference } from "./harness/images.ts";
+import { cli, CORPUS, pipe, testWith } from "./harness/programs.ts";
+import { tempTree } from "./harness/trees.ts";
+import { view } from "./harness/viewer.ts";
+
+const expected = () =>
+  Object.entries(JSON.parse(Deno.readTextFileSync(`${CORPUS}/formats/expected.json`)));
+const read = (name: string) => Deno.readFileSync(`${CORPUS}/formats/${name}`);
+
+testWith(["corpus"], "every file of the formats corpus looks as expected", async () => {
+  const wrong = [];
+  assert.equal(expected().length, 248);
+  for (const [name, { width, height, grid }] of expected()) {
+    for (const strip of [false, true]) {
+      const seen = await view((await convert(read(name), { quality: 98, strip })).data);
+      const isSized = seen.width === width && seen.height === height;
+      const off = isSized ? largestDifference(gridOf(seen, 4).flat(), grid.flat()) : Infinity;
+      if (off > 8) wrong.push(`${name}${strip ? " stripped" : ""}: off by ${off}`);
+    }
+  }
+  assert.deepEqual(wrong, []);
+});
+
+testWith(["corpus", "convert"], "PngSuite's pixels equal ImageMagick's exactly", async () => {
+  const names = expected().map(([name]) => name).filter((name) => name.startsWith("pngsuite/"));
+  assert.ok(names.length > 150);
+  for (const name of names) {
+    const { data, channels } = await loadImage(read(name));
+    const words = await pipe(
+      "convert",
+      `png:- -set colorspace sRGB -depth 16 -endian lsb ${
+        { 1: "r", 3: "rgb", 4: "rgba" }[channels]
+      }:-`,
+      read(name),
+    );
+    assert.equal(
+      largestDifference(
+        data,
+        new Uint16Array(words.slice().buffer).map((value) => Math.round(value / 257)),
+      ),
+      0,
+      name,
+    );
+  }
+});
+
+testWith(["corpus", "djpeg"], "the corpus's JPEGs decode to djpeg's pixels", async () => {
+  const names = expected().map(([name]) => name).filter((name) => name.endsWith(".jpg"));
+  assert.ok(names.length > 15);
+  for (const name of names) {
+    assert.equal(
+      largestDifference(
+        decodeJpeg(read(name)).data,
+        fromPnm(await pipe("djpeg", "", read(name))).data,
+      ),
+      0,
+      name,
+    );
+  }
+});
+
+testWith(
+  ["corpus", "djpeg"],
+  "the photos convert once, to files that djpeg -strict accepts",
+  async () => {
+    using tree = tempTree();
+    assert.match((await cli([`${CORPUS}/photos`, tree.root])).stdout, /^10 converted/);
+    for (const name of tree.list()) {
+      assert.ok(
+        fromPnm(await pipe("djpeg", "-strict", tree.read(name))).width > 1000,
+      );
+    }
+    assert.match((await cli([`${CORPUS}/photos`, tree.root])).stdout, /^0 converted/);
+  },
+);

@@ -1,0 +1,161 @@
+// Mutates small valid files, and checks what the parsers that we wrote make of them.
+import assert from "node:assert/strict";
+import { crc32, deflateSync, inflateSync } from "node:zlib";
+import { findCodePointProfile } from "../../image_loader/_formats/heif.ts";
+import { rebuildExif, updateExif } from "../../image_loader/exif.ts";
+import { convert, ConvertError, encodeJpeg, ImageError, loadImage } from "../../mod.ts";
+import { bytesOf, makeImage, pngChunk, seeded, toPng, toPnm } from "./images.ts";
+import { sharp, sharpOf } from "./viewer.ts";
+
+const OPTIONS = { maxPixels: 2 ** 20 };
+const PHOTO = makeImage("photo", 53, 37),
+  WITH_ALPHA = makeImage("photo", 40, 21, 4),
+  GREY = makeImage("photo", 45, 19, 1);
+const tagged = (image) =>
+  sharpOf(image).withMetadata({ orientation: 6 }).withExif({
+    IFD0: { Make: "Acme" },
+    IFD3: { GPSLatitudeRef: "N" },
+  });
+
+/** Valid files, by the parser that they exercise. */
+export const SEEDS = {
+  jpeg: () => [
+    encodeJpeg(PHOTO, { restartInterval: 2, subsampling: "422", effort: "fast" }),
+    encodeJpeg(GREY, { quality: 100 }),
+    tagged(PHOTO).jpeg().toBuffer(),
+    sharpOf(PHOTO).jpeg({ progressive: true }).toBuffer(),
+    sharpOf(PHOTO).jpeg({ mozjpeg: true, chromaSubsampling: "4:4:4" }).toBuffer(),
+    sharpOf(PHOTO).toColourspace("cmyk").jpeg().toBuffer(),
+  ],
+  png: () => [
+    toPng(GREY),
+    toPng(makeImage("flat", 60, 9, 2), pngChunk("cICP", [12, 13, 0, 1])),
+    tagged(PHOTO).png({ adaptiveFiltering: true }).toBuffer(),
+    sharpOf(WITH_ALPHA).png({ progressive: true, adaptiveFiltering: true }).toBuffer(),
+    sharpOf(WITH_ALPHA).png({ palette: true, colours: 16 }).toBuffer(),
+    sharpOf(PHOTO).toColourspace("rgb16").png({ compressionLevel: 0 }).toBuffer(),
+  ],
+  other: () => [
+    toPnm(PHOTO),
+    bytesOf("P1\n# bits\n3 2\n010 101"),
+    bytesOf("P7\nWIDTH 2\nHEIGHT 1\nDEPTH 2\nMAXVAL 999\nENDHDR\n", new Uint8Array(8)),
+    bytesOf("#?RADIANCE\n\n-Y 1 +X 8\n", [
+      2,
+      2,
+      0,
+      8,
+      136,
+      9,
+      136,
+      9,
+      136,
+      9,
+      8,
+      1,
+      2,
+      3,
+      4,
+      5,
+      6,
+      7,
+      8,
+    ]),
+    bytesOf([0, 0, 1, 0, 1, 0, 45, 19, 0, 0, 1, 0, 32, 0, 0, 9, 0, 0, 22, 0, 0, 0], toPng(GREY)),
+    tagged(WITH_ALPHA).webp().toBuffer(),
+    tagged(GREY).tiff().toBuffer(),
+    tagged(GREY).avif().toBuffer(),
+  ],
+};
+
+function mutate(file: Uint8Array, random: (below: number) => number): Uint8Array {
+  // Half of all changes go to the headers.
+  const at = random(random(2) ? file.length : Math.min(file.length, 300)),
+    copy = new Uint8Array(file);
+  switch (random(6)) {
+    case 0:
+      return copy.subarray(0, at + 1);
+    case 1:
+      return copy.fill([0, 255, 127, 128][random(4)], at, at + 1 + random(4));
+    case 2:
+      return bytesOf(copy.subarray(0, at + 1), copy.subarray(random(file.length)));
+    case 3:
+      return copy.fill(random(256), at, at + 1);
+    default:
+      return copy.fill(copy[at] ^ 1 << random(8), at, at + 1);
+  }
+}
+
+/** Changes one chunk, or the rows inside it, and keeps the checksums right so that it gets further. */
+function mutateChunk(png: Uint8Array, random: (below: number) => number) {
+  const chunks = [], view = new DataView(png.buffer, png.byteOffset);
+  for (let at = 8; at < png.length; at += 12 + view.getUint32(at)) {
+    chunks.push([
+      String.fromCharCode(...png.subarray(at + 4, at + 8)),
+      png.subarray(at + 8, at + 8 + view.getUint32(at)),
+    ]);
+  }
+  const chunk = chunks[random(chunks.length - 1)],
+    isWholeStream = chunks.filter(([type]) => type === "IDAT").length === 1;
+  chunk[1] = chunk[0] === "IDAT" && isWholeStream && random(2)
+    ? deflateSync(mutate(inflateSync(chunk[1]), random))
+    : mutate(chunk[1], random);
+  return bytesOf(png.subarray(0, 8), ...chunks.map(([type, data]) => pngChunk(type, data)));
+}
+
+async function outcomeOf(file: Uint8Array) {
+  try {
+    return crc32((await loadImage(file, OPTIONS)).data);
+  } catch (error) {
+    if (error instanceof ImageError) return error.code;
+    throw error;
+  }
+}
+
+/** Tries mutants while `goOn` says so. Throws for a foreign error, or for pixels left by another image. */
+export async function fuzz(
+  kind: keyof typeof SEEDS,
+  seed: number,
+  goOn: (tried: number) => boolean,
+) {
+  const seeds = await Promise.all(SEEDS[kind]()), random = seeded(seed);
+  const noise = makeImage("noise", 80, 60),
+    stains = [toPng(noise), await sharp(toPng(noise)).jpeg({ progressive: true }).toBuffer()];
+  const counts = { tried: 0, loaded: 0, slowest: 0 };
+  for (; goOn(counts.tried); counts.tried++) {
+    let file = seeds[random(seeds.length)];
+    if (kind === "png" && random(3)) file = mutateChunk(file, random);
+    else for (let n = random(3); n >= 0; n--) file = mutate(file, random);
+    const start = performance.now();
+    try {
+      findCodePointProfile(file);
+      const exif = rebuildExif(file);
+      if (exif) {
+        updateExif(mutate(exif, random), {
+          width: 1,
+          height: 1,
+          looksDifferent: true,
+          convertedToSrgb: true,
+        });
+      }
+      const outcome = await outcomeOf(file);
+      if (typeof outcome === "number") {
+        counts.loaded++;
+        for (const stain of stains) await loadImage(stain);
+        assert.equal(
+          await outcomeOf(file),
+          outcome,
+          "the pixels depend on what was decoded before",
+        );
+      }
+      await convert(file, { ...OPTIONS, maxWidth: 1 + random(60) }).catch((error) => {
+        if (!(error instanceof ConvertError) || error.code === "crashed") throw error;
+      });
+    } catch (cause) {
+      throw new Error(`Mutant ${counts.tried} of seed ${seed} (base64): ${file.toBase64()}`, {
+        cause,
+      });
+    }
+    counts.slowest = Math.max(counts.slowest, performance.now() - start);
+  }
+  return counts;
+}

@@ -1,0 +1,65 @@
+import assert from "node:assert/strict";
+import { pathToFileURL } from "node:url";
+import { pipe, ROOT } from "./harness/programs.ts";
+
+const MAY_IMPORT = {
+  jpeg: [],
+  image_loader: ["jpeg"],
+  convert: ["image_loader", "jpeg"],
+  cli: ["jpeg", "image_loader", "convert", "deno.json"],
+};
+
+/** Each import of our shipped code, with paths relative to the repository. */
+async function imports(entry: string) {
+  const { modules } = JSON.parse(
+    new TextDecoder().decode(
+      await pipe(Deno.execPath(), ["info", "--json", entry], undefined, ROOT),
+    ),
+  );
+  const base = `${pathToFileURL(ROOT)}/`, short = (url: string) => url.replace(base, "");
+  return modules.filter(({ specifier }) => specifier.startsWith(base)).flatMap((
+    { specifier, dependencies = [] },
+  ) =>
+    dependencies.filter(({ code }) => code).map(({ code, isDynamic, specifier: written }) => ({
+      from: short(specifier),
+      to: short(code.specifier),
+      isDynamic,
+      written,
+    }))
+  );
+}
+
+Deno.test("modules import only what their layer allows", async () => {
+  const all = [
+    ...await imports("mod.ts"),
+    ...await imports("cli/main.ts"),
+    ...await imports("convert/_worker.ts"),
+  ];
+  assert.ok(all.length > 200);
+  for (const { from, to, written } of all.filter(({ from }) => from !== "mod.ts")) {
+    const [own, other] = [from, to].map((path) => path.split("/")[0]),
+      label = `${from} imports ${written}`;
+    assert.match(written, /^(\.\.?\/|node:|npm:.+@\d+\.\d+\.\d+)/, label);
+    if (/^(npm|node):/.test(to)) {
+      assert.ok(own !== "jpeg" && (to.startsWith("node:") || from.endsWith("/deps.ts")), label);
+    } else if (other !== own) {
+      assert.ok(MAY_IMPORT[own].includes(other), label);
+      assert.match(to, own === "cli" ? /\/mod\.ts$|^deno\.json$/ : /^\w+\/[a-z]/, label);
+    }
+  }
+});
+
+Deno.test("a folder job loads no heavy library, and no web or queue code, until it needs them", async () => {
+  for (const entry of ["cli/main.ts", "convert/_worker.ts"]) {
+    const eager = (await imports(entry)).filter(({ isDynamic }) => !isDynamic),
+      loaded = new Set([entry]);
+    for (const module of loaded) {
+      for (const { from, to } of eager) if (from === module) loaded.add(to);
+    }
+    assert.ok(loaded.size > 10);
+    assert.deepEqual(
+      [...loaded].filter((module) => /^(npm:|http\/|crawler\/)|magick|queue/.test(module)),
+      [],
+    );
+  }
+});
