@@ -1,5 +1,5 @@
 // Flags and their help text, both made from the options' declarations.
-import { parseArgs } from "node:util";
+
 import { type OptionSpec, type OptionSpecs, parseOption } from "../convert/mod.ts";
 import { formatBytes } from "./_terminal.ts";
 
@@ -19,39 +19,42 @@ export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
-/** The checked values of the flags that were given, by option name, and the other arguments. */
+function unknownFlag(flag: string, known: string[]): UsageError {
+  const similar = known.filter((name) => flag.length > 4 && name.startsWith(flag.slice(0, 5)));
+  const hint = similar.length > 0
+    ? `did you mean ${similar.join(" or ")}?`
+    : "put -- before a name that starts with a dash";
+  return new UsageError(`Unknown flag ${flag}: ${hint}`);
+}
+
+/**
+ * The checked values of the flags that were given, by option name, and the other arguments.
+ * (`parseArgs` would do, but importing `node:util` takes a tenth of a short job.)
+ */
 export function parseFlags(
   args: string[],
   specs: OptionSpecs,
 ): { flags: Record<string, unknown>; positionals: string[] } {
-  const names = new Map(Object.keys(specs).map((name) => [kebabCase(name), name]));
-  const options = Object.fromEntries(
-    Object.entries(specs).map((
-      [name, { type, short }],
-    ) => [
-      kebabCase(name),
-      { type: type === "boolean" ? "boolean" : "string", ...short && { short } } as const,
-    ]),
-  );
-  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
-  const flags: Record<string, unknown> = {};
-  for (const token of tokens) {
-    if (token.kind !== "option") continue;
-    const name = names.get(token.name), flag = token.rawName;
-    if (!name) {
-      const similar = [...names.keys()].filter((known) =>
-        token.name.length > 2 && known.startsWith(token.name.slice(0, 3))
-      );
-      const hint = similar.length > 0
-        ? `did you mean --${similar.join(" or --")}?`
-        : "put -- before a name that starts with a dash";
-      throw new UsageError(`Unknown flag ${flag}: ${hint}`);
+  const names = new Map<string, string>();
+  for (const [name, { short }] of Object.entries(specs)) {
+    names.set(`--${kebabCase(name)}`, name);
+    if (short) names.set(`-${short}`, name);
+  }
+  const flags: Record<string, unknown> = {}, positionals: string[] = [], rest = [...args];
+  while (rest.length > 0) {
+    const argument = rest.shift()!,
+      [, flag, attached] = /^(--[^=]+|-[^-])(?:=?(.*))$/s.exec(argument) ?? [];
+    if (!flag) {
+      positionals.push(...argument === "--" ? rest.splice(0) : [argument]);
+      continue;
     }
-    const spec = specs[name], swallowedFlag = !token.inlineValue && token.value?.startsWith("--");
-    if (spec.type !== "boolean" && (token.value === undefined || swallowedFlag)) {
+    const name = names.get(flag);
+    if (!name) throw unknownFlag(flag, [...names.keys()]);
+    const spec = specs[name], takesNext = spec.type !== "boolean" && argument === flag;
+    if (takesNext && (rest.length === 0 || names.has(rest[0]))) {
       throw new UsageError(`${flag} needs a value`);
     }
-    const value = parseOption(spec, token.value ?? "", flag);
+    const value = parseOption(spec, takesNext ? rest.shift()! : attached, flag);
     flags[name] = Array.isArray(value) ? [...flags[name] as string[] ?? [], ...value] : value;
   }
   return { flags, positionals };

@@ -1,5 +1,6 @@
 // A file appears under its name only when it is whole: it is written under a temporary name first.
 import { onFiles } from "./_failure.ts";
+import { attempt, folderOf, join } from "./_paths.ts";
 
 const TEMPORARY = /^\.image-to-jpeg-[\da-f]{16}\.tmp$/;
 const MOST_TRIES = 4;
@@ -9,30 +10,11 @@ export function isTemporary(name: string): boolean {
   return TEMPORARY.test(name);
 }
 
-/** A path up to and with its last separator. (Importing `node:path` would slow each worker's start.) */
-export function folderOf(path: string): string {
-  const last = Math.max(
-    path.lastIndexOf("/"),
-    Deno.build.os === "windows" ? path.lastIndexOf("\\") : -1,
-  );
-  return path.slice(0, last + 1) || "./";
-}
-
-/** What `operation` returns, or `undefined` if it fails for any reason but a missing permission. */
-export function attempt<T>(operation: () => T): T | undefined {
-  try {
-    return operation();
-  } catch (error) {
-    if (error instanceof Deno.errors.NotCapable) throw error;
-    return undefined;
-  }
-}
-
 /** Removes what killed runs left in a folder. A running writer that loses its file writes again. */
 export function sweepTemporaryFiles(folder: string): void {
   attempt(() => {
     for (const { name } of Deno.readDirSync(folder)) {
-      if (isTemporary(name)) attempt(() => Deno.removeSync(`${folder}/${name}`));
+      if (isTemporary(name)) attempt(() => Deno.removeSync(join(folder, name)));
     }
   });
 }
@@ -58,7 +40,7 @@ export function writeAtomically(
   { overwrite, modified }: { overwrite?: boolean; modified?: Date | null },
 ): boolean {
   const folder = folderOf(path), id = crypto.getRandomValues(new Uint8Array(8)).toHex();
-  const temporary = `${folder}.image-to-jpeg-${id}.tmp`;
+  const temporary = join(folder, `.image-to-jpeg-${id}.tmp`);
   return onFiles(`write "${path}"`, () => {
     for (let tries = 1;; tries++) {
       try {

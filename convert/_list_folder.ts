@@ -1,5 +1,6 @@
 import { hasImageExtension, SNIFF_BYTES, sniffFormat } from "../image_loader/sniff.ts";
-import { attempt, isTemporary } from "./_atomic_write.ts";
+import { isTemporary } from "./_atomic_write.ts";
+import { attempt, join } from "./_paths.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";
 
 /** A folder's entries by kind, each sorted by name. */
@@ -26,7 +27,7 @@ function looksLikeImage(path: string): boolean {
 export function listFolder(folder: string, inPlace: boolean): Listing {
   const listing: Listing = { images: [], clutter: [], folders: [], links: [] };
   for (const entry of Deno.readDirSync(folder)) {
-    const { name, isSymlink } = entry, path = `${folder}/${name}`;
+    const { name, isSymlink } = entry, path = join(folder, name);
     const target = isSymlink ? attempt(() => Deno.statSync(path)) : entry;
     if (target?.isDirectory) listing.folders.push(name);
     else if (!isTemporary(name) && !(inPlace && name.endsWith(IN_PLACE_SUFFIX))) {

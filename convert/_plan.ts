@@ -1,6 +1,5 @@
 // Walks a tree, one folder at a time, and decides what becomes of each file. It changes nothing.
-import { basename, dirname, join, resolve, sep } from "node:path";
-import { attempt } from "./_atomic_write.ts";
+import { attempt, folderOf, isWithin, join, realPathOf, splitPath } from "./_paths.ts";
 import { fileFailure, onFiles } from "./_failure.ts";
 import { listFolder } from "./_list_folder.ts";
 import { ConvertError } from "./error.ts";
@@ -24,17 +23,6 @@ export interface PlanOptions {
 
 /** Among this many files the large ones go first, so that no core is left alone with one at the end. */
 const SORT_WINDOW = 1024;
-
-function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
-}
-
-/** A path with its links resolved, as far as it exists. */
-export function realPathOf(path: string): string {
-  const real = attempt(() => Deno.realPathSync(path));
-  if (real !== undefined || dirname(path) === path) return real ?? resolve(path);
-  return join(realPathOf(dirname(path)), basename(path));
-}
 
 function planOne(
   source: string,
@@ -89,7 +77,7 @@ class TreePlanner {
     const names = nameOutputs(images, recursive ? folders : [], this.#inPlace);
     const linked = new Set(overwrite ? links.map((name) => realPathOf(join(folder, name))) : []);
     const isSource = (real: string): boolean =>
-      linked.has(real) || this.#holdsSources(dirname(real));
+      linked.has(real) || this.#holdsSources(realPathOf(folderOf(real)));
     for (let start = 0; start < images.length; start += SORT_WINDOW) {
       yield* images.slice(start, start + SORT_WINDOW)
         .map((name, i) =>
@@ -134,15 +122,19 @@ class TreePlanner {
 
 function planFile(
   input: string,
-  output: string,
+  output: string | undefined,
   { overwrite = false, onFolder }: PlanOptions,
 ): Planned {
-  const folder = dirname(input),
-    name = basename(input),
-    inPlace = realPathOf(folder) === realPathOf(output);
-  const namesFile = /\.jpe?g$/i.test(output) && !attempt(() => Deno.statSync(output))?.isDirectory;
-  const path = namesFile ? output : join(output, nameOutputs([name], [], inPlace)[0]);
-  onFolder?.(dirname(path));
+  const { folder, name } = splitPath(input);
+  const pathIn = (output: string): string => {
+    const namesFile = /\.jpe?g$/i.test(output) &&
+      !attempt(() => Deno.statSync(output))?.isDirectory;
+    if (namesFile) return output;
+    const inPlace = realPathOf(folderOf(input)) === realPathOf(output);
+    return join(output, nameOutputs([name], [], inPlace)[0]);
+  };
+  const path = output === undefined ? folder + nameOutputs([name], [], true)[0] : pathIn(output);
+  onFolder?.(folderOf(path));
   return planOne(input, path, overwrite, (real) => real === realPathOf(input));
 }
 
@@ -153,7 +145,7 @@ export function* plan(
   options: PlanOptions,
 ): Generator<Planned> {
   const { isDirectory, isFile } = onFiles(`read "${input}"`, () => Deno.statSync(input));
-  if (isFile) return yield planFile(input, output ?? dirname(input), options);
+  if (isFile) return yield planFile(input, output, options);
   if (!isDirectory) {
     throw new ConvertError(
       "file_system",

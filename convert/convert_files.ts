@@ -1,4 +1,5 @@
-import { attempt, sweepTemporaryFiles } from "./_atomic_write.ts";
+import { sweepTemporaryFiles } from "./_atomic_write.ts";
+import { attempt } from "./_paths.ts";
 import { asConvertError } from "./_failure.ts";
 import { plan } from "./_plan.ts";
 import type { JobRunner } from "./job.ts";

@@ -1,9 +1,31 @@
-// Each library is loaded when a file first needs it, and only once in a thread.
+// Each library is downloaded and loaded when a file first needs it. The specifiers are constants
+// because Deno resolves every literal one at each start, which would add 35 ms to any job.
+import { ImageError } from "./error.ts";
 
-/** Remembers a loader's result. */
+const MAGICK = "npm:@imagemagick/magick-wasm@0.0.43";
+const WEBP = "npm:@jsquash/webp@1.5.0";
+const RESVG = "npm:@resvg/resvg-wasm@2.6.2";
+const LCMS = "npm:lcms-wasm@1.0.5";
+
+/** Remembers a loader's result, unless it fails. */
 export function once<T>(load: () => Promise<T>): () => Promise<T> {
   let loading: Promise<T> | undefined;
-  return () => loading ??= load();
+  return () =>
+    loading ??= load().catch((error) => {
+      loading = undefined;
+      throw error;
+    });
+}
+
+function importPackage<T>(specifier: string): Promise<T> {
+  return import(specifier).catch((cause) => {
+    throw new ImageError(
+      "unsupported",
+      "image",
+      `its decoder, ${specifier}, could not be fetched (${cause.message})`,
+      { cause },
+    );
+  });
 }
 
 function readPackageFile(specifier: string): Uint8Array<ArrayBuffer> {
@@ -15,10 +37,10 @@ export type Magick = typeof import("npm:@imagemagick/magick-wasm@0.0.43");
 
 /** Starts ImageMagick under a security policy. */
 export async function importMagick(policy: string): Promise<Magick> {
-  const magick = await import("npm:@imagemagick/magick-wasm@0.0.43");
+  const magick = await importPackage<Magick>(MAGICK);
   const configuration = magick.ConfigurationFiles.default;
   configuration.policy.data = policy;
-  const wasm = readPackageFile("npm:@imagemagick/magick-wasm@0.0.43/magick.wasm");
+  const wasm = readPackageFile(`${MAGICK}/magick.wasm`);
   await magick.initializeImageMagick(wasm, configuration);
   return magick;
 }
@@ -26,21 +48,23 @@ export async function importMagick(policy: string): Promise<Magick> {
 /** libwebp's decoder. */
 export const importWebp: () => Promise<(file: ArrayBuffer) => Promise<ImageData>> = once(
   async () => {
-    const webp = await import("npm:@jsquash/webp@1.5.0/decode.js");
-    const wasm = readPackageFile("npm:@jsquash/webp@1.5.0/codec/dec/webp_dec.wasm");
+    const webp = await importPackage<typeof import("npm:@jsquash/webp@1.5.0/decode.js")>(
+      `${WEBP}/decode.js`,
+    );
+    const wasm = readPackageFile(`${WEBP}/codec/dec/webp_dec.wasm`);
     await (webp.init as (module: unknown) => Promise<void>)(new WebAssembly.Module(wasm));
     return webp.default;
   },
 );
 
+type Resvg = typeof import("npm:@resvg/resvg-wasm@2.6.2");
+
 /** The SVG renderer. It has no access to files or the network. */
-export const importResvg: () => Promise<typeof import("npm:@resvg/resvg-wasm@2.6.2")> = once(
-  async () => {
-    const resvg = await import("npm:@resvg/resvg-wasm@2.6.2");
-    await resvg.initWasm(readPackageFile("npm:@resvg/resvg-wasm@2.6.2/index_bg.wasm"));
-    return resvg;
-  },
-);
+export const importResvg: () => Promise<Resvg> = once(async () => {
+  const resvg = await importPackage<Resvg>(RESVG);
+  await resvg.initWasm(readPackageFile(`${RESVG}/index_bg.wasm`));
+  return resvg;
+});
 
 /** The part of Little CMS's C interface that we call. */
 export interface Lcms {
@@ -64,7 +88,7 @@ export interface Lcms {
 
 /** Little CMS. */
 export const importLcms: () => Promise<Lcms> = once(async () => {
-  const { instantiate } = await import("npm:lcms-wasm@1.0.5");
-  const wasmBinary = readPackageFile("npm:lcms-wasm@1.0.5/dist/lcms.wasm");
+  const { instantiate } = await importPackage<typeof import("npm:lcms-wasm@1.0.5")>(LCMS);
+  const wasmBinary = readPackageFile(`${LCMS}/dist/lcms.wasm`);
   return await instantiate({ wasmBinary, print: () => {}, printErr: () => {} });
 });

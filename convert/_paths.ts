@@ -1,0 +1,47 @@
+// The little that we need of `node:path`, whose import alone takes a twentieth of a short job.
+// Nothing is normalised, so `..` after a symbolic link keeps its meaning.
+
+const IS_WINDOWS = Deno.build.os === "windows";
+const SEPARATOR = IS_WINDOWS ? "\\" : "/";
+const LAST_NAME = IS_WINDOWS ? /([^\\/:]*)[\\/]*$/ : /([^/]*)\/*$/;
+
+/** A path's folder, with its separator or else empty, and its last name. */
+export function splitPath(path: string): { folder: string; name: string } {
+  const { index, 1: name } = LAST_NAME.exec(path)!;
+  return { folder: path.slice(0, index), name };
+}
+
+/** The folder that holds `path`. */
+export function folderOf(path: string): string {
+  return splitPath(path).folder || ".";
+}
+
+/** The path of `name` in `folder`. */
+export function join(folder: string, name: string): string {
+  return folder.endsWith("/") || folder.endsWith(SEPARATOR)
+    ? folder + name
+    : folder + SEPARATOR + name;
+}
+
+/** Whether the real path `path` is `folder` or lies below it. */
+export function isWithin(path: string, folder: string): boolean {
+  return join(path, "").startsWith(join(folder, ""));
+}
+
+/** What `operation` returns, or `undefined` if it fails for any reason but a missing permission. */
+export function attempt<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (error instanceof Deno.errors.NotCapable) throw error;
+    return undefined;
+  }
+}
+
+/** An absolute path with its links resolved, as far as it exists. */
+export function realPathOf(path: string): string {
+  const real = attempt(() => Deno.realPathSync(path)), { name } = splitPath(path);
+  if (real !== undefined || name === "" || path === ".") return real ?? path;
+  const parent = realPathOf(folderOf(path));
+  return name === "." ? parent : name === ".." ? realPathOf(folderOf(parent)) : join(parent, name);
+}
