@@ -11,6 +11,7 @@ import {
   type Summary,
 } from "../convert/mod.ts";
 import { type Command, UsageError } from "./_flags.ts";
+import { load } from "./_load.ts";
 import { requirePermission } from "./_permissions.ts";
 import { Reporter, type ReportFlags } from "./_reporter.ts";
 import { listenForStop } from "./_signals.ts";
@@ -20,6 +21,13 @@ import { write } from "./_terminal.ts";
 export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
   recursive?: boolean;
   overwrite?: boolean;
+  depth?: number;
+  maxPages?: number;
+  match?: string;
+  header?: string[];
+  timeout?: number;
+  maxDownload?: number;
+  allowPrivate?: boolean;
 }
 
 async function convertStdin(
@@ -76,7 +84,7 @@ async function convertPath(
 
 async function run(flags: ConvertFlags, [input, output, ...surplus]: string[]): Promise<number> {
   if (!input || output === "") {
-    throw new UsageError("Name a folder, a file, or - for stdin; --help shows examples");
+    throw new UsageError("Name a folder, a file, a URL, or - for stdin; --help shows examples");
   }
   if (surplus.length > 0) {
     throw new UsageError(
@@ -92,10 +100,11 @@ async function run(flags: ConvertFlags, [input, output, ...surplus]: string[]): 
   if (output === "-") {
     throw new UsageError("Only stdin's JPEG goes to stdout: use - < file > out.jpg");
   }
-  requirePermission({ name: "read", path: input }, `read "${input}"`);
-  if (!flags.dryRun) {
-    requirePermission({ name: "write", path: output ?? input }, `write to "${output ?? input}"`);
+  const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(input), target = output ?? (isUrl ? "." : input);
+  for (const path of isUrl ? [target] : [input, target]) {
+    requirePermission({ name: "read", path }, `read "${path}"`);
   }
+  if (!flags.dryRun) requirePermission({ name: "write", path: target }, `write to "${target}"`);
 
   using stop = listenForStop();
   using reporter = new Reporter(flags);
@@ -104,23 +113,32 @@ async function run(flags: ConvertFlags, [input, output, ...surplus]: string[]): 
     signal: stop.signal,
     onResult: (outcome) => reporter.result(outcome),
   };
-  const status = reporter.finish(await convertPath(input, output, options, reporter));
+  const summary = isUrl
+    ? await (await load<typeof import("./_convert_url.ts")>("./_convert_url.ts")).convertUrl(
+      input,
+      target,
+      options,
+      reporter,
+    )
+    : await convertPath(input, output, options, reporter);
+  const status = reporter.finish(summary);
   if (!stop.signal.aborted) return status;
   reporter.note("Stopped. Run the same command again to finish.");
   return stop.signal.reason;
 }
 
-/** Converts a folder, a file or stdin. */
+/** Converts a folder, a file, a web page's pictures or stdin. */
 export const convertCommand: Command<ConvertFlags> = {
   usage: `Turns images into JPEGs.
 
-Usage: image-to-jpeg <folder | file | -> [output folder] [flags]
+Usage: image-to-jpeg <folder | file | URL | -> [output folder] [flags]
 
 Without an output folder, a.png gives a.png.new.jpg beside it. Sources are never changed.
 Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.`,
   examples: `  image-to-jpeg photos out                      every image in a folder
   image-to-jpeg photos out -r --max-width 1600  subfolders too, and smaller
   image-to-jpeg IMG_0001.heic out --strip       one file, without its location
+  image-to-jpeg https://example.com/story out   the pictures of a web page
   image-to-jpeg - -q 80 < a.png > a.jpg         from stdin to stdout`,
   flags: {
     Picture: IMAGE_OPTIONS,
@@ -128,6 +146,31 @@ Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.
       recursive: { type: "boolean", short: "r", help: "Convert subfolders too, and mirror them" },
       overwrite: { type: "boolean", help: "Replace existing outputs" },
       dryRun: { type: "boolean", help: "Show what would be converted, and write nothing" },
+    },
+    "Web pages": {
+      depth: {
+        type: "integer",
+        range: [0, Infinity],
+        default: 0,
+        help: "Follow same-site links this deep, obeying robots.txt",
+      },
+      maxPages: { type: "integer", default: 100, help: "Visit at most this many pages" },
+      match: { type: "text", placeholder: "REGEX", help: "Take only images whose URL matches" },
+      header: {
+        type: "list",
+        short: "H",
+        placeholder: '"NAME: VALUE"',
+        help: "Send this header; may be repeated",
+      },
+      timeout: {
+        type: "number",
+        range: [0.001, Infinity],
+        default: 30,
+        placeholder: "SECONDS",
+        help: "Give up on a download after this long",
+      },
+      maxDownload: { type: "size", default: 128e6, help: "Refuse larger downloads" },
+      allowPrivate: { type: "boolean", help: "Let pages refer to private and loopback addresses" },
     },
     Work: POOL_OPTIONS,
     Output: {

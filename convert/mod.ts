@@ -17,6 +17,8 @@ export { ConvertError, type ConvertErrorCode } from "./error.ts";
 export type { Job, JobConverted, JobFailed, JobResult, JobRunner, JobSkipped } from "./job.ts";
 export { type OptionSpec, type OptionSpecs, parseOption } from "./option_spec.ts";
 export { IMAGE_OPTIONS, type ImageOptions } from "./options.ts";
+export { sweepTemporaryFiles } from "./_atomic_write.ts";
+export { uniqueName } from "./output_names.ts";
 export { Pool, POOL_OPTIONS, type PoolOptions } from "./pool.ts";
 export {
   type JobPlanned,

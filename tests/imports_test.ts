@@ -6,7 +6,9 @@ const MAY_IMPORT = {
   jpeg: [],
   image_loader: ["jpeg"],
   convert: ["image_loader", "jpeg"],
-  cli: ["jpeg", "image_loader", "convert", "deno.json"],
+  http: [],
+  crawler: ["http"],
+  cli: ["jpeg", "image_loader", "convert", "http", "crawler", "deno.json"],
 };
 
 /** Each import of our shipped code, with paths relative to the repository. */
@@ -30,11 +32,8 @@ async function imports(entry: string) {
 }
 
 Deno.test("modules import only what their layer allows", async () => {
-  const all = [
-    ...await imports("mod.ts"),
-    ...await imports("cli/main.ts"),
-    ...await imports("convert/_worker.ts"),
-  ];
+  const entries = ["mod.ts", "cli/main.ts", "cli/_convert_url.ts", "convert/_worker.ts"];
+  const all = (await Promise.all(entries.map(imports))).flat();
   assert.ok(all.length > 200);
   for (const { from, to, written } of all.filter(({ from }) => from !== "mod.ts")) {
     const [own, other] = [from, to].map((path) => path.split("/")[0]),

@@ -1,0 +1,62 @@
+// Bodies as sequences of chunks.
+import { HttpError } from "./error.ts";
+
+/** The error for a body past its cap. */
+export function tooLarge(maxBytes: number): HttpError {
+  return new HttpError("too_large", `the body is larger than the limit of ${maxBytes} bytes`, {
+    status: 413,
+  });
+}
+
+/** Passes chunks on, telling their running total, and fails as soon as it passes `maxBytes`. */
+export async function* counted(
+  chunks: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+  onTotal?: (bytes: number) => void,
+): AsyncGenerator<Uint8Array> {
+  let total = 0;
+  for await (const chunk of chunks) {
+    if ((total += chunk.length) > maxBytes) throw tooLarge(maxBytes);
+    onTotal?.(total);
+    yield chunk;
+  }
+}
+
+/** All chunks, joined. */
+export async function collect(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const parts = await Array.fromAsync(chunks);
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  parts.reduce((filled, part) => (whole.set(part, filled), filled + part.length), 0);
+  return whole;
+}
+
+/** `length` bytes of a file from `start` on. It is opened by the first read. */
+export async function* fileChunks(
+  path: string | URL,
+  start: number,
+  length: number,
+): AsyncGenerator<Uint8Array> {
+  using file = await Deno.open(path);
+  await file.seek(start, Deno.SeekMode.Start);
+  while (length > 0) {
+    const chunk = new Uint8Array(Math.min(length, 2 ** 16)), count = await file.read(chunk);
+    if (count === null) throw new HttpError("file", `"${path}" shrank while it was being sent`);
+    length -= count;
+    yield chunk.subarray(0, count);
+  }
+}
+
+/** Waits, unless `signal` aborts first. */
+export function pause(seconds: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const abort = (): void => (clearTimeout(timer), reject(signal!.reason));
+    const timer = setTimeout(
+      () => (signal?.removeEventListener("abort", abort), resolve()),
+      1000 * seconds,
+    );
+    signal?.addEventListener("abort", abort, { once: true });
+  });
+}

@@ -1,0 +1,198 @@
+// Takes a request through its cookies, redirects, challenges and retries.
+import { pause } from "../_chunks.ts";
+import { importCookies } from "../deps.ts";
+import { HttpError } from "../error.ts";
+import { redactUrl, resolveUrl } from "../url.ts";
+import { answerDigest, authorization, isDigest, takeCredentials } from "./_auth.ts";
+import { Deadlines } from "./_deadlines.ts";
+import { networkFailure } from "./_failures.ts";
+import { hasPayload, preparePayload } from "./_payload.ts";
+import { harmlessHeaders, redirectedHop } from "./_redirects.ts";
+import { deliver } from "./_response.ts";
+import { retryDelay } from "./_retries.ts";
+import { type Arrival, type Hop, Transports } from "./_transport.ts";
+import type { Auth, ByteRange, ClientOptions, CookieStore, RequestOptions } from "./options.ts";
+
+function formatRange([first, last]: ByteRange): string {
+  return first < 0 ? String(first) : `${first}-${last ?? ""}`;
+}
+
+function discard({ body }: Response): void {
+  body?.cancel().catch(() => {});
+}
+
+/** The state that a client's requests share. */
+export class Session {
+  readonly transports: Transports;
+  readonly #origin?: string;
+  #jar?: Promise<CookieStore>;
+
+  constructor(readonly defaults: ClientOptions) {
+    this.transports = new Transports(defaults);
+    this.#origin = defaults.baseUrl ? resolveUrl(defaults.baseUrl).origin : undefined;
+  }
+
+  /** Where a request goes, and with which headers and credentials. */
+  address(
+    reference: string | URL,
+    own: RequestOptions,
+  ): { url: URL; headers: Headers; auth?: Auth } {
+    const { defaults } = this, url = resolveUrl(reference, defaults.baseUrl, own);
+    const isHome = !this.#origin || url.origin.replace(/^ws/, "http") === this.#origin,
+      inUrl = takeCredentials(url);
+    const headers = isHome
+      ? new Headers(defaults.headers)
+      : harmlessHeaders(new Headers(defaults.headers));
+    if (own.headers) {
+      for (const [name, value] of new Headers(own.headers)) headers.set(name, value);
+    }
+    const auth = own.auth ?? inUrl ??
+        (isHome && !headers.has("authorization") ? defaults.auth : undefined),
+      value = authorization(auth);
+    if (value) headers.set("authorization", value);
+    return { url, headers, auth };
+  }
+
+  /** Makes a request. */
+  async request(method: string, reference: string | URL, own: RequestOptions): Promise<Response> {
+    const options: RequestOptions = { ...this.defaults };
+    for (const name in own) {
+      Object.assign(
+        options,
+        own[name as "body"] === undefined ? {} : { [name]: own[name as "body"] },
+      );
+    }
+    const deadlines = new Deadlines(options);
+    let target = reference;
+    const fail = (error: unknown): unknown => {
+      deadlines.abort(error);
+      if (!(error instanceof HttpError)) return error;
+      const { code, reason, status, cause } = error;
+      const named = new HttpError(code, reason, {
+        action: `${method} ${redactUrl(target)}`,
+        cause,
+        status: code === "proxy" || code === "redirects" ? status : undefined,
+      });
+      options.onError?.(named);
+      return named;
+    };
+    try {
+      const { url, headers, auth } = this.address(reference, own),
+        { ranges, decode = true } = options;
+      target = url;
+      if (url.protocol !== "http:" && url.protocol !== "https:") {
+        throw new HttpError("invalid_url", "only http: and https: can be requested");
+      }
+      if (ranges) headers.set("range", `bytes=${ranges.map(formatRange)}`);
+      if (!headers.has("accept-encoding")) {
+        headers.set(
+          "accept-encoding",
+          headers.has("range") ? "identity" : "gzip, deflate, br, zstd",
+        );
+      }
+      const hasBody = hasPayload(options);
+      if (hasBody && (method === "GET" || method === "HEAD")) {
+        throw new HttpError("invalid_option", `${method} cannot have a body`);
+      }
+      const payload = hasBody ? await preparePayload(options, headers, deadlines) : undefined;
+      return await this.#follow(
+        { method, url, headers, payload, decode, deadlines },
+        auth,
+        options,
+        fail,
+      );
+    } catch (error) {
+      throw fail(error);
+    }
+  }
+
+  async #follow(
+    first: Hop,
+    auth: Auth | undefined,
+    options: RequestOptions,
+    fail: (error: unknown) => unknown,
+  ): Promise<Response> {
+    const { redirects: limit = 20 } = options;
+    for (let hop = first, redirects = 0, retries = 0, digest: string | undefined;;) {
+      let wait: number | undefined;
+      try {
+        const arrival = await this.#send(hop, options, digest), { response } = arrival;
+        const isChallenged = response.status === 401 && !digest &&
+          hop.url.origin === first.url.origin && !hop.payload?.once;
+        digest = isChallenged && isDigest(auth)
+          ? await answerDigest(
+            auth,
+            response.headers.get("www-authenticate"),
+            hop.method,
+            hop.url.pathname + hop.url.search,
+          )
+          : undefined;
+        const next = limit === false ? undefined : redirectedHop(hop, response);
+        wait = retryDelay(hop, options, retries, response);
+        if (!digest && !next && wait === undefined) {
+          return await deliver(arrival, hop, options, redirects > 0, fail);
+        }
+        discard(response);
+        if (next && ++redirects > +limit) {
+          throw new HttpError("redirects", `it redirects more than ${limit} times`, {
+            status: response.status,
+          });
+        }
+        hop = next ?? hop;
+      } catch (error) {
+        wait = error instanceof HttpError && error.code === "connection"
+          ? retryDelay(hop, options, retries)
+          : undefined;
+        if (wait === undefined) throw error;
+      }
+      if (wait === undefined) continue;
+      retries++;
+      hop.deadlines.waitFor();
+      await pause(wait, hop.deadlines.signal);
+    }
+  }
+
+  async #send(
+    hop: Hop,
+    { beforeRequest, onResponse }: RequestOptions,
+    digest?: string,
+  ): Promise<Arrival> {
+    const { method, url, deadlines: { signal } } = hop,
+      jar = this.defaults.cookies && await this.#cookies();
+    if (jar || digest || beforeRequest) {
+      // What is added here is for this request alone.
+      const headers = new Headers(hop.headers), stored = jar && await jar.getCookieString(url.href);
+      if (stored) headers.set("cookie", [headers.get("cookie") ?? [], stored].flat().join("; "));
+      if (digest) headers.set("authorization", digest);
+      await beforeRequest?.(url, headers);
+      hop = { ...hop, headers };
+    }
+    const start = onResponse ? performance.now() : 0;
+    let arrival;
+    try {
+      signal.throwIfAborted();
+      arrival = await this.transports.send(hop);
+    } catch (error) {
+      throw networkFailure(error, signal, this.defaults.proxy !== undefined);
+    }
+    const { status, headers } = arrival.response;
+    onResponse?.({ method, url: url.href, status, milliseconds: performance.now() - start });
+    if (status === 407) {
+      throw new HttpError("proxy", "the proxy wants other credentials", { status });
+    }
+    // A cookie that breaks the rules is dropped, as in a browser.
+    if (jar) {
+      for (const cookie of headers.getSetCookie()) {
+        await jar.setCookie(cookie, url.href).catch(() => {});
+      }
+    }
+    return arrival;
+  }
+
+  #cookies(): Promise<CookieStore> {
+    const { cookies } = this.defaults;
+    return this.#jar ??= typeof cookies === "object"
+      ? Promise.resolve(cookies)
+      : importCookies().then(({ CookieJar }) => new CookieJar());
+  }
+}
