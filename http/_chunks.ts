@@ -60,3 +60,38 @@ export function pause(seconds: number, signal?: AbortSignal): Promise<void> {
     signal?.addEventListener("abort", abort, { once: true });
   });
 }
+
+/** Passes a request's chunks on, and fails if the next one takes longer than `seconds` to come. */
+export async function* withIdleTimeout(
+  chunks: AsyncIterable<Uint8Array>,
+  seconds: number,
+): AsyncGenerator<Uint8Array> {
+  const source = chunks[Symbol.asyncIterator]();
+  try {
+    while (true) {
+      const { promise, resolve, reject } = Promise.withResolvers<IteratorResult<Uint8Array>>();
+      const timeOut = (): void =>
+        reject(
+          new HttpError("read_timeout", `the client sent nothing for ${seconds} s`, {
+            status: 408,
+          }),
+        );
+      const timer = setTimeout(timeOut, Math.min(1000 * seconds, 2 ** 31 - 1));
+      source.next().then(
+        resolve,
+        (cause) =>
+          reject(
+            cause instanceof HttpError
+              ? cause
+              : new HttpError("connection", "the body was cut off", { status: 400, cause }),
+          ),
+      );
+      const { done, value } = await promise.finally(() => clearTimeout(timer));
+      if (done) return;
+      yield value;
+    }
+  } finally {
+    // Not awaited: after a time-out, it waits behind the read that never came.
+    source.return?.().catch(() => {});
+  }
+}

@@ -3,9 +3,12 @@
  *
  * ```ts
  * import assert from "node:assert/strict";
- * import { resolveUrl } from "./mod.ts";
+ * import { HttpClient, listen, Router } from "./mod.ts";
  *
- * assert.equal(resolveUrl("//example.com", "https://example.org").href, "https://example.com/");
+ * const router = new Router().get("/hello/:name", (_, { params }) => Response.json(params));
+ * await using server = await listen(router.fetch);
+ * using client = new HttpClient({ baseUrl: server.url });
+ * assert.deepEqual(await (await client.get("/hello/Ann")).json(), { name: "Ann" });
  * ```
  *
  * @module
@@ -17,3 +20,23 @@ export type * from "./client/options.ts";
 export { type RangePart, readRanges } from "./client/ranges.ts";
 export { HttpError, type HttpErrorCode } from "./error.ts";
 export { type Query, redactUrl, type ResolveOptions, resolveUrl } from "./url.ts";
+export {
+  type BodyLimits,
+  type FormPart,
+  readBytes,
+  readChunks,
+  readForm,
+  readJson,
+  readParts,
+} from "./server/bodies.ts";
+export { compress } from "./server/compress.ts";
+export { eventStream, type OutgoingEvent } from "./server/event_stream.ts";
+export { basicGuard, bearerGuard } from "./server/guards.ts";
+export type * from "./server/handler.ts";
+export { limitRequests, type RequestLimits } from "./server/limit_requests.ts";
+export { listen, type ListenOptions, type Server } from "./server/listen.ts";
+export { type Http1Options, listenHttp1 } from "./server/listen_http1.ts";
+export { type LogEntry, logRequests } from "./server/log_requests.ts";
+export { Router } from "./server/router.ts";
+export { attachment, sendFile, type SendFileOptions } from "./server/send_file.ts";
+export { StaticFiles, type StaticOptions } from "./server/static_files.ts";

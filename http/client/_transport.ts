@@ -76,11 +76,15 @@ export function needsOwnSockets({ tls, proxy, proxyAuth }: ClientOptions): boole
 /** Sends each request by the transport that can honour its options. */
 export class Transports implements Disposable {
   readonly #needsOwnSockets: boolean;
+  /** Deno 2.9's `fetch` repeats it inside a tunnel, where the server would see it. */
+  readonly #hasProxyPassword: boolean;
   #client?: Deno.HttpClient | null;
   #node?: Promise<import("./_node_transport.ts").NodeTransport>;
 
   constructor(private readonly options: ClientOptions) {
     this.#needsOwnSockets = needsOwnSockets(options);
+    const route = options.proxy ? parseProxy(options.proxy, options.proxyAuth) : undefined;
+    this.#hasProxyPassword = route?.auth !== undefined && route.url.protocol.startsWith("http");
   }
 
   /** The platform's connection pool for these options; `undefined` means the shared one. */
@@ -96,7 +100,8 @@ export class Transports implements Disposable {
   async send(hop: Hop): Promise<Arrival> {
     const { method, url, headers, payload, deadlines } = hop, { options } = this;
     // `fetch` cannot give a stream a length, time a connection, or both ask for gzip and keep it.
-    const needsNode = this.#needsOwnSockets || !hop.decode ||
+    const needsNode = this.#needsOwnSockets ||
+      this.#hasProxyPassword && url.protocol === "https:" || !hop.decode ||
       deadlines.limits.connect !== undefined ||
       payload?.length !== undefined && !payload.bytes;
     if (needsNode && !options.fetch) {

@@ -1,0 +1,162 @@
+// The same handlers on `node:http`, for control over connections that `Deno.serve` does not give.
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { withIdleTimeout } from "../_chunks.ts";
+import type { Connection, Handler } from "./handler.ts";
+import { answerToError, type ListenOptions, type Server, serverHandle } from "./listen.ts";
+
+/** Options for {@linkcode listenHttp1}. Times are in seconds. */
+export interface Http1Options extends ListenOptions {
+  /**
+   * For a request's head, and for each wait for more of its body.
+   * @default {30}
+   */
+  readTimeout?: number;
+  /**
+   * For each wait until the client takes more of the response.
+   * @default {30}
+   */
+  writeTimeout?: number;
+  /**
+   * An idle connection is closed after this long.
+   * @default {5}
+   */
+  keepAliveTimeout?: number;
+  /**
+   * A connection is closed after this many requests.
+   * @default {Infinity}
+   */
+  keepAliveCount?: number;
+}
+
+const PIECE_BYTES = 2 ** 16;
+
+function requestOf(
+  incoming: IncomingMessage,
+  outgoing: ServerResponse,
+  options: Http1Options,
+): Request {
+  const { method = "GET", url = "/", rawHeaders, headers: { host = "localhost", expect } } =
+    incoming;
+  const headers = new Headers(), left = new AbortController();
+  for (let i = 0; i < rawHeaders.length; i += 2) headers.append(rawHeaders[i], rawHeaders[i + 1]);
+  outgoing.once("close", () => outgoing.writableFinished || left.abort());
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    // Asked only now, a client sends no body for a request that is refused unread.
+    if (expect) outgoing.writeContinue();
+    yield* withIdleTimeout(
+      incoming.iterator({ destroyOnReturn: false }),
+      options.readTimeout ?? 30,
+    );
+  }
+  const body = method === "GET" || method === "HEAD" ? null : ReadableStream.from(chunks());
+  const { origin } = new URL(`${options.tls ? "https" : "http"}://${host}`);
+  return new Request(url.startsWith("/") ? origin + url : url, {
+    method,
+    headers,
+    body,
+    signal: left.signal,
+  });
+}
+
+/** Writes a body, at the client's pace. */
+async function sendBody(
+  body: ReadableStream<Uint8Array>,
+  outgoing: ServerResponse,
+  seconds: number,
+): Promise<void> {
+  const reader = body.getReader(), timeOut = (): void => void outgoing.destroy();
+  let resume = (): void => {};
+  outgoing.on("drain", () => resume()).once(
+    "close",
+    () => (resume(), reader.cancel().catch(() => {})),
+  );
+  for (let next; !outgoing.destroyed && !(next = await reader.read()).done;) {
+    for (let at = 0; at < next.value.length && !outgoing.destroyed; at += PIECE_BYTES) {
+      if (outgoing.write(next.value.subarray(at, at + PIECE_BYTES))) continue;
+      const timer = setTimeout(timeOut, Math.min(1000 * seconds, 2 ** 31 - 1));
+      await new Promise<void>((resolve) => resume = resolve);
+      clearTimeout(timer);
+    }
+  }
+  await reader.cancel();
+}
+
+/**
+ * Starts a server with time-outs, keep-alive limits, trailers, and `100 Continue` only for bodies
+ * that are read. It is slower than {@linkcode listen}, and has neither HTTP/2 nor WebSocket.
+ *
+ * @example Usage
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { listenHttp1 } from "./listen_http1.ts";
+ *
+ * await using server = await listenHttp1(() => new Response("Hello"), { keepAliveCount: 100 });
+ * assert.equal(await (await fetch(server.url)).text(), "Hello");
+ * ```
+ */
+export async function listenHttp1(handler: Handler, options: Http1Options = {}): Promise<Server> {
+  const { port = 0, hostname: host = "127.0.0.1", socketPath: path, tls } = options;
+  const { readTimeout = 30, writeTimeout = 30, keepAliveTimeout = 5, keepAliveCount = Infinity } =
+    options;
+  const milliseconds = (seconds: number): number =>
+    seconds === Infinity ? 0 : Math.ceil(1000 * seconds);
+  const stopping = new AbortController(), served = new WeakMap<object, number>();
+
+  async function answer(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
+    const { socket } = incoming, count = (served.get(socket) ?? 0) + 1;
+    served.set(socket, count);
+    let trailers: (() => HeadersInit) | undefined, request;
+    const connection: Connection = {
+      remoteAddr: path
+        ? undefined
+        : { transport: "tcp", hostname: socket.remoteAddress!, port: socket.remotePort! },
+      stopping: stopping.signal,
+      sendTrailers: (source) => trailers = source,
+    };
+    try {
+      request = requestOf(incoming, outgoing, options);
+    } catch {
+      return void outgoing.writeHead(400, { connection: "close" }).end();
+    }
+    const { status, headers, body } = await Promise.try(handler, request, connection).catch((
+      error,
+    ) => answerToError(error, options));
+    const isLast = count >= keepAliveCount || stopping.signal.aborted ||
+      status >= 400 && !incoming.complete && request.body;
+    outgoing.writeHead(status, [...headers, ...isLast ? [["connection", "close"]] : []].flat());
+    if (body) {
+      await (request.method === "HEAD" ? body.cancel() : sendBody(body, outgoing, writeTimeout));
+    }
+    if (trailers) outgoing.addTrailers([...new Headers(trailers())]);
+    outgoing.end(() => stopping.signal.aborted && socket.end());
+  }
+
+  const settings = {
+    ...tls,
+    headersTimeout: milliseconds(readTimeout),
+    requestTimeout: 0,
+    keepAliveTimeout: milliseconds(keepAliveTimeout),
+    connectionsCheckingInterval: Math.min(1000, milliseconds(readTimeout) || 1000),
+  };
+  const onRequest = (incoming: IncomingMessage, outgoing: ServerResponse): void =>
+    void answer(incoming, outgoing).catch((
+      error,
+    ) => (outgoing.destroy(), answerToError(error, options)));
+  const server = tls
+    ? (await import("node:https")).createServer(settings)
+    : (await import("node:http")).createServer(settings);
+  server.on("request", onRequest).on("checkContinue", onRequest);
+  await new Promise<void>((resolve, reject) =>
+    server.once("error", reject).listen(path ? { path } : { port, host }, resolve)
+  );
+
+  return serverHandle(
+    path ? 0 : (server.address() as { port: number }).port,
+    options,
+    async (graceOver) => {
+      stopping.abort();
+      await Promise.race([new Promise((resolve) => server.close(resolve)), graceOver]);
+      server.closeAllConnections();
+    },
+  );
+}
