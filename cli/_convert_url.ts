@@ -12,7 +12,7 @@ import { redactUrl } from "../http/mod.ts";
 import { UsageError } from "./_flags.ts";
 import { requirePermission } from "./_permissions.ts";
 import type { Reporter } from "./_reporter.ts";
-import { UrlNames } from "./_url_names.ts";
+import { UrlNames } from "./_safe_names.ts";
 import type { ConvertFlags } from "./convert_command.ts";
 
 function crawlOptions(flags: ConvertFlags & RunOptions): CrawlOptions {

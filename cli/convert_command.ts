@@ -132,6 +132,7 @@ export const convertCommand: Command<ConvertFlags> = {
   usage: `Turns images into JPEGs.
 
 Usage: image-to-jpeg <folder | file | URL | -> [output folder] [flags]
+       image-to-jpeg serve --help    conversion as a service and a web page
 
 Without an output folder, a.png gives a.png.new.jpg beside it. Sources are never changed.
 Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.`,

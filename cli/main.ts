@@ -5,8 +5,11 @@
  */
 import config from "../deno.json" with { type: "json" };
 import { type Command, helpFor, parseFlags } from "./_flags.ts";
+import { load } from "./_load.ts";
 import { write, writeLine } from "./_terminal.ts";
 import { convertCommand } from "./convert_command.ts";
+
+const SUBCOMMANDS = new Map([["serve", "./serve/command.ts"]]);
 
 const GENERAL = {
   help: { type: "boolean", short: "h", help: "Show this text" },
@@ -14,7 +17,11 @@ const GENERAL = {
 } as const;
 
 async function main(args: string[]): Promise<number> {
-  const chosen: Command<never> = convertCommand;
+  const file = SUBCOMMANDS.get(args[0]);
+  if (file) args = args.slice(1);
+  const chosen: Command<never> = file
+    ? (await load<{ command: Command<never> }>(file)).command
+    : convertCommand;
   const command = { ...chosen, flags: { ...chosen.flags, General: GENERAL } };
   const { flags, positionals } = parseFlags(
     args,

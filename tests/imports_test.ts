@@ -32,7 +32,13 @@ async function imports(entry: string) {
 }
 
 Deno.test("modules import only what their layer allows", async () => {
-  const entries = ["mod.ts", "cli/main.ts", "cli/_convert_url.ts", "convert/_worker.ts"];
+  const entries = [
+    "mod.ts",
+    "cli/main.ts",
+    "cli/_convert_url.ts",
+    "cli/serve/command.ts",
+    "convert/_worker.ts",
+  ];
   const all = (await Promise.all(entries.map(imports))).flat();
   assert.ok(all.length > 200);
   for (const { from, to, written } of all.filter(({ from }) => from !== "mod.ts")) {

@@ -1,0 +1,77 @@
+// The before/after view: two pictures under one zoom, and a divider between them.
+
+/** @type {(id: string) => HTMLElement} */
+export const element = (id) => document.getElementById(id);
+/** @type {(value: number, least: number, most: number) => number} */
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+
+const [stage, divider, zoom, before] = ["stage", "divider", "zoom", "before"].map(element);
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+/** The divider's place, and the picture's offset before zooming, in percent of the stage. */
+const view = { split: 50, x: 0, y: 0 };
+
+function draw() {
+  const scale = zoom.valueAsNumber, slack = 50 - 50 / scale;
+  Object.assign(view, {
+    split: clamp(view.split, 0, 100),
+    x: clamp(view.x, -slack, slack),
+    y: clamp(view.y, -slack, slack),
+  });
+  stage.style.setProperty("--split", `${view.split}%`);
+  stage.style.setProperty("--view", `scale(${scale}) translate(${view.x}%, ${view.y}%)`);
+  stage.classList.toggle("zoomed", scale > 1);
+  divider.ariaValueNow = view.split.toFixed(0);
+  element("zoom-value").value = scale === 1 ? "Fit" : `${scale}×`;
+}
+
+/** Moves the divider if it is the target, and otherwise the picture. @type {(target: EventTarget, x: number, y: number) => void} */
+function move(target, x, y) {
+  if (target === divider) view.split += x;
+  else {
+    view.x += x / zoom.valueAsNumber;
+    view.y += y / zoom.valueAsNumber;
+  }
+  draw();
+}
+
+stage.onpointerdown = (start) => {
+  let last = start;
+  stage.setPointerCapture(start.pointerId);
+  stage.onpointermove = (event) => {
+    move(
+      start.target,
+      100 * (event.clientX - last.clientX) / stage.clientWidth,
+      100 * (event.clientY - last.clientY) / stage.clientHeight,
+    );
+    last = event;
+  };
+};
+stage.onlostpointercapture = () => stage.onpointermove = null;
+stage.onkeydown = (event) => {
+  if (!(event.key in ARROWS)) return;
+  event.preventDefault();
+  const [x, y] = ARROWS[event.key], step = event.target === divider ? 5 : -10;
+  move(event.target, step * x, step * y);
+};
+zoom.oninput = draw;
+before.onload = before.onerror = ({ type }) => {
+  for (const id of ["before-layer", "before-tag", "divider"]) element(id).hidden = type === "error";
+  element("no-original").hidden = type !== "error";
+};
+draw();
+
+/**
+ * Shows a pair of pictures, or none.
+ * @type {(pair?: { name: string, before: string, after: string, beforeSize: string, afterSize: string }) => void}
+ */
+export function compare(pair) {
+  element("empty").hidden = !!pair;
+  element("comparison").hidden = !pair;
+  if (!pair) return;
+  element("viewer-name").textContent = pair.name;
+  element("before-tag").textContent = `Original, ${pair.beforeSize}`;
+  element("after-tag").textContent = `JPEG, ${pair.afterSize}`;
+  for (const id of ["before", "after"]) {
+    if (element(id).src !== pair[id]) element(id).src = pair[id];
+  }
+}

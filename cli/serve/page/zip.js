@@ -1,0 +1,47 @@
+// Browsers block a run of downloads, so "all" is one ZIP file. JPEGs do not compress; they are stored.
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
+  for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1) * 0xedb88320;
+  return crc;
+});
+const VERSION = 20, UTF8_NAMES = 0x800;
+
+/** @type {(...values: number[]) => Uint16Array} */
+const halves = (...values) => Uint16Array.from(values);
+/** @type {(...values: number[]) => Uint32Array} */
+const words = (...values) => Uint32Array.from(values);
+
+/** @type {(files: { name: string, blob: Blob }[]) => Promise<Blob>} */
+export async function zip(files) {
+  const now = new Date(), entries = [], directory = [];
+  const time = now.getHours() << 11 | now.getMinutes() << 5;
+  const date = now.getFullYear() - 1980 << 9 | now.getMonth() + 1 << 5 | now.getDate();
+  let offset = 0;
+  for (const { name, blob } of files) {
+    const path = new TextEncoder().encode(name), bytes = new Uint8Array(await blob.arrayBuffer());
+    const crc = ~bytes.reduce((sum, byte) => sum >>> 8 ^ CRC_TABLE[(sum ^ byte) & 255], -1);
+    const fields = [
+      halves(VERSION, UTF8_NAMES, 0, time, date),
+      words(crc, blob.size, blob.size),
+      halves(path.length, 0),
+    ];
+    directory.push(
+      words(0x02014b50),
+      halves(VERSION),
+      ...fields,
+      halves(0, 0, 0),
+      words(0, offset),
+      path,
+    );
+    entries.push(new Blob([words(0x04034b50), ...fields, path, blob]));
+    offset += entries.at(-1).size;
+  }
+  const listing = new Blob(directory);
+  const end = [
+    words(0x06054b50),
+    halves(0, 0, files.length, files.length),
+    words(listing.size, offset),
+    halves(0),
+  ];
+  return new Blob([...entries, listing, ...end], { type: "application/zip" });
+}
