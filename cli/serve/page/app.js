@@ -31,10 +31,10 @@ let shown;
 /** @type {(bytes: number) => string} */
 function formatSize(bytes) {
   return bytes < 1e3
-    ? `${bytes} B`
+    ? `${bytes}\u00a0B`
     : bytes < 1e6
-    ? `${Math.round(bytes / 1e3)} kB`
-    : `${(bytes / 1e6).toFixed(1)} MB`;
+    ? `${Math.round(bytes / 1e3)}\u00a0kB`
+    : `${(bytes / 1e6).toFixed(1)}\u00a0MB`;
 }
 
 /** @type {(list: Item[]) => string} */
