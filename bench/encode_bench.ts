@@ -27,6 +27,8 @@ function encoders(subsampling: string) {
   return {
     fast: (image) => encodeJpeg(image, { subsampling, effort: "fast" }),
     balanced: (image) => encodeJpeg(image, { subsampling, effort: "balanced" }),
+    best: (image) => encodeJpeg(image, { subsampling, effort: "best" }),
+    "sharp, mozjpeg": (image) => sharpOf(image).jpeg({ ...theirs, mozjpeg: true }).toBuffer(),
     "sharp, standard tables": (image) =>
       sharpOf(image).jpeg({ ...theirs, optimiseCoding: false }).toBuffer(),
     "sharp, default": (image) => sharpOf(image).jpeg(theirs).toBuffer(),
@@ -55,7 +57,7 @@ for (const subsampling of ["420", "444"]) {
       ),
     ),
     ...which("tjbench") && { tjbench: () => tjbench(subsampling) },
-  }, 9);
+  }, 5);
   const rows = [];
   for (const [name, encode] of all) {
     const files = await Promise.all(images.map(encode)),
@@ -74,7 +76,7 @@ for (const subsampling of ["420", "444"]) {
     const [ours, peer] of [["fast", "sharp, standard tables"], ["fast", "tjbench"], [
       "balanced",
       "sharp, default",
-    ]]
+    ], ["best", "sharp, mozjpeg"]]
   ) {
     if (speeds[peer]) console.log(`${ours} against ${peer}: ${ratio(speeds[ours], speeds[peer])}`);
   }

@@ -15,6 +15,7 @@ export class Reporter implements Disposable {
   readonly bar?: ProgressBar;
   readonly #start = performance.now();
   #existing = 0;
+  #lossless = 0;
 
   /** `results` is stdout, unless the JPEG itself goes there. */
   constructor(private readonly flags: ReportFlags, private readonly results = Deno.stdout) {
@@ -40,6 +41,7 @@ export class Reporter implements Disposable {
     if (status === "converted") {
       for (const warning of outcome.warnings) this.note(`note: ${source}: ${warning}`);
     }
+    if (status === "converted" && outcome.lossless) this.#lossless++;
     if (status === "skipped" && outcome.reason === "exists") this.#existing++;
     if (status === "skipped" && outcome.reason === "is_source") {
       this.note(
@@ -63,6 +65,8 @@ export class Reporter implements Disposable {
     else if (!quiet) {
       const hint = converted === 0 && this.#existing > 0
         ? " (--overwrite replaces existing outputs)"
+        : this.#lossless > 0
+        ? ` (${this.#lossless} recoded losslessly)`
         : "";
       this.#print(this.results, (dryRun ? `Dry run: ${counts}` : `${counts}; ${sizes}`) + hint);
     }

@@ -17,15 +17,25 @@ function without(xmp: string, names: string): string {
     .replace(RegExp(String.raw`<(${names})(?:\s[^<>]*)?(?:/>|>.*?(?:</\1>|$))`, "gs"), "");
 }
 
-function updateXmp(packet: Uint8Array, change: PictureChange): Uint8Array {
+/** A packet after `edit`; the very same one, if that changes nothing. */
+function edited(packet: Uint8Array, edit: (xmp: string) => string): Uint8Array {
   if (packet.length > LARGEST_EDITED) return packet;
-  const original = new TextDecoder().decode(packet);
-  let xmp = without(original, change.looksDifferent ? `${ATTACHMENTS}|${THUMBNAILS}` : ATTACHMENTS)
-    .replace(/(tiff:Orientation(?:\s*=\s*["']|>))[2-8]/g, (_, start) => `${start}1`);
-  if (packet.length > METADATA_LIMITS.xmp) {
-    xmp = without(xmp, `${THUMBNAILS}|${BULK}`).replace(/>\s+</g, "><");
-  }
+  const original = new TextDecoder().decode(packet), xmp = edit(original);
   return xmp === original ? packet : new TextEncoder().encode(xmp);
+}
+
+/** An XMP packet without its claims to what followed the picture in its old file. */
+export function withoutAttachments(packet: Uint8Array): Uint8Array {
+  return edited(packet, (xmp) => without(xmp, ATTACHMENTS));
+}
+
+function updateXmp(packet: Uint8Array, change: PictureChange): Uint8Array {
+  return edited(withoutAttachments(packet), (xmp) => {
+    if (packet.length > METADATA_LIMITS.xmp) {
+      xmp = without(xmp, `${THUMBNAILS}|${BULK}`).replace(/>\s+</g, "><");
+    } else if (change.looksDifferent) xmp = without(xmp, THUMBNAILS);
+    return xmp.replace(/(tiff:Orientation(?:\s*=\s*["']|>))[2-8]/g, (_, start) => `${start}1`);
+  });
 }
 
 /** The source's metadata, made true of the new picture. What cannot be kept adds a warning. */

@@ -18,6 +18,8 @@ export interface Converted {
   height: number;
   /** What the source turned out to be. */
   format: ImageFormat;
+  /** Whether it is the source, recoded without a change of pixels. */
+  lossless: boolean;
   /** What was left out, such as later pages. */
   warnings: string[];
 }

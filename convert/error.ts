@@ -4,6 +4,7 @@ import type { ImageErrorCode } from "../image_loader/error.ts";
 export type ConvertErrorCode =
   | ImageErrorCode
   | "invalid_option"
+  | "does_not_fit"
   | "file_system"
   | "permission"
   | "timeout"

@@ -30,6 +30,8 @@ export interface JobConverted {
   bytesIn: number;
   /** The JPEG's size. */
   bytesOut: number;
+  /** Whether it is the source, recoded without a change of pixels. */
+  lossless: boolean;
   /** What was left out, such as later pages. */
   warnings: string[];
   /** The JPEG, if the job named no output. */

@@ -1,5 +1,6 @@
 import type { Effort, Subsampling } from "../jpeg/mod.ts";
 import { DEFAULT_MAX_PIXELS } from "../jpeg/pixels.ts";
+import { ConvertError } from "./error.ts";
 import { type OptionSpec, resolveOptions } from "./option_spec.ts";
 
 /** How an image is converted. */
@@ -19,6 +20,14 @@ export interface ImageOptions {
    * @default {"balanced"}
    */
   effort?: Effort;
+  /** Whether the file sharpens as it loads. By default, only at the effort `"best"`. */
+  progressive?: boolean;
+  /** Gives the best picture of at most this size. `quality` is then the highest to try; by default 100. */
+  maxBytes?: number;
+  /** Makes a JPEG source smaller without changing a pixel. Other sources fail. */
+  lossless?: boolean;
+  /** Encodes a JPEG source anew even where that makes it larger. Otherwise it is then recoded losslessly. */
+  reencode?: boolean;
   /** Shrinks the upright picture to at most this width. It is never enlarged. */
   maxWidth?: number;
   /** The same for its height. */
@@ -59,10 +68,17 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
   },
   effort: {
     type: "choice",
-    choices: ["fast", "balanced"],
+    choices: ["fast", "balanced", "best"],
     default: "balanced",
     help: "More effort gives a smaller file",
   },
+  progressive: {
+    type: "boolean",
+    help: "Write files that sharpen as they load, as best does anyway",
+  },
+  maxBytes: { type: "size", help: "The best picture that fits this size, such as 200k" },
+  lossless: { type: "boolean", help: "Make JPEG sources smaller without changing a pixel" },
+  reencode: { type: "boolean", help: "Encode a JPEG source anew even if it grows" },
   maxWidth: { type: "integer", help: "Shrink to at most this many pixels wide" },
   maxHeight: { type: "integer", help: "Shrink to at most this many pixels high" },
   background: { type: "colour", default: "white", help: "What shows through transparency" },
@@ -82,5 +98,12 @@ export type ImageSettings =
 
 /** Checks the image options among `options`, and leaves the rest behind. */
 export function resolveImageOptions(options: ImageOptions): ImageSettings {
-  return resolveOptions(IMAGE_OPTIONS, options) as unknown as ImageSettings;
+  if (options.lossless && options.reencode) {
+    throw new ConvertError(
+      "invalid_option",
+      "Invalid option: lossless and reencode exclude each other",
+    );
+  }
+  const quality = options.quality ?? (options.maxBytes === undefined ? undefined : 100);
+  return resolveOptions(IMAGE_OPTIONS, { ...options, quality }) as unknown as ImageSettings;
 }

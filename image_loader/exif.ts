@@ -3,7 +3,7 @@ import { dataView, hasSignature } from "../jpeg/bytes.ts";
 import { type Density, METADATA_LIMITS, SIGNATURES } from "../jpeg/metadata.ts";
 import { type Directory, type Entry, Tag, TiffReader } from "./_tiff_reader.ts";
 
-const LONG = 4, SRGB = 1, CENTIMETRES = 3;
+const SHORT = 3, LONG = 4, SRGB = 1, CENTIMETRES = 3;
 /** The first directory's tags that describe the picture, rather than how a TIFF stores it. */
 const DESCRIPTIVE = [
   269,
@@ -110,6 +110,15 @@ export function rebuildExif(tiff: Uint8Array): Uint8Array | undefined {
   const [own, ...nested] = groups.map((group) => group.filter((item) => kept.has(item)));
   const links = nested.flatMap((tags, i): Tags => tags.length > 0 ? [[children[i], tags]] : []);
   return serialise([...own, ...links], reader.littleEndian);
+}
+
+/** A block that holds nothing but an orientation. */
+export function orientationExif(orientation: number): Uint8Array {
+  return serialise([[Tag.orientation, {
+    type: SHORT,
+    count: 1,
+    data: Uint8Array.of(orientation, 0),
+  }]], true);
 }
 
 /** How a picture differs from the one that its EXIF block came with. It is now upright. */

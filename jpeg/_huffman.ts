@@ -51,13 +51,13 @@ function leavesByDepth(weights: number[]): number[] {
   return counts;
 }
 
-/** The table that codes symbols of these frequencies in the fewest bits (T.81, annex K.2). */
-export function optimalTable(frequencies: ArrayLike<number>): HuffmanTable {
+/** The table that codes symbols of these frequencies in the fewest bits (T.81, annex K.2), if any occur. */
+export function optimalTable(frequencies: ArrayLike<number>): HuffmanTable | undefined {
   const symbols: number[] = [];
   for (let symbol = 0; symbol < frequencies.length; symbol++) {
     if (frequencies[symbol] > 0) symbols.push(symbol);
   }
-  if (symbols.length === 0) return tableFromLengths([1]);
+  if (symbols.length === 0) return undefined;
   symbols.sort((a, b) => frequencies[b] - frequencies[a]);
   // A weightless extra symbol takes the code of all ones, which would look like padding.
   const counts = leavesByDepth([0, ...symbols.map((symbol) => frequencies[symbol]).reverse()]);

@@ -22,6 +22,9 @@ export const Marker = {
   comment: 0xfe,
 } as const;
 
+/** The last two bytes of a file. */
+export const END_OF_FILE: Uint8Array = Uint8Array.of(0xff, Marker.endOfImage);
+
 /** The length field counts itself, which leaves this much for a payload. */
 export const MAX_PAYLOAD = 65533;
 
@@ -54,11 +57,16 @@ export function segment(marker: number, ...parts: ArrayLike<number>[]): Uint8Arr
 export function frameSegments(frame: Frame, progressive: boolean, interval: number): Uint8Array {
   const keys = frame.components.map(({ steps }) => steps.join());
   const distinct = [...new Set(keys)];
-  const tables = distinct.map((key, id) => [id, ...frame.components[keys.indexOf(key)].steps]);
+  // Only a recoded file can have steps of more than a byte, and then it is no longer baseline.
+  const isWide = frame.components.some(({ steps }) => Math.max(...steps) > 255);
+  const tables = distinct.map((key, id) => {
+    const { steps } = frame.components[keys.indexOf(key)];
+    return isWide ? [0x10 | id, ...steps.flatMap(uint16)] : [id, ...steps];
+  });
   return concatBytes([
     segment(Marker.quantisationTables, ...tables),
     segment(
-      progressive ? Marker.progressiveFrame : Marker.baselineFrame,
+      progressive ? Marker.progressiveFrame : isWide ? Marker.extendedFrame : Marker.baselineFrame,
       [8, ...uint16(frame.height), ...uint16(frame.width), frame.components.length],
       ...frame.components.map((c, i) => [c.id, c.across << 4 | c.down, distinct.indexOf(keys[i])]),
     ),

@@ -13,51 +13,70 @@ const tablesInUse = new WeakMap<object, ScanTables>();
 
 /** Collects the tokens of one scan, and turns them into its bytes. */
 export class ScanWriter implements Disposable {
-  /** Where the next token goes. Call `reserve` first. */
-  end: number;
+  #end: number;
   readonly #bits: number;
   readonly #chunk: number;
   readonly #tokens: number;
   #counted: number;
   #restarts: number[] = [];
   #restartCount = 0;
+  #untilRestart: number;
 
   /** Nothing else may be allocated from `arena` until the writer is disposed of. */
-  constructor(private readonly arena: EncoderArena) {
+  constructor(private readonly arena: EncoderArena, private readonly restartInterval: number) {
+    this.#untilRestart = restartInterval || Infinity;
     this.#bits = arena.allocate(BITS_BYTES);
     this.#chunk = arena.allocate(CHUNK_BYTES + 2 * BITS_BYTES);
-    this.#tokens = this.end = this.#counted = arena.allocate(0);
+    this.#tokens = this.#end = this.#counted = arena.allocate(0);
     arena.kernels.clearCounts();
-    arena.kernels.resetPredictions();
     arena.kernels.resetBits();
+    this.#forgetBlocks();
   }
 
-  /** Makes room for the tokens of `blocks` more blocks: at most two for each coefficient. */
-  reserve(blocks: number): void {
-    this.arena.extend(this.end + blocks * 256);
+  /** Adds a row of units. `tokenise` writes the tokens of some of them at `to`, and returns their end. */
+  addRow(
+    units: number,
+    unitBlocks: number,
+    tokenise: (from: number, end: number, to: number) => number,
+  ): void {
+    // A coefficient takes at most two tokens.
+    this.arena.extend(this.#end + units * unitBlocks * 272);
+    for (let from = 0; from < units;) {
+      if (this.#untilRestart === 0) {
+        this.#restarts.push(this.#end);
+        this.#untilRestart = this.restartInterval;
+        this.#forgetBlocks();
+      }
+      const count = Math.min(this.#untilRestart, units - from);
+      this.#end = tokenise(from, from += count, this.#end) >>> 0;
+      this.#untilRestart -= count;
+    }
   }
 
-  /** Puts a restart marker after the tokens so far. */
-  restart(): void {
-    this.#restarts.push(this.end);
+  #forgetBlocks(): void {
     this.arena.kernels.resetPredictions();
+    this.arena.kernels.endRun();
   }
 
   /** Counts the new tokens, which is cheapest while they are in the cache. */
   count(): void {
-    this.arena.kernels.countTokens(this.#counted, this.end);
-    this.#counted = this.end;
+    this.arena.kernels.countTokens(this.#counted, this.#end);
+    this.#counted = this.#end;
   }
 
-  /** The best tables for the counted tokens. */
-  fitTables(): ScanTables {
+  /** The best tables for the counted tokens, and how many bits the tokens take with them. */
+  fitTables(): { tables: ScanTables; bits: number } {
     const { kernels, bytes } = this.arena;
-    kernels.countSymbols();
+    let bits = kernels.countSymbols();
     const [ac0, ac1, dc0, dc1] = [0, 1, 2, 3].map((index) => {
       const counts = new Uint32Array(bytes.buffer, Number(kernels.SYMBOLS) + 1024 * index, 256);
-      return counts.some((count) => count > 0) ? optimalTable(counts) : undefined;
+      const table = optimalTable(counts);
+      if (!table) return undefined;
+      const codes = codesOf(table);
+      for (const symbol of table.symbols) bits += counts[symbol] * (codes[symbol] & 31);
+      return table;
     });
-    return { dc: [dc0, dc1], ac: [ac0, ac1] };
+    return { tables: { dc: [dc0, dc1], ac: [ac0, ac1] }, bits };
   }
 
   /** Chooses the codes that `flush` writes. */
@@ -78,7 +97,7 @@ export class ScanWriter implements Disposable {
     let at = this.#tokens, to = this.#chunk;
     for (let next = 0; next <= this.#restarts.length;) {
       const isRestart = next < this.#restarts.length;
-      const stop = isRestart ? this.#restarts[next] : this.end;
+      const stop = isRestart ? this.#restarts[next] : this.#end;
       const end = Math.min(stop, at + BATCH_BYTES);
       const pad = end === stop && (isRestart || isLast);
       to = kernels.stuffBytes(kernels.writeBits(at, end, top, +pad), top, to) >>> 0;
@@ -94,7 +113,7 @@ export class ScanWriter implements Disposable {
       }
     }
     if (to > this.#chunk) yield bytes.slice(this.#chunk, to);
-    this.end = this.#counted = this.#tokens;
+    this.#end = this.#counted = this.#tokens;
     this.#restarts = [];
   }
 

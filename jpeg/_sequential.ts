@@ -4,6 +4,11 @@ import { frameSegments, type Scan, scanSegments } from "./_markers.ts";
 import { ScanWriter } from "./_scan_writer.ts";
 import { STANDARD_HUFFMAN } from "./_tables.generated.ts";
 
+/** The address of each row of MCUs, in a whole frame of blocks. */
+export function rowsOf(frame: Frame, blocks: number): number[] {
+  return Array.from({ length: frame.mcusDown }, (_, y) => blocks + y * frame.rowBytes);
+}
+
 /**
  * Yields a baseline frame: one scan with every coefficient. `rows` gives the address of each row
  * of quantised MCUs. With the standard tables each row's bytes come at once; fitted tables are
@@ -18,7 +23,7 @@ export function* writeSequential(
   const { kernels } = arena, mcuBlocks = frame.owners.length;
   const components = [...frame.components.keys()];
   const scan: Scan = { components, first: 0, last: 63, shift: 0, refines: false };
-  using writer = new ScanWriter(arena);
+  using writer = new ScanWriter(arena, restartInterval);
   arena.bytes.set(frame.owners, Number(kernels.OWNERS));
 
   yield frameSegments(frame, false, restartInterval);
@@ -26,25 +31,18 @@ export function* writeSequential(
     writer.useTables(STANDARD_HUFFMAN);
     yield scanSegments(frame, scan, STANDARD_HUFFMAN);
   }
-  let untilRestart = restartInterval || Infinity;
   for (const row of rows) {
-    writer.reserve(frame.mcusAcross * mcuBlocks);
-    for (let mcu = 0; mcu < frame.mcusAcross;) {
-      if (untilRestart === 0) {
-        writer.restart();
-        untilRestart = restartInterval;
-      }
-      const count = Math.min(untilRestart, frame.mcusAcross - mcu);
-      const blocks = row + mcu * frame.mcuBytes;
-      writer.end = kernels.tokeniseMcus(blocks, count, mcuBlocks, writer.end) >>> 0;
-      mcu += count;
-      untilRestart -= count;
-    }
+    writer.addRow(
+      frame.mcusAcross,
+      mcuBlocks,
+      (from, end, to) =>
+        kernels.tokeniseMcus(row + from * frame.mcuBytes, end - from, mcuBlocks, to),
+    );
     if (fitTables) writer.count();
     else yield* writer.flush(false);
   }
   if (fitTables) {
-    const tables = writer.fitTables();
+    const { tables } = writer.fitTables();
     writer.useTables(tables);
     yield scanSegments(frame, scan, tables);
   }

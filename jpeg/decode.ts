@@ -1,6 +1,6 @@
 import { decodeStrips, inksToRgb } from "./decode_strips.ts";
 import { JpegError } from "./error.ts";
-import { readHeader } from "./header.ts";
+import { type JpegHeader, readHeader } from "./header.ts";
 import type { JpegMetadata } from "./metadata.ts";
 import { DEFAULT_MAX_PIXELS, joinStrips, type Pixels } from "./pixels.ts";
 
@@ -26,6 +26,19 @@ export interface DecodedJpeg extends Pixels, JpegMetadata {
   data: Uint8Array;
 }
 
+/** Refuses a file with too many pixels. */
+export function checkPixels(
+  { frame: { width, height } }: JpegHeader,
+  maxPixels = DEFAULT_MAX_PIXELS,
+): void {
+  if (width * height <= maxPixels) return;
+  throw new JpegError(
+    "too_large",
+    "decode",
+    `${width}x${height} is more than maxPixels (${maxPixels})`,
+  );
+}
+
 /**
  * Decodes a baseline or progressive JPEG to the same pixels as libjpeg. CMYK becomes RGB by the
  * plain formula; `loadImage` does it through the file's profile.
@@ -43,15 +56,12 @@ export interface DecodedJpeg extends Pixels, JpegMetadata {
  * @throws {JpegError} If the file is damaged, too large, or of a rare kind such as arithmetic-coded.
  */
 export function decodeJpeg(bytes: Uint8Array, options: DecodeOptions = {}): DecodedJpeg {
-  const { shrink = 1, maxPixels = DEFAULT_MAX_PIXELS } = options;
+  const { shrink = 1, maxPixels } = options;
   if (![1, 2, 4, 8].includes(shrink)) {
     throw new JpegError("invalid_option", "decode", `shrink must be 1, 2, 4 or 8, got ${shrink}`);
   }
   const header = readHeader(bytes), { frame } = header, metadata = { ...header.metadata };
-  if (!(frame.width * frame.height <= maxPixels)) {
-    const reason = `${frame.width}x${frame.height} is more than maxPixels (${maxPixels})`;
-    throw new JpegError("too_large", "decode", reason);
-  }
+  checkPixels(header, maxPixels);
   const width = Math.ceil(frame.width / shrink), height = Math.ceil(frame.height / shrink);
   const channels = header.colour === "grey" ? 1 : 3;
   let strips: IteratorObject<Uint8Array> = decodeStrips(bytes, header, {

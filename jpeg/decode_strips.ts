@@ -52,6 +52,19 @@ export function* decodeStrips(
   for (let y = 0; y < frame.mcusDown; y++) yield reconstructor.push(blocks + y * frame.rowBytes);
 }
 
+/** Gives all of a file's quantised blocks to `take`, and fills in the steps of the header's frame. */
+export function readBlocks<T>(
+  bytes: Uint8Array,
+  header: JpegHeader,
+  take: (blocks: Uint8Array) => T,
+): T {
+  using arena = new Arena<Kernels>(module);
+  const reader = startReading(arena, bytes, header);
+  return take(
+    arena.view(readAllScans(arena, reader, header, reader.nextScan()), header.frame.bytes),
+  );
+}
+
 /** RGB for CMYK inks by the plain formula, which is all that can be done without a profile. */
 export function inksToRgb(inks: Uint8Array): Uint8Array {
   const rgb = new Uint8Array(inks.length / 4 * 3);

@@ -1,9 +1,12 @@
-import { borrowEncoder } from "./_encoder_arena.ts";
+import { Coefficients } from "./_coefficients.ts";
+import { borrowEncoder, type EncoderArena } from "./_encoder_arena.ts";
+import { fitSize } from "./_fit_size.ts";
 import { Frame } from "./_frame.ts";
-import { Marker } from "./_markers.ts";
-import { divisionTable, standardSteps } from "./_quantisation.ts";
+import { END_OF_FILE } from "./_markers.ts";
+import { writeProgressive } from "./_progressive.ts";
+import { divisionTable, type Quantisation, quantisationFor } from "./_quantisation.ts";
 import { Sampler } from "./_sampler.ts";
-import { writeSequential } from "./_sequential.ts";
+import { rowsOf, writeSequential } from "./_sequential.ts";
 import { concatBytes } from "./bytes.ts";
 import {
   chooseSubsampling,
@@ -15,38 +18,96 @@ import {
 import { fileStart } from "./metadata.ts";
 import type { Pixels, PixelStrips } from "./pixels.ts";
 
-function planFrame({ width, height, channels }: PixelStrips, settings: EncodeSettings): Frame {
-  const { quality } = settings;
-  const subsampling = chooseSubsampling(settings);
-  const components = standardSteps(quality).map((steps, i) => (
-    { id: i + 1, across: 1, down: 1, steps }
-  ));
-  if (channels === 1) return new Frame(width, height, components.slice(0, 1));
+/** Enough blocks to tell which division into scans is smallest. */
+const SAMPLE_BLOCKS = 2000;
+
+function planFrame(image: PixelStrips, settings: EncodeSettings): Frame {
+  const subsampling = chooseSubsampling(settings, image);
+  const components = [1, 2, 3].map((id) => ({ id, across: 1, down: 1, steps: [] }));
+  if (image.channels === 1) return new Frame(image.width, image.height, components.slice(0, 1));
   // Halving chroma is written as doubling luma: more luma blocks to each chroma block.
   if (subsampling !== "444") components[0].across = 2;
   if (subsampling === "420") components[0].down = 2;
-  return new Frame(width, height, components);
+  return new Frame(image.width, image.height, components);
+}
+
+/** Gives the frame the steps of a quality. */
+function setQuality(
+  { components }: Frame,
+  quality: number,
+  { effort }: EncodeSettings,
+): Quantisation[] {
+  const quantisations = quantisationFor(quality, effort, components[0].across * components[0].down);
+  components.forEach((component, index) => component.steps = quantisations[index].steps);
+  return quantisations;
+}
+
+/** The usual way: each row of MCUs goes through all steps while it is in the cache. */
+function* encodeRowByRow(
+  arena: EncoderArena,
+  frame: Frame,
+  sampler: Sampler,
+  settings: EncodeSettings,
+): Generator<Uint8Array> {
+  const quantisations = setQuality(frame, settings.quality, settings),
+    blocks = arena.allocate(frame.rowBytes);
+  const tables = quantisations.map((quantisation) => arena.copyIn(divisionTable(quantisation)));
+  const rows = sampler.rows(() => blocks).map((row) => {
+    frame.components.forEach(({ across, down }, index) => {
+      const first = row + frame.offsetOf(index),
+        { mcusAcross, mcuBytes } = frame,
+        hasDeadZone = !!quantisations[index].deadZones;
+      arena.kernels.transformAndQuantise(
+        first,
+        across * down,
+        mcusAcross,
+        mcuBytes,
+        tables[index],
+        +hasDeadZone,
+      );
+    });
+    return row;
+  });
+  yield fileStart(settings);
+  yield* writeSequential(arena, frame, rows, {
+    ...settings,
+    fitTables: settings.effort !== "fast",
+  });
+  yield END_OF_FILE.slice();
+}
+
+/** For what needs all blocks at once: several scans, a block's neighbours, or several tries. */
+function* encodeWhole(
+  arena: EncoderArena,
+  frame: Frame,
+  sampler: Sampler,
+  settings: EncodeSettings,
+): Generator<Uint8Array> {
+  const coefficients = new Coefficients(arena, frame, sampler),
+    { maxBytes, restartInterval } = settings;
+  const blocks = maxBytes === undefined ? coefficients.blocks : arena.allocate(frame.bytes);
+  function* encodeAt(quality: number): Generator<Uint8Array> {
+    coefficients.quantise(setQuality(frame, quality, settings), blocks);
+    yield fileStart(settings);
+    yield* settings.progressive
+      ? writeProgressive(arena, frame, blocks, { restartInterval, sampleBlocks: SAMPLE_BLOCKS })
+      : writeSequential(arena, frame, rowsOf(frame, blocks), {
+        restartInterval,
+        fitTables: settings.effort !== "fast",
+      });
+    yield END_OF_FILE.slice();
+  }
+  if (maxBytes === undefined) yield* encodeAt(settings.quality);
+  else yield fitSize((quality) => concatBytes([...encodeAt(quality)]), settings.quality, maxBytes);
 }
 
 function* encodeChunks(image: PixelStrips, settings: EncodeSettings): Generator<Uint8Array> {
   using arena = borrowEncoder();
-  const { kernels } = arena;
-  const frame = planFrame(image, settings);
-  const sampler = new Sampler(arena, frame, image, settings.background);
-  const blocks = arena.allocate(frame.rowBytes);
-  const tables = frame.components.map(({ steps }) => arena.copyIn(divisionTable(steps)));
-  const rows = sampler.rows(() => blocks).map((row) => {
-    frame.components.forEach(({ across, down }, index) => {
-      const first = row + frame.offsetOf(index), { mcusAcross, mcuBytes } = frame;
-      kernels.transformAndQuantise(first, across * down, mcusAcross, mcuBytes, tables[index]);
-    });
-    return row;
-  });
-
-  yield fileStart(settings);
-  const { effort, restartInterval } = settings;
-  yield* writeSequential(arena, frame, rows, { fitTables: effort !== "fast", restartInterval });
-  yield Uint8Array.of(0xff, Marker.endOfImage);
+  const frame = planFrame(image, settings),
+    sampler = new Sampler(arena, frame, image, settings.background);
+  const needsWhole = settings.progressive || settings.effort === "best" ||
+    settings.maxBytes !== undefined;
+  yield* (needsWhole ? encodeWhole : encodeRowByRow)(arena, frame, sampler, settings);
 }
 
 /**
@@ -62,7 +123,7 @@ function* encodeChunks(image: PixelStrips, settings: EncodeSettings): Generator<
  * assert.deepEqual([...jpeg.subarray(0, 2)], [0xff, 0xd8]);
  * ```
  *
- * @throws {JpegError} If the image or an option is invalid.
+ * @throws {JpegError} If the image or an option is invalid, or no quality fits `maxBytes`.
  */
 export function encodeJpeg(
   image: Pixels | PixelStrips,
@@ -85,7 +146,7 @@ export function encodeJpeg(
  * assert.deepEqual(await response.bytes(), encodeJpeg(image));
  * ```
  *
- * @throws {JpegError} If the image or an option is invalid.
+ * @throws {JpegError} If the image or an option is invalid, or no quality fits `maxBytes`.
  */
 export function encodeJpegStream(
   image: Pixels | PixelStrips,

@@ -6,12 +6,12 @@ import { MAX_SIDE, type Pixels, type PixelStrips } from "./pixels.ts";
 export type Subsampling = "auto" | "444" | "422" | "420";
 
 /** How hard the encoder works for a smaller file. */
-export type Effort = "fast" | "balanced";
+export type Effort = "fast" | "balanced" | "best";
 
 /** Options for {@linkcode encodeJpeg}. */
 export interface EncodeOptions extends JpegMetadata {
   /**
-   * 1 to 100, on libjpeg's scale.
+   * 1 to 100, on libjpeg's scale. A number looks about the same at every effort.
    * @default {90}
    */
   quality?: number;
@@ -21,10 +21,15 @@ export interface EncodeOptions extends JpegMetadata {
    */
   subsampling?: Subsampling;
   /**
-   * `"fast"` uses the standard Huffman tables; `"balanced"` fits them to the picture.
+   * `"fast"` uses libjpeg's tables. `"balanced"` has perceptual steps, and fits its Huffman tables
+   * to the picture. `"best"` also drops what would not be seen, block by block.
    * @default {"balanced"}
    */
   effort?: Effort;
+  /** Whether the file sharpens as it loads. By default, only at the effort `"best"`. */
+  progressive?: boolean;
+  /** Gives the best picture of at most this size. `quality` is then the highest to try; by default 100. */
+  maxBytes?: number;
   /**
    * Red, green and blue, 0 to 255, of what shows through transparent pixels.
    * @default {[255, 255, 255]}
@@ -38,7 +43,9 @@ export interface EncodeOptions extends JpegMetadata {
 }
 
 /** Options that have been checked, with their defaults filled in. */
-export type EncodeSettings = Required<Omit<EncodeOptions, keyof JpegMetadata>> & JpegMetadata;
+export type EncodeSettings =
+  & EncodeOptions
+  & Required<Omit<EncodeOptions, keyof JpegMetadata | "maxBytes">>;
 
 function refuse(code: JpegErrorCode, name: string, expected: string, value: unknown): never {
   const shown = typeof value === "string" ? JSON.stringify(value) : String(value);
@@ -60,7 +67,8 @@ function checkChoice<T>(name: string, value: T, choices: T[]): T {
   refuse("invalid_option", name, `one of ${choices.map((c) => `"${c}"`).join(", ")}`, value);
 }
 
-function checkMetadata(metadata: JpegMetadata): void {
+/** Refuses metadata that a file cannot hold. */
+export function checkMetadata(metadata: JpegMetadata): void {
   for (const axis of metadata.density ? ["x", "y"] as const : []) {
     checkInteger(`density.${axis}`, Math.round(metadata.density![axis]), [1, 65535]);
   }
@@ -76,8 +84,17 @@ function checkMetadata(metadata: JpegMetadata): void {
 
 /** Checks options and fills in the defaults. */
 export function resolveOptions(options: EncodeOptions): EncodeSettings {
-  const { quality = 90, subsampling = "auto", effort = "balanced" } = options;
-  const { background = [255, 255, 255], restartInterval = 0 } = options;
+  const {
+    maxBytes,
+    quality = maxBytes === undefined ? 90 : 100,
+    subsampling = "auto",
+    effort = "balanced",
+  } = options;
+  if (maxBytes !== undefined && !(maxBytes >= 1)) {
+    refuse("invalid_option", "maxBytes", "at least 1", maxBytes);
+  }
+  const { progressive = effort === "best", background = [255, 255, 255], restartInterval = 0 } =
+    options;
   if (!Array.isArray(background) || background.length !== 3) {
     refuse("invalid_option", "background", "[red, green, blue]", background);
   }
@@ -87,7 +104,8 @@ export function resolveOptions(options: EncodeOptions): EncodeSettings {
     ...options,
     quality: checkInteger("quality", quality, [1, 100]),
     subsampling: checkChoice("subsampling", subsampling, ["auto", "444", "422", "420"]),
-    effort: checkChoice("effort", effort, ["fast", "balanced"]),
+    effort: checkChoice("effort", effort, ["fast", "balanced", "best"]),
+    progressive: checkChoice("progressive", progressive, [true, false]),
     restartInterval: checkInteger("restartInterval", restartInterval, [0, 65535]),
     background,
   };
@@ -95,10 +113,15 @@ export function resolveOptions(options: EncodeOptions): EncodeSettings {
 
 /** What `"auto"` comes to. */
 export function chooseSubsampling(
-  { subsampling, quality }: Pick<EncodeSettings, "subsampling" | "quality">,
+  { subsampling, quality, maxBytes = Infinity }: Pick<
+    EncodeSettings,
+    "subsampling" | "quality" | "maxBytes"
+  >,
+  { width, height }: { width: number; height: number },
 ): Exclude<Subsampling, "auto"> {
   if (subsampling !== "auto") return subsampling;
-  return quality >= 90 ? "444" : "420";
+  // The quality that will fit is not known yet. Under a bit a pixel, it is rarely 90.
+  return quality >= 90 && 8 * maxBytes >= width * height ? "444" : "420";
 }
 
 /** Checks an image, and gives it in the form of strips. */

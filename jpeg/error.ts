@@ -4,7 +4,8 @@ export type JpegErrorCode =
   | "invalid_image"
   | "damaged"
   | "unsupported"
-  | "too_large";
+  | "too_large"
+  | "does_not_fit";
 
 /** The one error that this module throws. */
 export class JpegError extends Error {

@@ -119,9 +119,15 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
   };
 }
 
-/** Whether the file has its end marker after a scan. It is the only check for kinds we don't read. */
-export function hasEndMarker(bytes: Uint8Array, { segments }: JpegHeader): boolean {
+/** The offset after the file's end marker, if it has one. For kinds we don't read, it is the only check. */
+export function findEnd(bytes: Uint8Array, { segments }: JpegHeader): number | undefined {
   let segment = segments.at(-1);
   while (segment && segment.marker !== Marker.endOfImage) segment = nextSegment(bytes, segment.end);
-  return segment !== undefined;
+  return segment?.end;
+}
+
+/** A file's subsampling, if it is one that our encoder can write. */
+export function subsamplingOf({ frame }: JpegHeader): string | undefined {
+  const factors = frame.components.map(({ across, down }) => `${across}${down}`).join();
+  return { "11,11,11": "444", "21,11,11": "422", "22,11,11": "420" }[factors];
 }

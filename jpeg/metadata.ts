@@ -47,15 +47,18 @@ function pieces(bytes: Uint8Array | undefined, size: number): Uint8Array[] {
   return Array.from({ length }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
 }
 
-/** The start of a file: its first marker, the JFIF header and the metadata. */
-export function fileStart({ comment, density, exif, xmp, icc }: JpegMetadata): Uint8Array {
+/** The start of a file: its first marker, the metadata, and a JFIF header, which says "YCbCr or grey". */
+export function fileStart(
+  { comment, density, exif, xmp, icc }: JpegMetadata,
+  isJfif = true,
+): Uint8Array {
   const version = [1, 1], noThumbnail = [0, 0];
   const resolution = density
     ? [1, ...uint16(Math.round(density.x)), ...uint16(Math.round(density.y))]
     : [0, ...uint16(1), ...uint16(1)];
   return concatBytes([
     [0xff, Marker.startOfImage],
-    segment(Marker.jfif, latin1(SIGNATURES.jfif), version, resolution, noThumbnail),
+    isJfif ? segment(Marker.jfif, latin1(SIGNATURES.jfif), version, resolution, noThumbnail) : [],
     exif?.length ? segment(Marker.exifOrXmp, latin1(SIGNATURES.exif), exif) : [],
     xmp?.length ? segment(Marker.exifOrXmp, latin1(SIGNATURES.xmp), xmp) : [],
     ...pieces(icc, ICC_PIECE_BYTES).map((piece, i, all) =>

@@ -46,6 +46,45 @@ testWith(["corpus", "convert"], "PngSuite's pixels equal ImageMagick's exactly",
   }
 });
 
+testWith(
+  ["corpus", "djpeg", "jpegtran"],
+  "lossless keeps the corpus's pixels, in no more bytes than jpegtran",
+  async () => {
+    for (const [name] of expected().filter(([name]) => name.endsWith(".jpg"))) {
+      const source = read(name), { data } = await convert(source, { lossless: true });
+      const theirs = await pipe("jpegtran", "-optimize -progressive -copy all", source);
+      assert.ok(
+        data.length <= Math.min(source.length, 1.01 * theirs.length),
+        `${name}: ${data.length} against ${theirs.length}`,
+      );
+      assert.equal(
+        largestDifference(await pipe("djpeg", "-strict", data), await pipe("djpeg", "", source)),
+        0,
+        name,
+      );
+    }
+  },
+);
+
+testWith(["corpus"], "maxBytes lands within 5% of its limit on the photos", async () => {
+  const names = [...Deno.readDirSync(`${CORPUS}/photos`)].map(({ name }) => name).filter((name) =>
+    name.endsWith(".png")
+  ).sort();
+  for (const [i, name] of names.entries()) {
+    for (const maxBytes of [60e3, 200e3, 500e3]) {
+      const png = Deno.readFileSync(`${CORPUS}/photos/${name}`),
+        effort = ["fast", "balanced", "best"][i % 3];
+      const { length } = (await convert(png, { maxBytes, effort })).data;
+      const isTop = async () =>
+        length === (await convert(png, { quality: 100, effort })).data.length;
+      assert.ok(
+        length <= maxBytes && (length >= 0.95 * maxBytes || await isTop()),
+        `${name}: ${length} of ${maxBytes}`,
+      );
+    }
+  }
+});
+
 testWith(["corpus", "djpeg"], "the corpus's JPEGs decode to djpeg's pixels", async () => {
   const names = expected().map(([name]) => name).filter((name) => name.endsWith(".jpg"));
   assert.ok(names.length > 15);

@@ -63,6 +63,7 @@ export function createService(
         "content-type": "image/jpeg",
         "content-disposition": attachment(uniqueName(stem, ".jpg", stem, false)),
         "x-image-size": `${result.width}x${result.height}`,
+        ...result.lossless && { "x-image-lossless": "true" },
         ...result.warnings.length > 0 && { "x-image-notes": result.warnings.join("; ") },
       },
     });

@@ -1,17 +1,11 @@
 import { decodeStrips } from "../../jpeg/decode_strips.ts";
-import { hasEndMarker, type JpegHeader, readHeader } from "../../jpeg/header.ts";
+import { findEnd, type JpegHeader, readHeader, subsamplingOf } from "../../jpeg/header.ts";
 import { inksToSrgb } from "../colour_profile.ts";
 import type { DecodeHints, ImageFile, Raster } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 
 /** Shrinking on load only averages, so some of the reduction is left to a better filter. */
 const LEAST_LEFT_TO_FILTER = 1.25;
-
-/** A file's subsampling, if it is one that our encoder can write. */
-function subsamplingOf({ frame }: JpegHeader): string | undefined {
-  const factors = frame.components.map(({ across, down }) => `${across}${down}`).join();
-  return { "11,11,11": "444", "21,11,11": "422", "22,11,11": "420" }[factors];
-}
 
 function decode(
   bytes: Uint8Array,
@@ -46,7 +40,7 @@ export function openJpeg(bytes: Uint8Array): ImageFile {
     async decode(hints) {
       if (!unsupported) return decode(bytes, header, hints);
       // An arithmetic decoder cannot tell that its data has run out.
-      if (!hasEndMarker(bytes, header)) throw new ImageError("damaged", "JPEG", TRUNCATED);
+      if (!findEnd(bytes, header)) throw new ImageError("damaged", "JPEG", TRUNCATED);
       const { openWithMagick } = await import("./magick.ts");
       return (await openWithMagick(bytes, "JPEG")).decode(hints);
     },

@@ -1,7 +1,10 @@
 // The encoder's kernels, in the order in which a picture passes through them.
 export { flatten } from "./flatten";
 export { padRows, sampleColour, sampleGrey } from "./sample";
-export { transformAndQuantise } from "./transform";
+export { transform, transformAndQuantise } from "./transform";
+export { quantise } from "./quantise";
+export { measureBlocks, quantiseAndPrune } from "./prune";
+export { areInRange, endRun, PLAN, tokeniseUnits } from "./tokenise_progressive";
 export { OWNERS, resetPredictions, tokeniseMcus } from "./tokenise_sequential";
 export {
   assignCodes,

@@ -7,7 +7,7 @@
 //
 // A value goes out as a Huffman-coded symbol, which gives the run and how many bits the value has,
 // followed by those bits. AC value 0 stands for the symbols of size 0: with run 15 for sixteen
-// zeros, with run 0 for the end of the block.
+// zeros, with run 0 for the end of the block, and with others for runs of empty bands.
 
 export const TOKEN_COUNT: u32 = 65536;
 /** As an AC value: the symbol of size 10 alone. Its bits follow in a token of their own. */

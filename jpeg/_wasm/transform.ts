@@ -1,5 +1,5 @@
-// Steps 2 and 3 of encoding. The discrete cosine transform (DCT) rewrites a block as a sum of 64
-// cosine patterns; in a photo, few of them matter. Quantisation rounds the others to zero.
+// Step 2 of encoding. The discrete cosine transform (DCT) rewrites a block as a sum of 64 cosine
+// patterns; in a photo, few of them matter.
 import {
   BETWEEN_PASSES,
   COS_2_MINUS_COS_6,
@@ -8,11 +8,10 @@ import {
   COS_6,
   zigzagFromColumns,
 } from "./encoder_tables.generated";
+import { quantiseBlock, useDivisionTable } from "./quantise";
 import { BLOCK, scale, transpose } from "./vectors";
 
 const WORK: usize = memory.data(128, 16);
-/** A copy of one component's division table: see `divisionTable` in `_quantisation.ts`. */
-const DIVISION: usize = memory.data(256, 16);
 
 // @inline
 function storeFrequency(k: usize, values: v128, firstPass: bool): void {
@@ -63,22 +62,9 @@ function transformBlock(from: usize, to: usize): void {
   zigzagFromColumns(WORK, to);
 }
 
-// @inline
-function quantiseVector(from: usize, to: usize, offset: usize): void {
-  const corrected = scale(v128.load(from + offset), DIVISION + offset);
-  v128.store(to + offset, scale(corrected, DIVISION + BLOCK + offset));
-}
-
-// @inline
-function quantiseBlock(from: usize, to: usize): void {
-  quantiseVector(from, to, 0);
-  quantiseVector(from, to, 16);
-  quantiseVector(from, to, 32);
-  quantiseVector(from, to, 48);
-  quantiseVector(from, to, 64);
-  quantiseVector(from, to, 80);
-  quantiseVector(from, to, 96);
-  quantiseVector(from, to, 112);
+/** Replaces the samples from `at` to `end` by scaled coefficients in zig-zag order. */
+export function transform(at: usize, end: usize): void {
+  for (; at < end; at += BLOCK) transformBlock(at, at);
 }
 
 /**
@@ -91,12 +77,14 @@ export function transformAndQuantise(
   mcus: usize,
   mcuBytes: usize,
   table: usize,
+  hasDeadZone: bool,
 ): void {
-  memory.copy(DIVISION, table, 256);
+  useDivisionTable(table);
   for (; mcus > 0; mcus--, first += mcuBytes) {
     for (let at = first; at < first + count * BLOCK; at += BLOCK) {
       transformBlock(at, WORK);
-      quantiseBlock(WORK, at);
+      if (hasDeadZone) quantiseBlock(WORK, at, true);
+      else quantiseBlock(WORK, at, false);
     }
   }
 }

@@ -147,7 +147,8 @@ export async function fuzz(
           "the pixels depend on what was decoded before",
         );
       }
-      await convert(file, { ...OPTIONS, maxWidth: 1 + random(60) }).catch((error) => {
+      const how = kind === "jpeg" && random(2) ? { lossless: true } : { maxWidth: 1 + random(60) };
+      await convert(file, { ...OPTIONS, ...how }).catch((error) => {
         if (!(error instanceof ConvertError) || error.code === "crashed") throw error;
       });
     } catch (cause) {

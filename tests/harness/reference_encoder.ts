@@ -81,7 +81,7 @@ export function referenceBlocks(image, frame, divisions: Int16Array[], backgroun
             sample(image, x + i % 8 * wide, y + (i >> 3) * high, wide, high, background)[component],
         );
         const values = transform(samples).map((value, k) =>
-          times(times(value, table[k]), table[64 + k])
+          Math.abs(value) > table[128 + k] ? times(times(value, table[k]), table[64 + k]) : 0
         );
         return { component, values };
       });

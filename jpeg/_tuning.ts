@@ -1,0 +1,55 @@
+// The numbers behind the perceptual quantisation tables and the pruning. Their values, in
+// `_tuning_values.ts`, are found by `deno task tune`.
+
+/** Base-2 logarithms of the steps at quality 90, where row + column is each of `KNOTS`. */
+type Curve = number[];
+
+/** Where the curves are pinned. Between these, they are straight. */
+export const KNOTS = [0, 1, 2, 4, 7, 10, 14];
+
+/** What shapes the steps. Everything here is a base-2 logarithm, or an exponent. */
+export interface StepTuning {
+  curves: [y: Curve, cb: Curve, cr: Curve];
+  /** Added for diagonal patterns, which the eye sees less well: for luma, and for chroma. */
+  diagonal: number[];
+  /** How steps grow as quality falls, relative to libjpeg's: at DC, at low and at high frequencies. */
+  growth: number[];
+  /** The same, added for chroma. */
+  chromaGrowth: number;
+}
+
+/** Changes to the steps, for an effort or a subsampling. */
+export interface StepChange {
+  /** Added to all. */
+  all: number;
+  /** Added to chroma. */
+  chroma: number;
+  /** Added in proportion to frequency: for luma, and for chroma. */
+  tilt: number[];
+  /** Added to the growth. */
+  growth: number;
+}
+
+/** What a saved bit is worth in squared steps of error, as a base-2 logarithm. */
+export interface Worth {
+  base: number;
+  /** Added in proportion to frequency. */
+  tilt: number;
+  /** The weights of how busy the block is, and its calmest and its average neighbour. */
+  busy: number[];
+  /** The weight of its brightness. */
+  bright: number;
+}
+
+/** All tuned numbers. */
+export interface Tuning {
+  steps: StepTuning;
+  /** For the balanced effort, in steps: luma at low and at high frequencies, then chroma. */
+  deadZones: number[];
+  subsampled: StepChange;
+  best: StepChange;
+  /** For luma, and for chroma. */
+  worth: Worth[];
+  /** The model of what values cost: a smaller size class, a lone 1, each doubling of its run, being last. */
+  bits: { sizeClass: number; one: number; run: number; last: number };
+}
