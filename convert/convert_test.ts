@@ -3,7 +3,6 @@ import { Buffer } from "node:buffer";
 import { deflateSync } from "node:zlib";
 import { decodeJpeg, encodeJpeg } from "../jpeg/mod.ts";
 import {
-  bytesOf,
   gridOf,
   makeImage,
   pngChunk,

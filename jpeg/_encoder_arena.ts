@@ -1,4 +1,4 @@
-import { type Kernels, module } from "./_wasm/encoder.generated.js";
+import { type Kernels, module } from "./_wasm/encoder.generated.ts";
 import { Arena } from "./arena.ts";
 
 /** The encoder's kernels and their memory. */

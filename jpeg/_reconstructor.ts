@@ -1,5 +1,5 @@
 import { BLOCK_BYTES } from "./_frame.ts";
-import type { Kernels } from "./_wasm/decoder.generated.js";
+import type { Kernels } from "./_wasm/decoder.generated.ts";
 import type { Arena } from "./arena.ts";
 import type { JpegHeader } from "./header.ts";
 

@@ -56,7 +56,7 @@ export class Sampler {
     for (let y = rows; y < frame.mcuHeight; y++) {
       bytes.copyWithin(pixels + y * stride, pixels + (y - 1) * stride, pixels + y * stride);
     }
-    if (channels === 1) return kernels.sampleGrey(pixels, stride, blocks, frame.mcusAcross);
+    if (channels === 1) return void kernels.sampleGrey(pixels, stride, blocks, frame.mcusAcross);
     const lumaBlocks = frame.owners.length - 2;
     kernels.sampleColour(pixels, stride, blocks, frame.mcusAcross, lumaBlocks, +!!image.ycbcr);
   }

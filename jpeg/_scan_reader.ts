@@ -1,7 +1,7 @@
 import { Marker, type Scan } from "./_markers.ts";
 import { damaged, findMarker, nextSegment, truncated } from "./_segments.ts";
 import { STANDARD_HUFFMAN } from "./_tables.generated.ts";
-import type { Kernels } from "./_wasm/decoder.generated.js";
+import type { Kernels } from "./_wasm/decoder.generated.ts";
 import type { Arena } from "./arena.ts";
 import { concatBytes } from "./bytes.ts";
 import type { JpegHeader } from "./header.ts";

@@ -121,7 +121,7 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
 
 /** The offset after the file's end marker, if it has one. For kinds we don't read, it is the only check. */
 export function findEnd(bytes: Uint8Array, { segments }: JpegHeader): number | undefined {
-  let segment = segments.at(-1);
+  let segment: Segment | undefined = segments.at(-1);
   while (segment && segment.marker !== Marker.endOfImage) segment = nextSegment(bytes, segment.end);
   return segment?.end;
 }

@@ -1,6 +1,6 @@
 import { Arena } from "../../jpeg/arena.ts";
 import { concatBytes, dataView } from "../../jpeg/bytes.ts";
-import { type Kernels, module } from "../_wasm/png.generated.js";
+import { type Kernels, module } from "../_wasm/png.generated.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 
 /** How far back DEFLATE may refer. */
