@@ -1,0 +1,90 @@
+// Each way of installing, from outside the checkout.
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { quadrants, toPng } from "./harness/images.ts";
+import { pipe, ROOT, run, start, testWith } from "./harness/programs.ts";
+import { serveRepository } from "./harness/repository.ts";
+import { tempTree } from "./harness/trees.ts";
+import { assertQuadrants } from "./harness/viewer.ts";
+
+const { version } = JSON.parse(Deno.readTextFileSync(`${ROOT}/package.json`));
+
+async function assertConverts([program, ...first]: string[]) {
+  using tree = tempTree({ "in/a.png": toPng(quadrants()) });
+  await pipe("heif-enc", "-q 95 in/a.png -o in/b.heic", undefined, tree.root);
+  const { stdout, stderr } = await run(program, [...first, "in", "out"], { cwd: tree.root });
+  assert.match(stdout, /^2 converted/, stderr);
+  assert.deepEqual(tree.list(), ["in/a.png", "in/b.heic", "out/a.jpg", "out/b.jpg"]);
+  for (const name of ["out/a.jpg", "out/b.jpg"]) await assertQuadrants(tree.read(name));
+  assert.equal(
+    (await run(program, [...first, "--version"], { cwd: tree.root })).stdout,
+    `image-to-jpeg ${version}\n`,
+  );
+}
+
+testWith(["heif-enc"], "deno run and deno install -g work from a URL", async () => {
+  await using repository = serveRepository();
+  using home = tempTree();
+  const main = `${repository.url}/cli/main.ts`;
+  await assertConverts([Deno.execPath(), "run", `--reload=${repository.url}`, "-RW", main]);
+  await pipe(
+    Deno.execPath(),
+    ["install", "-g", "-RWNE", "-n", "image-to-jpeg", "--root", home.root, main],
+    undefined,
+    home.root,
+  );
+  // The installed script looks for `deno` on the PATH.
+  Deno.symlinkSync(Deno.execPath(), home.path("bin/deno"));
+  await assertConverts([
+    "env",
+    `PATH=${home.path("bin")}:${Deno.env.get("PATH")}`,
+    "image-to-jpeg",
+  ]);
+});
+
+testWith(
+  ["heif-enc", "npm", "git"],
+  "npm installs the tarball and a git URL, with Deno and nothing else",
+  async () => {
+    using source = tempTree();
+    await pipe("npm", ["pack", "--pack-destination", source.root], undefined, ROOT);
+    // A repository of the files as they are now, committed or not.
+    const git = (...args: string[]) =>
+      pipe("git", [
+        "--git-dir",
+        source.path("repository.git"),
+        "--work-tree",
+        ROOT,
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.com",
+        ...args,
+      ]);
+    await pipe("git", ["init", "--bare", source.path("repository.git")]);
+    await git("add", "--all");
+    await git("commit", "-m", "All files");
+
+    for (
+      const [spec, ...flags] of [
+        [source.path(`image-to-jpeg-${version}.tgz`), "--ignore-scripts"],
+        [`git+file://${source.path("repository.git")}`],
+      ]
+    ) {
+      using project = tempTree({ "package.json": "{}" });
+      await pipe("npm", ["install", spec, ...flags], undefined, project.root);
+      const installed = [...Deno.readDirSync(project.path("node_modules"))].map(({ name }) => name)
+        .filter((name) => name[0] !== ".");
+      assert.deepEqual(installed.sort(), ["@deno", "deno", "image-to-jpeg"]);
+      const command = project.path("node_modules/.bin/image-to-jpeg");
+      await assertConverts([command]);
+      await using service = start(command, ["serve", "--port", 0], { cwd: project.root });
+      assert.match(
+        await (await fetch((await service.waitFor(/http:\S+/))[0])).text(),
+        /<title>Image to JPEG/,
+      );
+      assert.equal((await service.kill("SIGTERM")).code, 0);
+    }
+    assert.ok(!existsSync(`${ROOT}/node_modules`));
+  },
+);
