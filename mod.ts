@@ -12,6 +12,7 @@
  * @module
  */
 export * from "./convert/mod.ts";
+export * from "./convert/queue/mod.ts";
 export * from "./crawler/mod.ts";
 export * from "./http/mod.ts";
 export * from "./image_loader/mod.ts";

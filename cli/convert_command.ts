@@ -21,6 +21,7 @@ import { write } from "./_terminal.ts";
 export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
   recursive?: boolean;
   overwrite?: boolean;
+  queue?: string;
   depth?: number;
   maxPages?: number;
   match?: string;
@@ -62,8 +63,16 @@ async function convertPath(
   options: ConvertFlags & RunOptions,
   reporter: Reporter,
 ): Promise<Summary> {
+  const { queue, timeout, dryRun } = options,
+    onNotice = (message: string): void => reporter.note(message);
+  await using runner = queue === undefined || dryRun
+    ? undefined
+    : await (await load<typeof import("./_queue.ts")>("./_queue.ts")).openQueue(queue, {
+      timeout,
+      onNotice,
+    });
   const counting = new AbortController(), { bar } = reporter;
-  const converting = convertFiles(input, output, options);
+  const converting = convertFiles(input, output, { ...options, runner });
   if (bar) {
     // An unusable input is reported by the conversion.
     countFiles(input, output, { ...options, signal: counting.signal }).then(
@@ -91,6 +100,10 @@ async function run(flags: ConvertFlags, [input, output, ...surplus]: string[]): 
       "Too many arguments: name one input, such as a folder, and one output folder",
     );
   }
+  const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(input);
+  if (flags.queue !== undefined && (isUrl || input === "-")) {
+    throw new UsageError("--queue is for files that the workers can see, not for a URL or stdin");
+  }
   if (input === "-") {
     using reporter = new Reporter({ ...flags, quiet: true }, Deno.stderr);
     return reporter.finish(
@@ -100,7 +113,7 @@ async function run(flags: ConvertFlags, [input, output, ...surplus]: string[]): 
   if (output === "-") {
     throw new UsageError("Only stdin's JPEG goes to stdout: use - < file > out.jpg");
   }
-  const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(input), target = output ?? (isUrl ? "." : input);
+  const target = output ?? (isUrl ? "." : input);
   for (const path of isUrl ? [target] : [input, target]) {
     requirePermission({ name: "read", path }, `read "${path}"`);
   }
@@ -133,6 +146,7 @@ export const convertCommand: Command<ConvertFlags> = {
 
 Usage: image-to-jpeg <folder | file | URL | -> [output folder] [flags]
        image-to-jpeg serve --help    conversion as a service and a web page
+       image-to-jpeg worker --help   conversion on many machines
 
 Without an output folder, a.png gives a.png.new.jpg beside it. Sources are never changed.
 Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.`,
@@ -168,12 +182,19 @@ Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.
         range: [0.001, Infinity],
         default: 30,
         placeholder: "SECONDS",
-        help: "Give up on a download after this long",
+        help: "Give up on a download, or a silent queue, after this long",
       },
       maxDownload: { type: "size", default: 128e6, help: "Refuse larger downloads" },
       allowPrivate: { type: "boolean", help: "Let pages refer to private and loopback addresses" },
     },
-    Work: POOL_OPTIONS,
+    Work: {
+      ...POOL_OPTIONS,
+      queue: {
+        type: "text",
+        placeholder: "URL",
+        help: "Let the workers of this Redis do the converting",
+      },
+    },
     Output: {
       json: {
         type: "boolean",

@@ -9,7 +9,7 @@ import { load } from "./_load.ts";
 import { write, writeLine } from "./_terminal.ts";
 import { convertCommand } from "./convert_command.ts";
 
-const SUBCOMMANDS = new Map([["serve", "./serve/command.ts"]]);
+const SUBCOMMANDS = new Map([["serve", "./serve/command.ts"], ["worker", "./worker_command.ts"]]);
 
 const GENERAL = {
   help: { type: "boolean", short: "h", help: "Show this text" },
@@ -38,7 +38,7 @@ if (import.meta.main) {
   Deno.exit(
     await main(Deno.args).catch((error) => {
       writeLine(Deno.stderr, `error: ${error instanceof Error ? error.message : error}`);
-      return 2;
+      return error?.code === "queue" ? 1 : 2;
     }),
   );
 }

@@ -23,6 +23,11 @@ export function join(folder: string, name: string): string {
     : folder + SEPARATOR + name;
 }
 
+/** A path from the root, with its links left as they are. */
+export function absolute(path: string): string {
+  return (IS_WINDOWS ? /^([a-z]:)?[\\/]/i : /^\//).test(path) ? path : join(Deno.cwd(), path);
+}
+
 /** Whether the real path `path` is `folder` or lies below it. */
 export function isWithin(path: string, folder: string): boolean {
   return join(path, "").startsWith(join(folder, ""));

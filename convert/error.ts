@@ -9,7 +9,8 @@ export type ConvertErrorCode =
   | "permission"
   | "timeout"
   | "crashed"
-  | "cancelled";
+  | "cancelled"
+  | "queue";
 
 /** The one error that this module throws. */
 export class ConvertError extends Error {

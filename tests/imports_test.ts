@@ -37,6 +37,7 @@ Deno.test("modules import only what their layer allows", async () => {
     "cli/main.ts",
     "cli/_convert_url.ts",
     "cli/serve/command.ts",
+    "cli/worker_command.ts",
     "convert/_worker.ts",
   ];
   const all = (await Promise.all(entries.map(imports))).flat();

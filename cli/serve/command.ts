@@ -70,7 +70,7 @@ async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
       Promise.reject(new UsageError(`Cannot listen on ${host}, port ${port}: ${error.message}`))
     );
   writeLine(Deno.stdout, `Listening on ${server.url}/`);
-  await new Promise((resolve) => stop.signal.addEventListener("abort", resolve));
+  await stop.requested;
   await server.stop(GRACE_SECONDS);
   return 0;
 }

@@ -1,0 +1,42 @@
+// What submitters and workers agree on. Jobs may outlive the release that wrote them.
+import type { JobResult } from "../job.ts";
+import type { ImageOptions } from "../options.ts";
+
+/** The name of the BullMQ queue. */
+export const QUEUE_NAME = "image-to-jpeg";
+
+/** The version of the jobs that this release writes. */
+export const JOB_VERSION = 1;
+
+/** A job as it is stored in Redis. */
+export interface StoredJob {
+  version: number;
+  /** Absolute paths, the same on every machine. */
+  source: string;
+  output: string;
+  overwrite: boolean;
+  options: ImageOptions;
+  /** The id of the submitter, whose list of replies gets the result. */
+  submitter: string;
+}
+
+/** An entry in a submitter's list of replies. */
+export interface Reply {
+  id: string;
+  result: JobResult;
+}
+
+/** The key of a submitter's list of replies. */
+export function repliesKey(submitter: string): string {
+  return `${QUEUE_NAME}:replies:${submitter}`;
+}
+
+/** A worker's name says how many jobs it takes at once, so that submitters can keep it fed. */
+export function workerName(capacity: number): string {
+  return `takes-${capacity}`;
+}
+
+/** The inverse of `workerName`, from the name of a worker's connection. */
+export function capacityOf(connectionName = ""): number {
+  return Number(/takes-(\d+)$/.exec(connectionName)?.[1] ?? 1);
+}

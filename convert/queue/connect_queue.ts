@@ -1,0 +1,197 @@
+import { fileFailure } from "../_failure.ts";
+import { absolute, folderOf } from "../_paths.ts";
+import { ConvertError } from "../error.ts";
+import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
+import { connect, ignore, type Link } from "./_connect.ts";
+import {
+  capacityOf,
+  JOB_VERSION,
+  QUEUE_NAME,
+  repliesKey,
+  type Reply,
+  type StoredJob,
+} from "./_protocol.ts";
+import type { Queue, Redis } from "./deps.ts";
+
+/** Options for {@linkcode connectQueue}. */
+export interface QueueOptions {
+  /**
+   * Seconds to wait while there is no Redis or no worker, before jobs are rejected.
+   * @default {30}
+   */
+  timeout?: number;
+  /** Hears that Redis or the workers are missing, or back. */
+  onNotice?: (message: string) => void;
+}
+
+interface Pending extends PromiseWithResolvers<JobResult> {
+  stored: StoredJob;
+  addedAt: number;
+}
+
+const WATCH_MILLISECONDS = 1000;
+/** A job is added again after this long. Redis ignores that, unless it has lost the job. */
+const REPEAT_MILLISECONDS = 3000;
+const REPLIES_AT_ONCE = 256;
+
+class Submitter implements JobRunner {
+  /** What the workers take at once, and as much again that waits for them. */
+  capacity = 1;
+  readonly #id = crypto.randomUUID();
+  readonly #queue: Queue;
+  readonly #replies: Redis;
+  readonly #pending = new Map<string, Pending>();
+  readonly #watching = setInterval(() => this.#watch(), WATCH_MILLISECONDS);
+  #count = 0;
+  #lastFolder = "";
+  #servedAt = performance.now();
+  #hasWorkers = true;
+  #failure?: ConvertError;
+
+  constructor(private readonly link: Link, private readonly options: QueueOptions) {
+    this.#queue = new link.bullmq.Queue(QUEUE_NAME, {
+      connection: link.redis,
+      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+      streams: { events: { maxLen: 100 } },
+    }).on("error", ignore);
+    this.#replies = link.redis.duplicate().on("error", ignore);
+    this.#readReplies();
+  }
+
+  async run({ source, output, overwrite = false, options = {} }: Job): Promise<JobResult> {
+    if (this.#failure) throw this.#failure;
+    if (typeof source !== "string" || output === undefined) {
+      return failedBy(
+        new ConvertError(
+          "invalid_option",
+          "Cannot queue the job: it needs a source path and an output path",
+        ),
+      );
+    }
+    // Workers make no folders, so that one without the shared storage fails instead of writing to its own disk.
+    const folder = folderOf(output);
+    try {
+      if (folder !== this.#lastFolder) Deno.mkdirSync(folder, { recursive: true });
+      this.#lastFolder = folder;
+    } catch (error) {
+      return failedBy(fileFailure(`write "${output}"`, error));
+    }
+    const id = `${this.#id}-${++this.#count}`;
+    const stored = {
+      version: JOB_VERSION,
+      source: absolute(source),
+      output: absolute(output),
+      overwrite,
+      options,
+      submitter: this.#id,
+    };
+    const pending = { ...Promise.withResolvers<JobResult>(), stored, addedAt: 0 };
+    this.#pending.set(id, pending);
+    this.#add(id, pending);
+    return await pending.promise;
+  }
+
+  /** Learns how many jobs the workers take. */
+  async countWorkers(): Promise<void> {
+    const workers = await this.#queue.getWorkers();
+    this.capacity = 2 * workers.reduce((sum, { rawname }) => sum + capacityOf(rawname), 0) || 1;
+    if (workers.length > 0) this.#servedAt = performance.now();
+    else if (this.#hasWorkers) {
+      this.options.onNotice?.(`No worker is listening at ${this.link.address}; waiting for one`);
+    }
+    this.#hasWorkers = workers.length > 0;
+  }
+
+  #add(jobId: string, pending: Pending): void {
+    pending.addedAt = performance.now();
+    this.#queue.add("convert", pending.stored, { jobId }).catch((error) => {
+      // Redis says no when it is full or read-only. While it is loading, the next repeat will do.
+      if (error.name !== "ReplyError" || error.message.startsWith("LOADING")) return;
+      this.#giveUp(
+        new ConvertError("queue", `Redis at ${this.link.address} refuses jobs: ${error.message}`),
+      );
+    });
+  }
+
+  async #readReplies(): Promise<void> {
+    const key = repliesKey(this.#id), redis = this.#replies;
+    while (!this.#failure) {
+      try {
+        const [, first] = await redis.blpop(key, 5) ?? [];
+        if (!first) continue;
+        this.#settle(first);
+        for (const text of await redis.lpop(key, REPLIES_AT_ONCE) ?? []) this.#settle(text);
+      } catch {
+        // A lost reply is made good when its job is added again.
+        if (!this.#failure) await new Promise((resolve) => setTimeout(resolve, 100));
+      }
+    }
+  }
+
+  /** A job that ran twice replies twice; the second is ignored. */
+  #settle(text: string): void {
+    const { id, result }: Reply = JSON.parse(text);
+    this.#pending.get(id)?.resolve(result);
+    this.#pending.delete(id);
+  }
+
+  #watch(): void {
+    const { link: { redis, address }, options: { timeout = 30 } } = this,
+      now = performance.now(),
+      isUp = redis.status === "ready";
+    if (this.#pending.size === 0) this.#servedAt = now;
+    if (now - this.#servedAt > 1000 * timeout + WATCH_MILLISECONDS) {
+      const cause = isUp ? `No worker came to ${address}` : `Redis did not come back at ${address}`;
+      const advice = isUp
+        ? 'start one with "image-to-jpeg worker --queue ...", and run this again'
+        : "run this again to go on";
+      return this.#giveUp(new ConvertError("queue", `${cause} within ${timeout} s; ${advice}`));
+    }
+    if (!isUp) return;
+    this.countWorkers().catch(ignore);
+    for (const [id, pending] of this.#pending) {
+      if (now - pending.addedAt > REPEAT_MILLISECONDS) this.#add(id, pending);
+    }
+  }
+
+  #giveUp(failure: ConvertError): void {
+    this.#failure ??= failure;
+    clearInterval(this.#watching);
+    for (const { reject } of this.#pending.values()) reject(this.#failure);
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    const { redis } = this.link;
+    this.#giveUp(new ConvertError("cancelled", "The conversion was cancelled"));
+    this.#replies.disconnect();
+    if (redis.status === "ready") {
+      await Promise.allSettled([...this.#pending.keys()].map((id) => this.#queue.remove(id)));
+      await redis.del(repliesKey(this.#id));
+    }
+    redis.disconnect();
+    await this.#queue.close().catch(ignore);
+  }
+}
+
+/**
+ * A {@linkcode JobRunner} whose jobs are done by the workers of a Redis queue. Jobs carry paths,
+ * which must be the same on every machine. It needs the net and env permissions.
+ *
+ * @example Usage
+ * ```ts ignore
+ * import { connectQueue, convertFiles } from "../../mod.ts";
+ *
+ * await using runner = await connectQueue("redis://127.0.0.1:6379");
+ * await convertFiles("/shared/in", "/shared/out", { runner, recursive: true });
+ * ```
+ *
+ * @throws {ConvertError} If Redis cannot be reached.
+ */
+export async function connectQueue(url: string, options: QueueOptions = {}): Promise<JobRunner> {
+  const submitter = new Submitter(await connect(url, options.onNotice), options);
+  await submitter.countWorkers().catch(async (error) => {
+    await submitter[Symbol.asyncDispose]();
+    throw new ConvertError("queue", `Cannot use the queue: ${error.message}`);
+  });
+  return submitter;
+}

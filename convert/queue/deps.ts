@@ -1,0 +1,19 @@
+// Loaded only when a queue is used. The specifiers are constants, which Deno does not resolve ahead.
+const BULLMQ = "npm:bullmq@6.7.12";
+const IOREDIS = "npm:ioredis@6.2.0";
+
+/** BullMQ's API. */
+export type BullMq = typeof import("npm:bullmq@6.7.12");
+/** The side of a queue that adds jobs. */
+export type Queue = import("npm:bullmq@6.7.12").Queue;
+/** A connection to Redis. */
+export type Redis = import("npm:ioredis@6.2.0").Redis;
+
+/** Loads BullMQ and its Redis client. They read environment variables as they load. */
+export async function importQueueLibraries(): Promise<
+  { bullmq: BullMq; ioredis: typeof import("npm:ioredis@6.2.0") }
+> {
+  // BullMQ's serialiser would otherwise load a native add-on.
+  Deno.env.set("MSGPACKR_NATIVE_ACCELERATION_DISABLED", "true");
+  return { ioredis: await import(IOREDIS), bullmq: await import(BULLMQ) };
+}

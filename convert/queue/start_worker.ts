@@ -1,0 +1,88 @@
+import { asConvertError, onFiles } from "../_failure.ts";
+import { failedBy, type JobResult } from "../job.ts";
+import { Pool, type PoolOptions } from "../pool.ts";
+import { acceptJob } from "./_accept_job.ts";
+import { connect, ignore } from "./_connect.ts";
+import { QUEUE_NAME, repliesKey, type Reply, type StoredJob, workerName } from "./_protocol.ts";
+
+/** Options for {@linkcode startWorker}. */
+export interface QueueWorkerOptions extends PoolOptions {
+  /** Refuses sources and outputs outside this folder, with links resolved. */
+  root?: string;
+  /** Hears of each job as it is finished. */
+  onResult?: (source: string, result: JobResult) => void;
+  /** Hears that the worker is ready, and that Redis is missing, or back. */
+  onNotice?: (message: string) => void;
+}
+
+/** A dead worker's jobs go to others after at most the lock's life and two checks. */
+const RECOVERY = {
+  lockDuration: 8000,
+  lockRenewTime: 2000,
+  stalledInterval: 2000,
+  maxStalledCount: 100,
+  runRetryDelay: 500,
+};
+/** Replies that no submitter collects go after this many seconds. */
+const REPLY_LIFE = 600;
+const CLOSE_MILLISECONDS = 3000;
+
+/**
+ * Takes jobs from a Redis queue, and runs them on a pool, until it is disposed of; then it finishes
+ * those that it has. It needs the read, write, net and env permissions.
+ *
+ * @example Usage
+ * ```ts ignore
+ * import { startWorker } from "./start_worker.ts";
+ *
+ * const worker = await startWorker("redis://127.0.0.1:6379", { root: "/shared" });
+ * Deno.addSignalListener("SIGTERM", () => worker[Symbol.asyncDispose]());
+ * ```
+ *
+ * @throws {ConvertError} If Redis cannot be reached, or `root` is missing.
+ */
+export async function startWorker(
+  url: string,
+  options: QueueWorkerOptions = {},
+): Promise<AsyncDisposable> {
+  const { root, onResult, onNotice } = options,
+    pool = new Pool(options),
+    running = new Set<Promise<JobResult>>();
+  const realRoot = root === undefined
+    ? undefined
+    : onFiles(`use "${root}" as the root`, () => Deno.realPathSync(root));
+  const { bullmq, redis, address } = await connect(url, onNotice);
+  // One more than the threads, so that each has its next job without waiting for Redis.
+  const concurrency = pool.capacity + 1;
+
+  const worker = new bullmq.Worker<StoredJob>(
+    QUEUE_NAME,
+    async ({ id, data, attemptsStarted }): Promise<void> => {
+      const work = Promise.try(() => pool.run(acceptJob(data, attemptsStarted, realRoot))).catch((
+        error,
+      ) => failedBy(asConvertError(error)));
+      running.add(work);
+      const reply: Reply = { id: id!, result: await work }, key = repliesKey(data.submitter);
+      running.delete(work);
+      onResult?.(data.source, reply.result);
+      await redis.multi().rpush(key, JSON.stringify(reply)).expire(key, REPLY_LIFE).exec();
+    },
+    { connection: redis, name: workerName(concurrency), concurrency, ...RECOVERY },
+  ).on("error", ignore);
+  await worker.waitUntilReady();
+  onNotice?.(`Waiting for images at ${address}, ${pool.capacity} at a time`);
+
+  return {
+    async [Symbol.asyncDispose](): Promise<void> {
+      const closed = worker.close().catch(ignore);
+      while (running.size > 0) await Promise.all(running);
+      // Without Redis, closing would never end. The outputs are written, and that is what counts.
+      const patience = Promise.withResolvers<void>(),
+        timer = setTimeout(patience.resolve, CLOSE_MILLISECONDS);
+      await Promise.race([closed, patience.promise.then(() => Promise.all(running))]);
+      clearTimeout(timer);
+      redis.disconnect();
+      await pool[Symbol.asyncDispose]();
+    },
+  };
+}
