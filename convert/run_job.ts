@@ -1,5 +1,6 @@
 import { writeAtomically } from "./_atomic_write.ts";
 import { asConvertError, onFiles } from "./_failure.ts";
+import { attempt } from "./_paths.ts";
 import { type Admit, runPipeline } from "./_pipeline.ts";
 import { ConvertError } from "./error.ts";
 import { failedBy, type Job, type JobResult } from "./job.ts";
@@ -12,6 +13,12 @@ const LARGEST_REUSED = 2 ** 25;
 let spare: Uint8Array | undefined;
 
 function readSource(path: string): { bytes: Uint8Array; modified: Date | null } & Disposable {
+  if (path.includes("\ufffd") && !attempt(() => Deno.lstatSync(path))) {
+    throw new ConvertError(
+      "file_system",
+      "Cannot read the file: its name is not valid UTF-8; rename it",
+    );
+  }
   using file = Deno.openSync(path);
   const { size, mtime } = file.statSync();
   if (size > LARGEST_FILE) {

@@ -5,11 +5,13 @@ import { dataView, hasSignature } from "../jpeg/bytes.ts";
 /** The tags that we act on. */
 export const Tag = {
   subfileType: 254,
+  colourModel: 262,
   orientation: 274,
   xResolution: 282,
   yResolution: 283,
   resolutionUnit: 296,
   subDirectories: 330,
+  sampleFormat: 339,
   thumbnailOffset: 513,
   thumbnailLength: 514,
   exifDirectory: 34665,

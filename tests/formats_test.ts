@@ -190,6 +190,17 @@ Deno.test("CMYK goes through its profile, in JPEG and in TIFF", async () => {
   }
 });
 
+Deno.test("floating-point Lab converts, with or without alpha", async () => {
+  for (const [source, expected] of [[PNG, QUADRANTS], [SEE_THROUGH, ON_WHITE]]) {
+    await assertQuadrants(
+      await jpegOf(
+        await sharp(source).toColourspace("lab").tiff({ compression: "lzw" }).toBuffer(),
+      ),
+      expected,
+    );
+  }
+});
+
 Deno.test("Radiance light is shown with sRGB's curve, whether run-length coded or not", async () => {
   const header = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 8\n", pixel = [128, 32, 255, 129];
   for (

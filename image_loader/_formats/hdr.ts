@@ -1,13 +1,10 @@
 // Radiance pictures. ImageMagick's 8-bit build would band their linear light, so we read them.
+import { levelOf } from "../_light.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 
 function damaged(reason: string): ImageError {
   return new ImageError("damaged", "HDR", reason);
-}
-
-function toSrgb(light: number): number {
-  return 255 * (light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
 }
 
 function* readRows(
@@ -22,7 +19,7 @@ function* readRows(
   };
   // A pixel is three mantissas and a shared exponent. Light above 1 is clipped to white.
   const levels = new Uint8ClampedArray(2 ** 16)
-    .map((_, i) => i >> 8 && toSrgb((i & 255) * 2 ** ((i >> 8) - 136)));
+    .map((_, i) => i >> 8 && levelOf((i & 255) * 2 ** ((i >> 8) - 136)));
   const rgbe = new Uint8Array(4 * width), row = new Uint8Array(3 * width);
   for (let y = 0; y < height; y++) {
     if (bytes[at] === 2 && bytes[at + 1] === 2 && (bytes[at + 2] << 8 | bytes[at + 3]) === width) {

@@ -54,5 +54,5 @@ export function findCodePointProfile(bytes: Uint8Array): Uint8Array | undefined 
 
 /** Opens a HEIC, HEIF or AVIF. */
 export function openHeif(bytes: Uint8Array, coder: "HEIC" | "AVIF"): Promise<ImageFile> {
-  return openWithMagick(bytes, coder, findCodePointProfile(bytes));
+  return openWithMagick(bytes, coder, { fallbackProfile: findCodePointProfile(bytes) });
 }

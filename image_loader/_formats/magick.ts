@@ -38,14 +38,31 @@ function failure(coder: Coder, message: string, cause?: unknown): ImageError {
       cause,
     });
   }
+  if (/not configured|not supported|unsupported/i.test(detail)) {
+    return new ImageError(
+      "unsupported",
+      coder,
+      `it uses something that the decoder lacks (${detail})`,
+      { cause },
+    );
+  }
   const reason = SHORT.test(detail) ? TRUNCATED : "the decoder rejects it";
   return new ImageError("damaged", coder, `${reason} (${detail})`, { cause });
 }
 
 /** Reads the first frame, or only its header. The caller disposes of the image. */
-function read(magick: Magick, bytes: Uint8Array, coder: Coder, how: "ping" | "read"): Image {
+function read(
+  magick: Magick,
+  bytes: Uint8Array,
+  coder: Coder,
+  how: "ping" | "read",
+  range?: number[],
+): Image {
   const settings = new magick.MagickReadSettings({ format: coder, frameIndex: 0, frameCount: 1 });
   settings.setDefine("bmp:ignore-filesize", "true");
+  range?.forEach((value, i) =>
+    settings.setDefine(`quantum:${i ? "maximum" : "minimum"}`, String(value))
+  );
   const image = magick.MagickImage.create(), losses: string[] = [];
   image.onWarning = ({ error }) => {
     if (how === "read" && LOSS.test(error.message)) losses.push(error.message);
@@ -96,11 +113,19 @@ function rasterOf(image: Image, magick: Magick, icc?: Uint8Array): Raster | Prom
   return { width, height, channels: channels.length as 1 | 3 | 4, grey, icc, strips };
 }
 
-/** Opens a file with ImageMagick. `fallbackProfile` applies if the file has no ICC profile. */
+/** Options for `openWithMagick`. */
+export interface MagickOptions {
+  /** The profile that applies if the file has none of its own. */
+  fallbackProfile?: Uint8Array;
+  /** The floating-point samples that become 0 and 255. */
+  range?: [number, number];
+}
+
+/** Opens a file with ImageMagick. */
 export async function openWithMagick(
   bytes: Uint8Array,
   coder: Coder,
-  fallbackProfile?: Uint8Array,
+  { fallbackProfile, range }: MagickOptions = {},
 ): Promise<ImageFile> {
   const magick = await loadMagick(), header = read(magick, bytes, coder, "ping");
   const profilesOf = (image: Image): ImageFile["metadata"] => {
@@ -119,7 +144,7 @@ export async function openWithMagick(
     metadata: profilesOf(header),
     bytesPerPixel: { JXL: 40, JP2: 20, J2K: 20 }[coder as string] ?? 10,
     async decode() {
-      const image = read(magick, bytes, coder, "read");
+      const image = read(magick, bytes, coder, "read", range);
       // Some formats keep their metadata behind the pixels, where a ping does not look.
       file.metadata = { ...profilesOf(image), ...withoutGaps(file.metadata) };
       const raster = await rasterOf(image, magick, file.metadata.icc);

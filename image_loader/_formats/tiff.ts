@@ -1,9 +1,34 @@
 import { hasSignature } from "../../jpeg/bytes.ts";
-import type { ImageFile } from "../decoder.ts";
+import { joinStrips } from "../../jpeg/pixels.ts";
+import { levelsOfLab } from "../_light.ts";
+import type { ImageFile, Raster } from "../decoder.ts";
 import { ImageError } from "../error.ts";
 import { rebuildExif } from "../exif.ts";
 import { Tag, TiffReader } from "../_tiff_reader.ts";
 import { openWithMagick } from "./magick.ts";
+
+const RGB = 2, CIELAB = 8, FLOAT = 3;
+
+/**
+ * ImageMagick clips floats to 0..1, which ruins Lab. So it is given the file as RGB, once for each
+ * range that its channels have.
+ */
+async function decodeFloatLab(bytes: Uint8Array): Promise<Raster> {
+  const copy = new Uint8Array(bytes), reader = TiffReader.open(copy)!;
+  reader.setNumber(reader.directories(1)[0], Tag.colourModel, RGB);
+  const read = async (range: [number, number]): Promise<Raster> =>
+    (await openWithMagick(copy, "TIFF", { range })).decode({});
+  const raster = await read([0, 100]),
+    data = joinStrips(raster),
+    colours = joinStrips(await read([-128, 127]));
+  const levels = new Uint8ClampedArray(data.buffer), { channels } = raster;
+  const alphas = channels === 4 ? joinStrips(await read([0, 255])) : undefined;
+  for (let at = 0; at < data.length; at += channels) {
+    levels.set(levelsOfLab(data[at] / 2.55, colours[at + 1] - 128, colours[at + 2] - 128), at);
+    if (alphas) data[at + 3] = alphas[at + 3];
+  }
+  return { ...raster, icc: undefined, strips: [data] };
+}
 
 /** Opens the first page of a TIFF or BigTIFF. */
 export async function openTiff(bytes: Uint8Array): Promise<ImageFile> {
@@ -20,6 +45,10 @@ export async function openTiff(bytes: Uint8Array): Promise<ImageFile> {
   }
   const file = await openWithMagick(bytes, "TIFF");
   file.metadata.exif = rebuildExif(bytes);
+  const [model, format] = [Tag.colourModel, Tag.sampleFormat].map((tag) =>
+    reader?.number(directories[0], tag)
+  );
+  if (model === CIELAB && format === FLOAT) file.decode = () => decodeFloatLab(bytes);
   const more = others.filter((preview) => !preview).length;
   if (more > 0) {
     file.warnings = [`only the first of ${more + 1} pages was converted; the others were left out`];

@@ -1,0 +1,23 @@
+// From measures of light to sRGB levels, which may lie outside 0 to 255.
+
+/** The level for linear light, in which 1 is white. */
+export function levelOf(light: number): number {
+  return 255 * (light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
+}
+
+function uncompress(value: number): number {
+  return value > 6 / 29 ? value ** 3 : 3 * (6 / 29) ** 2 * (value - 4 / 29);
+}
+
+/** The levels for a CIELAB colour that is relative to sRGB's white. */
+export function levelsOfLab(lightness: number, a: number, b: number): number[] {
+  const middle = (lightness + 16) / 116;
+  const x = 0.9505 * uncompress(middle + a / 500),
+    y = uncompress(middle),
+    z = 1.089 * uncompress(middle - b / 200);
+  return [
+    levelOf(3.2406 * x - 1.5372 * y - 0.4986 * z),
+    levelOf(-0.9689 * x + 1.8758 * y + 0.0415 * z),
+    levelOf(0.0557 * x - 0.204 * y + 1.057 * z),
+  ];
+}
