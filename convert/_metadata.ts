@@ -14,7 +14,7 @@ const LARGEST_EDITED = 2 ** 23;
 /** Removes properties, whether they are written as attributes or as elements. */
 function without(xmp: string, names: string): string {
   return xmp.replace(RegExp(String.raw`\s(?:${names})\s*=\s*(?:"[^"<]*"|'[^'<]*')`, "g"), "")
-    .replace(RegExp(String.raw`<(${names})(?:\s[^<>]*)?(?:/>|>.*?(?:</\1>|$))`, "gs"), "");
+    .replace(RegExp(String.raw`<(${names})(?:\s[^<>]*?)?(?:/>|>.*?(?:</\1>|$))`, "gs"), "");
 }
 
 /** A packet after `edit`; the very same one, if that changes nothing. */

@@ -17,7 +17,8 @@ export class Thread {
   }
 
   /** Sends a message and waits for the answer. A worker that takes too long is stopped. */
-  async ask(message: ToWorker, seconds: number): Promise<FromWorker> {
+  async ask(message: ToWorker): Promise<FromWorker> {
+    const { seconds } = message;
     if (this.isStopped) throw new ConvertError("cancelled", "The conversion was cancelled");
     this.#pending = Promise.withResolvers();
     this.worker.postMessage(message);

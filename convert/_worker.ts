@@ -1,9 +1,13 @@
 // The entry point of a pool's threads.
+import { setDeadline } from "../image_loader/deadline.ts";
 import type { Job, JobResult } from "./job.ts";
 import { runJob } from "./run_job.ts";
 
-/** From the pool: a job, or leave to use the memory that was asked for. */
-export type ToWorker = Job | "admitted";
+/** From the pool: a job, or without one, leave to use the memory that was asked for; and the time allowed. */
+export interface ToWorker {
+  job?: Job;
+  seconds: number;
+}
 /** To the pool: a result, or the bytes of memory that the job needs. */
 export type FromWorker = JobResult | number;
 
@@ -19,9 +23,11 @@ function admit(bytes: number): Promise<void> | void {
   return new Promise((resolve) => onAdmitted = resolve);
 }
 
-port.onmessage = async ({ data: message }: MessageEvent<ToWorker>): Promise<void> => {
-  if (message === "admitted") return onAdmitted();
-  const result = await runJob(message, admit);
+port.onmessage = async ({ data: { job, seconds } }: MessageEvent<ToWorker>): Promise<void> => {
+  // A little late, so that the pool's own clock reports the time-out.
+  setDeadline(seconds + 1);
+  if (!job) return onAdmitted();
+  const result = await runJob(job, admit);
   port.postMessage(
     result,
     result.status === "converted" && result.data ? [result.data.buffer] : [],

@@ -188,7 +188,7 @@ testWith(
 
 Deno.test("convert() drops XMP's claims to a video or a gain map, and an editor's bulk", async () => {
   const claims = XMP(
-    `<Container:Directory><rdf:Seq/></Container:Directory>`,
+    `<hdrgm:Gamma a="1"/><Container:Directory><rdf:Seq/></Container:Directory>`,
     `GCamera:MotionPhoto="1" hdrgm:Version='1.0'`,
   );
   const bulky = XMP(

@@ -89,13 +89,11 @@ export class Pool implements JobRunner {
     try {
       using _turn = await this.#turns.claim(1, signal).catch(cancelled);
       if (this.#isClosed) cancelled();
-      const thread = this.#idle.pop() ?? new Thread(this.startWorker());
-      this.#threads.add(thread);
+      const thread = this.#freeThread();
       try {
         return await this.#runOn(thread, job);
       } finally {
-        if (thread.isStopped) this.#threads.delete(thread);
-        else this.#idle.push(thread);
+        this.#idle.push(thread);
       }
     } catch (error) {
       return failedBy(asConvertError(error));
@@ -107,12 +105,22 @@ export class Pool implements JobRunner {
     return new Worker(new URL("./_worker.ts", import.meta.url), { type: "module" });
   }
 
+  #freeThread(): Thread {
+    for (let thread; (thread = this.#idle.pop());) {
+      if (!thread.isStopped) return thread;
+      this.#threads.delete(thread);
+    }
+    const thread = new Thread(this.startWorker());
+    this.#threads.add(thread);
+    return thread;
+  }
+
   async #runOn(thread: Thread, job: Job): Promise<JobResult> {
-    let answer = await thread.ask(job, this.#timeLimit);
+    let answer = await thread.ask({ job, seconds: this.#timeLimit });
     if (typeof answer === "number") {
       using _share = await this.#memory.claim(answer);
       const size = answer / LARGE_JOB;
-      answer = await thread.ask("admitted", this.#timeLimit * Math.max(1, size)) as JobResult;
+      answer = await thread.ask({ seconds: this.#timeLimit * Math.max(1, size) }) as JobResult;
       if (size > 1) thread.stop();
     }
     if (answer.status === "failed" && answer.code === "crashed") thread.stop();

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { bytesOf, quadrants, toPng } from "../tests/harness/images.ts";
+import { quadrants, toPng } from "../tests/harness/images.ts";
+import { ROOT, run } from "../tests/harness/programs.ts";
 import { Pool } from "./mod.ts";
 
 const PNG = toPng(quadrants());
@@ -16,7 +17,7 @@ function scripted(script: string, options = {}) {
 Deno.test("Pool loses one image to a worker that crashes", async () => {
   await using pool = scripted(
     `onmessage = ({ data }) => {
-    if (data.source === "bad") throw new Error("boom");
+    if (data.job.source === "bad") throw new Error("boom");
     postMessage({ status: "skipped" });
   }`,
     { jobs: 1 },
@@ -29,20 +30,30 @@ Deno.test("Pool loses one image to a worker that crashes", async () => {
   assert.match(bad.message, /boom/);
 });
 
-Deno.test("Pool loses one image to a decoder that hangs", async () => {
-  await using pool = new Pool({ jobs: 1, timeLimit: 4 });
+Deno.test("Pool loses one image to a decoder that hangs, and no core", async () => {
   const endless =
     `<svg xmlns="http://www.w3.org/2000/svg" width="1500" height="1500"><filter id="f"><feMorphology radius="700"/></filter><rect width="1500" height="1500" filter="url(#f)"/></svg>`;
-  const [hung, next] = await Promise.all([
-    pool.run({ source: bytesOf(endless) }),
-    pool.run({ source: PNG }),
-  ]);
-  assert.deepEqual([hung.code, next.status], ["timeout", "converted"]);
+  // In a process of its own, whose processor time tells whether the decoder still runs.
+  const input = `import { Pool } from "${ROOT}/convert/mod.ts";
+    import { cpuUsage } from "node:process";
+    const pool = new Pool({ jobs: 1, timeLimit: 4 }), pause = () => new Promise((go) => setTimeout(go, 1500));
+    const [hung, next] = await Promise.all([${
+    JSON.stringify(endless)
+  }, "P1 1 1 0"].map((text) => pool.run({ source: new TextEncoder().encode(text) })));
+    await pause();
+    const before = cpuUsage();
+    await pause();
+    console.log(hung.code, next.status, cpuUsage(before).user < 200_000 ? "idle" : "busy");
+    Deno.exit();`;
+  assert.equal(
+    (await run(Deno.execPath(), ["run", "-A", "-"], { input })).stdout,
+    "timeout converted idle\n",
+  );
 });
 
 Deno.test("Pool runs large images together only while they fit its memory", async () => {
   const script = `let counts; onmessage = ({ data }) => {
-    if (data !== "admitted") return counts = data.source, postMessage(100e6);
+    if (data.job) return counts = data.job.source, postMessage(100e6);
     const others = Atomics.add(counts, 0, 1);
     if (others === 0) Atomics.wait(counts, 1, 0, counts[2]);
     else Atomics.store(counts, 1, 1), Atomics.notify(counts, 1);

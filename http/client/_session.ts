@@ -55,13 +55,8 @@ export class Session {
 
   /** Makes a request. */
   async request(method: string, reference: string | URL, own: RequestOptions): Promise<Response> {
-    const options: RequestOptions = { ...this.defaults };
-    for (const name in own) {
-      Object.assign(
-        options,
-        own[name as "body"] === undefined ? {} : { [name]: own[name as "body"] },
-      );
-    }
+    const given = Object.entries(own).filter(([, value]) => value !== undefined);
+    const options: RequestOptions = { ...this.defaults, ...Object.fromEntries(given) };
     const deadlines = new Deadlines(options);
     let target = reference;
     const fail = (error: unknown): unknown => {

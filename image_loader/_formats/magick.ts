@@ -1,6 +1,7 @@
 // The formats that ImageMagick decodes for us. It is told the format, and never guesses one.
 import { placeOnCanvas } from "../_canvas.ts";
 import { inksToSrgb } from "../colour_profile.ts";
+import { beforeDeadline, isAbrupt } from "../deadline.ts";
 import type { ImageFile, Raster } from "../decoder.ts";
 import { importMagick, type Magick, once } from "../deps.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
@@ -51,13 +52,13 @@ function failure(coder: Coder, message: string, cause?: unknown): ImageError {
 }
 
 /** Reads the first frame, or only its header. The caller disposes of the image. */
-function read(
+async function read(
   magick: Magick,
   bytes: Uint8Array,
   coder: Coder,
   how: "ping" | "read",
   range?: number[],
-): Image {
+): Promise<Image> {
   const settings = new magick.MagickReadSettings({ format: coder, frameIndex: 0, frameCount: 1 });
   settings.setDefine("bmp:ignore-filesize", "true");
   range?.forEach((value, i) =>
@@ -68,12 +69,12 @@ function read(
     if (how === "read" && LOSS.test(error.message)) losses.push(error.message);
   };
   try {
-    image[how](bytes, settings);
+    await beforeDeadline(() => image[how](bytes, settings));
     if (losses.length > 0) throw new Error(losses[0]);
     return image;
   } catch (error) {
-    // After a trap the library's heap cannot be trusted. A pool then replaces the thread.
-    if (error instanceof WebAssembly.RuntimeError) throw error;
+    // The library's heap can no longer be trusted. A pool then replaces the thread.
+    if (isAbrupt(error)) throw error;
     image.dispose();
     throw failure(coder, error instanceof Error ? error.message : String(error), error);
   }
@@ -127,7 +128,7 @@ export async function openWithMagick(
   coder: Coder,
   { fallbackProfile, range }: MagickOptions = {},
 ): Promise<ImageFile> {
-  const magick = await loadMagick(), header = read(magick, bytes, coder, "ping");
+  const magick = await loadMagick(), header = await read(magick, bytes, coder, "ping");
   const profilesOf = (image: Image): ImageFile["metadata"] => {
     const [exif, xmp, icc] = ["exif", "xmp", "icc"].map((name) =>
       image.getProfile(name)?.data.slice()
@@ -144,7 +145,7 @@ export async function openWithMagick(
     metadata: profilesOf(header),
     bytesPerPixel: { JXL: 40, JP2: 20, J2K: 20 }[coder as string] ?? 10,
     async decode() {
-      const image = read(magick, bytes, coder, "read", range);
+      const image = await read(magick, bytes, coder, "read", range);
       // Some formats keep their metadata behind the pixels, where a ping does not look.
       file.metadata = { ...profilesOf(image), ...withoutGaps(file.metadata) };
       const raster = await rasterOf(image, magick, file.metadata.icc);

@@ -1,13 +1,15 @@
 import { findFonts } from "../_fonts.ts";
+import { beforeDeadline, isAbrupt } from "../deadline.ts";
 import type { ImageFile } from "../decoder.ts";
 import { importResvg } from "../deps.ts";
 import { ImageError } from "../error.ts";
 import { decodeXml } from "../sniff.ts";
 
-function rethrowing<T>(work: () => T): T {
+async function guarded<T>(work: () => T): Promise<T> {
   try {
-    return work();
+    return await beforeDeadline(work);
   } catch (cause) {
+    if (isAbrupt(cause)) throw cause;
     throw new ImageError("damaged", "SVG", cause instanceof Error ? cause.message : String(cause), {
       cause,
     });
@@ -28,9 +30,9 @@ export async function openSvg(bytes: Uint8Array): Promise<ImageFile> {
   const { Resvg } = await importResvg(), text = decodeXml(bytes);
   const hasText = /<(\w+:)?text[\s>]/.test(text),
     font = hasText ? findFonts(text) : { fontBuffers: [] };
-  const parse = (): InstanceType<typeof Resvg> => rethrowing(() => new Resvg(text, { font }));
+  const parse = (): Promise<InstanceType<typeof Resvg>> => guarded(() => new Resvg(text, { font }));
   // Parsing twice is cheap, and leaves nothing to free if the picture is never decoded.
-  const measured = parse(),
+  const measured = await parse(),
     width = Math.round(measured.width),
     height = Math.round(measured.height);
   measured.free();
@@ -47,9 +49,9 @@ export async function openSvg(bytes: Uint8Array): Promise<ImageFile> {
     metadata: {},
     warnings,
     bytesPerPixel: 16,
-    decode: () => {
-      const svg = parse(),
-        image = rethrowing(() => svg.render()),
+    decode: async () => {
+      const svg = await parse(),
+        image = await guarded(() => svg.render()),
         { width, height, pixels } = image;
       image.free();
       svg.free();
