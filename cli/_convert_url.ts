@@ -12,8 +12,8 @@ import { redactUrl } from "../http/mod.ts";
 import { UsageError } from "./_flags.ts";
 import { requirePermission } from "./_permissions.ts";
 import type { Reporter } from "./_reporter.ts";
-import { UrlNames } from "./_safe_names.ts";
-import type { ConvertFlags } from "./convert_command.ts";
+import { UrlNames } from "./_url_names.ts";
+import type { ConvertFlags } from "./_convert_flags.ts";
 
 function crawlOptions(flags: ConvertFlags & RunOptions): CrawlOptions {
   const { depth, maxPages, timeout, allowPrivate, signal } = flags, headers = new Headers();
@@ -139,7 +139,7 @@ export async function convertUrl(
     pool,
     flags,
   );
-  if (summary.converted + summary.skipped + summary.failed === 0 && !flags.signal?.aborted) {
+  if (!reporter.hasSeenImage && !flags.signal?.aborted) {
     const which = flags.match ? "images that fit --match" : "images";
     reporter.note(
       `No ${which} were found at ${

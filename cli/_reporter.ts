@@ -13,6 +13,8 @@ export interface ReportFlags {
 export class Reporter implements Disposable {
   /** The progress bar, if there is a terminal to show it on. */
   readonly bar?: ProgressBar;
+  /** Whether any result was about more than clutter. */
+  hasSeenImage = false;
   readonly #start = performance.now();
   #existing = 0;
   #lossless = 0;
@@ -30,6 +32,7 @@ export class Reporter implements Disposable {
   /** Reports one source. */
   result(outcome: Outcome): void {
     const { source, status } = outcome;
+    this.hasSeenImage ||= status !== "skipped" || outcome.reason !== "not_an_image";
     this.bar?.advance(status !== "skipped");
     if (this.flags.json) {
       this.#print(this.results, JSON.stringify({ type: "result", ...outcome, data: undefined }));

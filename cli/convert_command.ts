@@ -1,35 +1,18 @@
 import {
   convertFiles,
   countFiles,
-  IMAGE_OPTIONS,
-  type ImageOptions,
   Pool,
-  POOL_OPTIONS,
-  type PoolOptions,
   type RunOptions,
   runTasks,
   type Summary,
 } from "../convert/mod.ts";
+import { CONVERT_FLAGS, type ConvertFlags } from "./_convert_flags.ts";
 import { type Command, UsageError } from "./_flags.ts";
 import { load } from "./_load.ts";
 import { requirePermission } from "./_permissions.ts";
-import { Reporter, type ReportFlags } from "./_reporter.ts";
+import { Reporter } from "./_reporter.ts";
 import { listenForStop } from "./_signals.ts";
 import { write } from "./_terminal.ts";
-
-/** The flags of the main command. */
-export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
-  recursive?: boolean;
-  overwrite?: boolean;
-  queue?: string;
-  depth?: number;
-  maxPages?: number;
-  match?: string;
-  header?: string[];
-  timeout?: number;
-  maxDownload?: number;
-  allowPrivate?: boolean;
-}
 
 async function convertStdin(
   output: string | undefined,
@@ -41,7 +24,7 @@ async function convertStdin(
   if (Deno.stdout.isTerminal()) {
     throw new UsageError("A JPEG cannot be shown in a terminal: redirect it with > out.jpg");
   }
-  const source = await new Response(Deno.stdin.readable, {}).bytes();
+  const source = await new Response(Deno.stdin.readable).bytes();
   const { onResult, signal: _, ...flags } = options;
   await using pool = new Pool(flags);
   return await runTasks(
@@ -81,12 +64,9 @@ async function convertPath(
     );
   }
   const summary = await converting.finally(() => counting.abort());
-  if (summary.converted + summary.failed + summary.skipped === 0) {
-    reporter.note(
-      `No images in ${input}${
-        options.recursive ? "" : "; --recursive looks in its subfolders too"
-      }`,
-    );
+  if (!reporter.hasSeenImage && !options.signal?.aborted) {
+    const hint = options.recursive ? "" : "; --recursive looks in its subfolders too";
+    reporter.note(`No images in ${input}${hint}`);
   }
   return summary;
 }
@@ -105,10 +85,13 @@ async function run(flags: ConvertFlags, [input, output, ...surplus]: string[]): 
     throw new UsageError("--queue is for files that the workers can see, not for a URL or stdin");
   }
   if (input === "-") {
-    using reporter = new Reporter({ ...flags, quiet: true }, Deno.stderr);
-    return reporter.finish(
-      await convertStdin(output, { ...flags, onResult: (outcome) => reporter.result(outcome) }),
-    );
+    using reporter = new Reporter(flags, Deno.stderr);
+    const summary = await convertStdin(output, {
+      ...flags,
+      onResult: (outcome) => reporter.result(outcome),
+    });
+    // A filter that worked says nothing.
+    return flags.json ? reporter.finish(summary) : Math.sign(summary.failed);
   }
   if (output === "-") {
     throw new UsageError("Only stdin's JPEG goes to stdout: use - < file > out.jpg");
@@ -155,53 +138,6 @@ Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.
   image-to-jpeg IMG_0001.heic out --strip       one file, without its location
   image-to-jpeg https://example.com/story out   the pictures of a web page
   image-to-jpeg - -q 80 < a.png > a.jpg         from stdin to stdout`,
-  flags: {
-    Picture: IMAGE_OPTIONS,
-    Files: {
-      recursive: { type: "boolean", short: "r", help: "Convert subfolders too, and mirror them" },
-      overwrite: { type: "boolean", help: "Replace existing outputs" },
-      dryRun: { type: "boolean", help: "Show what would be converted, and write nothing" },
-    },
-    "Web pages": {
-      depth: {
-        type: "integer",
-        range: [0, Infinity],
-        default: 0,
-        help: "Follow same-site links this deep, obeying robots.txt",
-      },
-      maxPages: { type: "integer", default: 100, help: "Visit at most this many pages" },
-      match: { type: "text", placeholder: "REGEX", help: "Take only images whose URL matches" },
-      header: {
-        type: "list",
-        short: "H",
-        placeholder: '"NAME: VALUE"',
-        help: "Send this header; may be repeated",
-      },
-      timeout: {
-        type: "number",
-        range: [0.001, Infinity],
-        default: 30,
-        placeholder: "SECONDS",
-        help: "Give up on a download, or a silent queue, after this long",
-      },
-      maxDownload: { type: "size", default: 128e6, help: "Refuse larger downloads" },
-      allowPrivate: { type: "boolean", help: "Let pages refer to private and loopback addresses" },
-    },
-    Work: {
-      ...POOL_OPTIONS,
-      queue: {
-        type: "text",
-        placeholder: "URL",
-        help: "Let the workers of this Redis do the converting",
-      },
-    },
-    Output: {
-      json: {
-        type: "boolean",
-        help: "Print a line of JSON for each file, and one for the summary",
-      },
-      quiet: { type: "boolean", help: "Print only failures" },
-    },
-  },
+  flags: CONVERT_FLAGS,
   run,
 };

@@ -1,6 +1,10 @@
 // Decides what of a source's metadata goes into its JPEG.
+import type { Raster } from "../image_loader/decoder.ts";
 import { type PictureChange, updateExif } from "../image_loader/exif.ts";
+import type { OpenImage } from "../image_loader/open_image.ts";
 import { type JpegMetadata, METADATA_LIMITS } from "../jpeg/metadata.ts";
+import { swapsSides } from "./_steps/orient.ts";
+import { isSmaller } from "./_steps/resize.ts";
 
 /** XMP properties about things that come after the picture: a video, a gain map, more XMP. */
 const ATTACHMENTS = String
@@ -38,14 +42,21 @@ function updateXmp(packet: Uint8Array, change: PictureChange): Uint8Array {
   });
 }
 
+/** How the picture to encode differs from its source. */
+export function changeOf(image: OpenImage, { width, height, icc }: Raster): PictureChange {
+  const convertedToSrgb = image.metadata.icc !== undefined && icc === undefined;
+  const looksDifferent = image.format !== "jpeg" || image.orientation !== 1 || convertedToSrgb ||
+    isSmaller({ width, height }, image);
+  return { width, height, looksDifferent, convertedToSrgb };
+}
+
 /** The source's metadata, made true of the new picture. What cannot be kept adds a warning. */
-export function carryOver(
-  source: JpegMetadata,
-  change: PictureChange,
-  warnings: string[],
-): JpegMetadata {
+export function carryOver(image: OpenImage, raster: Raster, warnings: string[]): JpegMetadata {
+  const source = image.metadata, { density } = source, change = changeOf(image, raster);
   const metadata = {
     ...source,
+    icc: raster.icc,
+    density: density && swapsSides(image.orientation) ? { x: density.y, y: density.x } : density,
     exif: source.exif && updateExif(source.exif, change),
     xmp: source.xmp && updateXmp(source.xmp, change),
   };

@@ -1,22 +1,14 @@
-// One image from start to end. Each step wraps the strips of the one before, so rows flow from the
-// decoder to the encoder while they are in the cache.
-import { isHdrProfile } from "../image_loader/code_points.ts";
-import { toSrgb } from "../image_loader/colour_profile.ts";
-import type { Raster } from "../image_loader/decoder.ts";
+// One image from start to end.
 import { asImageError, type OpenImage, openImage } from "../image_loader/open_image.ts";
 import { encodeJpeg } from "../jpeg/encode.ts";
 import { JpegError } from "../jpeg/error.ts";
-import type { PictureChange } from "../image_loader/exif.ts";
-import { ConvertError } from "./error.ts";
-import { chooseSubsampling } from "../jpeg/encode_options.ts";
-import { type JpegMetadata, METADATA_LIMITS } from "../jpeg/metadata.ts";
-import { parseColour, type Rgb } from "./_colour.ts";
 import { asConvertError } from "./_failure.ts";
-import { carryOver } from "./_metadata.ts";
-import { flatten } from "./_steps/flatten.ts";
-import { orient, swapsSides } from "./_steps/orient.ts";
-import { fitInside, resize, type Size } from "./_steps/resize.ts";
+import { carryOver, changeOf } from "./_metadata.ts";
+import { swapsSides } from "./_steps/orient.ts";
+import { fitInside, isSmaller, type Size } from "./_steps/resize.ts";
+import { upright } from "./_steps/upright.ts";
 import type { Converted } from "./convert.ts";
+import { ConvertError } from "./error.ts";
 import type { ImageSettings } from "./options.ts";
 
 /** Waits until about `bytes` of memory may be used. */
@@ -28,7 +20,7 @@ const COEFFICIENT_BYTES_PER_PIXEL = 6;
 /** A JPEG that grew is recoded, which holds its coefficients twice. No claim was made for that. */
 const MOST_PIXELS_RECODED_UNASKED = 2 ** 26;
 
-function turned<T extends Size>(size: T, orientation: number): Size {
+function turned(size: Size, orientation: number): Size {
   return swapsSides(orientation) ? { width: size.height, height: size.width } : size;
 }
 
@@ -46,50 +38,6 @@ function estimateMemory(
     (image.orientation === 1 ? 0 : 3);
   return 3 * fileBytes + image.width * image.height * image.bytesPerPixel +
     target.width * target.height * outputBytesPerPixel;
-}
-
-function isSmaller(target: Size, image: Size): boolean {
-  return target.width < image.width || target.height < image.height;
-}
-
-/** The background is an sRGB colour. Only black and white are the same under every profile. */
-function meansTheSameEverywhere(background: Rgb): boolean {
-  return background.every((level) => level === 0) || background.every((level) => level === 255);
-}
-
-async function upright(image: OpenImage, target: Size, settings: ImageSettings): Promise<Raster> {
-  const resizes = isSmaller(target, image);
-  const mustConvert = (icc?: Uint8Array): boolean =>
-    !!icc && (!!settings.strip || icc.length > METADATA_LIMITS.icc || isHdrProfile(icc));
-  const background = parseColour(settings.background)!;
-  let raster = await image.decode({
-    shrink: Math.min(image.width / target.width, image.height / target.height),
-    ycbcr: mustConvert(image.metadata.icc) ? undefined : chooseSubsampling(settings, target),
-    untouched: !resizes && image.orientation === 1,
-  });
-  if (raster.channels === 4) {
-    if (raster.icc && !meansTheSameEverywhere(background)) raster = await toSrgb(raster);
-    raster = flatten(raster, background);
-  }
-  if (resizes) raster = resize(raster, image, target);
-  if (mustConvert(raster.icc)) raster = await toSrgb(raster);
-  return image.orientation === 1 ? raster : orient(raster, image.orientation);
-}
-
-function changeOf(image: OpenImage, { width, height, icc }: Raster): PictureChange {
-  const convertedToSrgb = image.metadata.icc !== undefined && icc === undefined;
-  const looksDifferent = image.format !== "jpeg" || image.orientation !== 1 || convertedToSrgb ||
-    isSmaller({ width, height }, image);
-  return { width, height, looksDifferent, convertedToSrgb };
-}
-
-function metadataFor(image: OpenImage, raster: Raster, warnings: string[]): JpegMetadata {
-  const { icc } = raster, { metadata, orientation } = image, { density } = metadata;
-  return {
-    ...carryOver(metadata, changeOf(image, raster), warnings),
-    density: density && swapsSides(orientation) ? { x: density.y, y: density.x } : density,
-    icc,
-  };
 }
 
 /** Converts a file's bytes. `admit` is asked once the header has shown what that will take. */
@@ -114,7 +62,7 @@ export async function runPipeline(
     }
 
     const raster = await upright(image, target, settings);
-    const metadata = settings.strip ? {} : metadataFor(image, raster, warnings);
+    const metadata = settings.strip ? {} : carryOver(image, raster, warnings);
     const { quality, subsampling, effort, progressive, maxBytes, comment = metadata.comment } =
       settings;
     const data = encodeJpeg(raster, {

@@ -1,4 +1,4 @@
-// Names the JPEGs of one folder's images, so that no two clash even where letter case is ignored.
+// Names JPEGs, so that no two clash even where letter case is ignored.
 
 /** What the outputs of an in-place run end with. */
 export const IN_PLACE_SUFFIX = ".new.jpg";
@@ -11,7 +11,7 @@ function folded(name: string): string {
 }
 
 /** A file name without its extension. */
-export function stemOf(name: string): string {
+function stemOf(name: string): string {
   return name.replace(/(?<=.)\.[a-z][a-z\d]{0,9}$/is, "");
 }
 
@@ -24,20 +24,8 @@ function shortHash(text: string): string {
   return (hash >>> 0).toString(16).padStart(8, "0");
 }
 
-/**
- * `stem + suffix` in at most 255 bytes. If it has to be cut, or `isTaken`, a hash of `identity`
- * goes before the suffix.
- *
- * @example Usage
- * ```ts
- * import assert from "node:assert/strict";
- * import { uniqueName } from "./output_names.ts";
- *
- * assert.equal(uniqueName("a", ".jpg", "/one/a", false), "a.jpg");
- * assert.match(uniqueName("a", ".jpg", "/two/a", true), /^a-[\da-f]{8}\.jpg$/);
- * ```
- */
-export function uniqueName(
+/** `stem + suffix` in at most 255 bytes: with a hash of `identity`, if it is cut or `isTaken`. */
+function uniqueName(
   stem: string,
   suffix: string,
   identity: string,
@@ -47,6 +35,29 @@ export function uniqueName(
   const ending = `-${shortHash(identity)}${suffix}`;
   const { read } = encoder.encodeInto(stem, new Uint8Array(LONGEST_NAME - ending.length));
   return stem.slice(0, read) + ending;
+}
+
+/**
+ * A JPEG's file name from other people's text, such as an upload's name. It is never a path, holds
+ * nothing that a file system or a terminal would act on, and has at most 255 bytes. `identity`
+ * adds a short hash, to tell equal names apart.
+ *
+ * @example Usage
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { safeJpegName } from "./output_names.ts";
+ *
+ * assert.equal(safeJpegName("../a:b.png"), "_a_b.jpg");
+ * assert.match(safeJpegName("a.png", "https://example.com/a.png"), /^a-[\da-f]{8}\.jpg$/);
+ * ```
+ */
+export function safeJpegName(name: string, identity?: string): string {
+  const stem = stemOf(name.toWellFormed().normalize())
+    .replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}\ufffd/\\:*?"<>|]/gu, "_")
+    .replace(/^[\s.-]+/, "").trimEnd()
+    // Windows keeps these names for devices.
+    .replace(/^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)/i, "$1_");
+  return uniqueName(stem || "image", ".jpg", identity ?? name, identity !== undefined);
 }
 
 /** The output name for each of `sources`. `folders` are the names of subfolders beside them. */

@@ -53,7 +53,7 @@ export async function runTasks(
   };
 
   const errors: unknown[] = [];
-  let running = 0, onFinished = (): void => {};
+  let running = 0, unworked = 0, onFinished = (): void => {};
   const untilFewerThan = async (most: () => number): Promise<void> => {
     while (running >= most()) await new Promise<void>((resolve) => onFinished = resolve);
   };
@@ -64,6 +64,8 @@ export async function runTasks(
       if (signal?.aborted || errors.length > 0) break;
       if ("result" in task || dryRun) {
         report(task, "result" in task ? task.result : { status: "planned" });
+        // A long run of these must not keep signals and timers waiting.
+        if (++unworked % 256 === 0) await new Promise((resolve) => setTimeout(resolve));
         continue;
       }
       running++;

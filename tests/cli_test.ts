@@ -141,6 +141,15 @@ Deno.test("one file, stdin and any number of threads give the same bytes", async
   assert.deepEqual([broken.code, broken.stdout], [1, ""]);
 });
 
+Deno.test("a folder with images only in its subfolders points to --recursive", async () => {
+  using tree = tempTree({ "in/.DS_Store": "\0", "in/sub/a.png": PNG });
+  const { code, stderr } = await cli(["in", "out"], { cwd: tree.root });
+  assert.deepEqual([code, stderr], [
+    0,
+    "No images in in; --recursive looks in its subfolders too\n",
+  ]);
+});
+
 Deno.test("--dry-run writes nothing, and --quiet prints nothing", async () => {
   using tree = tempTree({ "in/a.png": PNG });
   const dry = await cli(["in", "out", "--dry-run"], { cwd: tree.root, permissions: ["-R"] });

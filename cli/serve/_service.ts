@@ -1,4 +1,4 @@
-import { ConvertError, type ImageOptions, type Pool, uniqueName } from "../../convert/mod.ts";
+import { ConvertError, type ImageOptions, type Pool, safeJpegName } from "../../convert/mod.ts";
 import {
   attachment,
   bearerGuard,
@@ -8,7 +8,6 @@ import {
   type RouteHandler,
   Router,
 } from "../../http/mod.ts";
-import { safeStem } from "../_safe_names.ts";
 import { addPage } from "./_page.ts";
 import { readJob } from "./_upload.ts";
 
@@ -57,11 +56,11 @@ export function createService(
       result = await pool.run(job, request.signal);
     if (result.status === "failed") return failure(result.code, result.message);
     if (result.status === "skipped") throw new Error("A job without an output was skipped");
-    const stem = safeStem(job.name?.split(/[/\\]/).at(-1) ?? "") || "image";
+    const name = safeJpegName(job.name?.split(/[/\\]/).at(-1) ?? "");
     return new Response(result.data, {
       headers: {
         "content-type": "image/jpeg",
-        "content-disposition": attachment(uniqueName(stem, ".jpg", stem, false)),
+        "content-disposition": attachment(name),
         "x-image-size": `${result.width}x${result.height}`,
         ...result.lossless && { "x-image-lossless": "true" },
         ...result.warnings.length > 0 && { "x-image-notes": result.warnings.join("; ") },

@@ -45,6 +45,11 @@ function filtersFor(
   return { taps, words };
 }
 
+/** Whether either side of `target` is shorter than that of `image`. */
+export function isSmaller(target: Size, image: Size): boolean {
+  return target.width < image.width || target.height < image.height;
+}
+
 /** The largest size of the same shape within the limits. It is never larger than `size`. */
 export function fitInside(size: Size, maxWidth = Infinity, maxHeight = Infinity): Size {
   const scale = Math.min(1, maxWidth / size.width, maxHeight / size.height);

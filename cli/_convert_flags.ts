@@ -1,0 +1,72 @@
+import {
+  IMAGE_OPTIONS,
+  type ImageOptions,
+  type OptionSpecs,
+  POOL_OPTIONS,
+  type PoolOptions,
+} from "../convert/mod.ts";
+import type { ReportFlags } from "./_reporter.ts";
+
+/** The flags of the main command. */
+export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
+  recursive?: boolean;
+  overwrite?: boolean;
+  queue?: string;
+  depth?: number;
+  maxPages?: number;
+  match?: string;
+  header?: string[];
+  timeout?: number;
+  maxDownload?: number;
+  allowPrivate?: boolean;
+}
+
+/** Their declarations, by heading. */
+export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
+  Picture: IMAGE_OPTIONS,
+  Files: {
+    recursive: { type: "boolean", short: "r", help: "Convert subfolders too, and mirror them" },
+    overwrite: { type: "boolean", help: "Replace existing outputs" },
+    dryRun: { type: "boolean", help: "Show what would be converted, and write nothing" },
+  },
+  "Web pages": {
+    depth: {
+      type: "integer",
+      range: [0, Infinity],
+      default: 0,
+      help: "Follow same-site links this deep, obeying robots.txt",
+    },
+    maxPages: { type: "integer", default: 100, help: "Visit at most this many pages" },
+    match: { type: "text", placeholder: "REGEX", help: "Take only images whose URL matches" },
+    header: {
+      type: "list",
+      short: "H",
+      placeholder: '"NAME: VALUE"',
+      help: "Send this header; may be repeated",
+    },
+    timeout: {
+      type: "number",
+      range: [0.001, Infinity],
+      default: 30,
+      placeholder: "SECONDS",
+      help: "Give up on a download, or a silent queue, after this long",
+    },
+    maxDownload: { type: "size", default: 128e6, help: "Refuse larger downloads" },
+    allowPrivate: { type: "boolean", help: "Let pages refer to private and loopback addresses" },
+  },
+  Work: {
+    ...POOL_OPTIONS,
+    queue: {
+      type: "text",
+      placeholder: "URL",
+      help: "Let the workers of this Redis do the converting",
+    },
+  },
+  Output: {
+    json: {
+      type: "boolean",
+      help: "Print a line of JSON for each file, and one for the summary",
+    },
+    quiet: { type: "boolean", help: "Print only failures" },
+  },
+};

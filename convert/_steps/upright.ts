@@ -1,0 +1,43 @@
+import { isHdrProfile } from "../../image_loader/code_points.ts";
+import { toSrgb } from "../../image_loader/colour_profile.ts";
+import type { Raster } from "../../image_loader/decoder.ts";
+import type { OpenImage } from "../../image_loader/open_image.ts";
+import { chooseSubsampling } from "../../jpeg/encode_options.ts";
+import { METADATA_LIMITS } from "../../jpeg/metadata.ts";
+import { parseColour, type Rgb } from "../_colour.ts";
+import type { ImageSettings } from "../options.ts";
+import { flatten } from "./flatten.ts";
+import { orient } from "./orient.ts";
+import { isSmaller, resize, type Size } from "./resize.ts";
+
+/** The background is an sRGB colour. Only black and white are the same under every profile. */
+function meansTheSameEverywhere(background: Rgb): boolean {
+  return background.every((level) => level === 0) || background.every((level) => level === 255);
+}
+
+/**
+ * The pixels to encode; `target` is their size before they are turned. Each step wraps the strips
+ * of the one before, so rows flow from the decoder to the encoder while they are in the cache.
+ */
+export async function upright(
+  image: OpenImage,
+  target: Size,
+  settings: ImageSettings,
+): Promise<Raster> {
+  const resizes = isSmaller(target, image);
+  const mustConvert = (icc?: Uint8Array): boolean =>
+    !!icc && (!!settings.strip || icc.length > METADATA_LIMITS.icc || isHdrProfile(icc));
+  const background = parseColour(settings.background)!;
+  let raster = await image.decode({
+    shrink: Math.min(image.width / target.width, image.height / target.height),
+    ycbcr: mustConvert(image.metadata.icc) ? undefined : chooseSubsampling(settings, target),
+    untouched: !resizes && image.orientation === 1,
+  });
+  if (raster.channels === 4) {
+    if (raster.icc && !meansTheSameEverywhere(background)) raster = await toSrgb(raster);
+    raster = flatten(raster, background);
+  }
+  if (resizes) raster = resize(raster, image, target);
+  if (mustConvert(raster.icc)) raster = await toSrgb(raster);
+  return image.orientation === 1 ? raster : orient(raster, image.orientation);
+}
