@@ -43,27 +43,17 @@ using tree = tempTree();
 const pngs = photos(), COUNT = 100, delays = [];
 for (let i = 0; i < COUNT; i++) tree.write(`in/${i}.png`, pngs[i % pngs.length]);
 await using service = await startService(["--quiet"]);
+// curl shares the cores with the service, and `-T` costs it a fifth of what `--data-binary` does.
+const uploads = Array.from(
+  { length: COUNT },
+  (_, i) => `--next -sf -o /dev/null -X POST -T in/${i}.png ${service.url}/convert`.split(" "),
+);
 const { folder, served } = await takeTurns({
   folder: async () => (await measureProcess([...OURS, "in", "out"], tree.root)).ms,
   async served() {
     const probing = setInterval(
       async () => delays.push(await milliseconds(() => service.client.get("/health"))),
       50,
-    );
-    const uploads = Array.from(
-      { length: COUNT },
-      (
-        _,
-        i,
-      ) => [
-        "--next",
-        "-sf",
-        "-o",
-        "/dev/null",
-        "--data-binary",
-        `@in/${i}.png`,
-        `${service.url}/convert`,
-      ],
     );
     return await milliseconds(() =>
       pipe(

@@ -21,7 +21,7 @@ export class Thread {
     const { seconds } = message;
     if (this.isStopped) throw new ConvertError("cancelled", "The conversion was cancelled");
     this.#pending = Promise.withResolvers();
-    this.worker.postMessage(message);
+    this.#post(message);
     const timer = setTimeout(() => {
       this.stop(
         new ConvertError(
@@ -35,6 +35,13 @@ export class Thread {
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  #post({ job, seconds }: ToWorker): void {
+    if (!(job?.source instanceof Uint8Array)) return this.worker.postMessage({ job, seconds });
+    // Cloning would copy the bytes twice, and with them all the rest of their buffer.
+    const source = new Uint8Array(job.source);
+    this.worker.postMessage({ job: { ...job, source }, seconds }, [source.buffer]);
   }
 
   /** Ends the worker, and fails what it was doing. */
