@@ -1,9 +1,10 @@
 // Walks a page's markup once, for its pictures and for what else it refers to.
 import { isSpacer } from "./_blanks.ts";
 import { scanCss } from "./_css.ts";
+import { attributesOf, isElement, readElements } from "./_elements.ts";
 import { type Attributes, isStandIn, rankFiles } from "./_img.ts";
 import { IMAGE_PATH, resolveLink } from "./_links.ts";
-import { type Html, parseHtml } from "./deps.ts";
+import type { Html } from "./deps.ts";
 import type { FoundImage } from "./find_images.ts";
 
 /** A picture, with the smaller files that show the same. */
@@ -20,25 +21,6 @@ export interface References {
 }
 
 const LAZY_BACKGROUNDS = ["data-bg", "data-background", "data-background-image", "data-bg-image"];
-
-function isElement(node: Html.Node): node is Html.Element {
-  return "tagName" in node;
-}
-
-function attributesOf({ attrs }: Html.Element): Attributes {
-  return new Map(attrs.map(({ name, value }) => [name, value]));
-}
-
-/** In document order, and without recursion, which a deep page would overflow. */
-function elementsOf(root: Html.ParentNode): Html.Element[] {
-  const elements: Html.Element[] = [], pending = root.childNodes.toReversed();
-  for (let node; (node = pending.pop());) {
-    if (!isElement(node)) continue;
-    elements.push(node);
-    for (let i = node.childNodes.length; i-- > 0;) pending.push(node.childNodes[i]);
-  }
-  return elements;
-}
 
 class Collector implements References {
   readonly pictures: Picture[] = [];
@@ -136,8 +118,7 @@ function addElement(found: Collector, element: Html.Element, attributes: Attribu
 
 /** Everything that a page refers to, resolved. */
 export function scanPage(html: string, pageUrl: string): References {
-  // Without scripting, what `noscript` holds is parsed as markup.
-  const elements = elementsOf(parseHtml(html, { scriptingEnabled: false }));
+  const elements = readElements(html);
   const href = elements.filter(({ tagName }) => tagName === "base").map((base) =>
     attributesOf(base).get("href")
   ).find((v) => v !== undefined);
