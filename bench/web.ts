@@ -8,36 +8,53 @@ import { tempTree } from "../tests/harness/trees.ts";
 import { median, milliseconds, printTable, ratio, takeTurns } from "./_measure.ts";
 import { measureProcess, OURS } from "./_processes.ts";
 
+/** What a careful user of `fetch` writes for the time-out that our client has by default. */
+async function fetchInTime(url: string) {
+  const controller = new AbortController(), timer = setTimeout(() => controller.abort(), 30e3);
+  try {
+    return await (await fetch(url, { signal: controller.signal })).bytes();
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
 const rows = [];
-{
+for (const [kind, body, count] of [["bare", "12 bytes", 3200], ["picture", "200 kB", 640]]) {
   const port = freePort(), url = `http://127.0.0.1:${port}/`;
   await using _server = await daemon(Deno.execPath(), [
     "run",
     "-A",
     `${import.meta.dirname}/hello_server.ts`,
-    "bare",
+    kind,
     port,
   ], port);
   using client = new HttpClient();
   for (const lanes of [1, 16]) {
-    const rate = (get: () => Promise<Response>) => async () =>
-      3200e3 / await milliseconds(() =>
+    const rate = (download: () => Promise<unknown>) => async () =>
+      1000 * count /
+      await milliseconds(() =>
         Promise.all(Array.from({ length: lanes }, async () => {
-          for (let i = 0; i < 3200 / lanes; i++) await (await get()).text();
+          for (let i = 0; i < count / lanes; i++) await download();
         }))
       );
-    const { ours, bare } = await takeTurns({
-      ours: rate(() => client.get(url)),
-      bare: rate(() => fetch(url)),
+    const { ours, bare, timed } = await takeTurns({
+      ours: rate(async () => (await client.get(url)).bytes()),
+      bare: rate(async () => (await fetch(url)).bytes()),
+      timed: rate(() => fetchInTime(url)),
     }, 25);
     rows.push([
-      `requests/s, ${lanes} at a time, against \`fetch\``,
+      `${body}, ${lanes} at a time`,
       median(ours).toFixed(0),
-      median(bare).toFixed(0),
       ratio(ours, bare),
+      ratio(ours, timed),
     ]);
   }
 }
+printTable(
+  ["Body", "requests/s", "against `fetch`", "against `fetch` with a time-out"],
+  rows.splice(0),
+);
+
 if (!Deno.args.includes("--client-only")) {
   const png = toPng(makeImage("photo", 640, 480));
   await using server = site({
@@ -67,16 +84,20 @@ if (!Deno.args.includes("--client-only")) {
   const html = CORPUS
     ? Deno.readTextFileSync(`${CORPUS}/pages/wikipedia.html`)
     : "<p>Text <img src=a.png>".repeat(5000);
-  const scan = (page: string) => () => milliseconds(() => findImages(page, "https://page.test/"));
-  const { tenfold, usual } = await takeTurns(
-    { tenfold: scan(html.repeat(10)), usual: scan(html) },
-    15,
-  );
+  // One scan of the page is too short to meet its share of garbage collection.
+  const scan = (page: string, times: number) => async () =>
+    await milliseconds(() => {
+      for (let i = 0; i < times; i++) findImages(page, "https://page.test/");
+    }) / times;
+  const { tenfold, usual } = await takeTurns({
+    tenfold: scan(html.repeat(10), 1),
+    usual: scan(html, 10),
+  }, 15);
   rows.push([
     "ms in `findImages` for ten times a page, against the page",
     median(tenfold).toFixed(0),
     median(usual).toFixed(1),
     ratio(tenfold, usual),
   ]);
+  printTable(["Measure", "ours", "peer", "ratio"], rows);
 }
-printTable(["Measure", "ours", "peer", "ratio"], rows);
