@@ -24,17 +24,28 @@ const SSIMULACRA_WEIGHT = 0.25;
 const [stage, sweeps = 3, firstMove = 0.25] = Deno.args,
   { groups, effort, subsampling } = STAGES[stage];
 
-// The metrics are slow, so each photo gives a small crop, at one quality.
-const cases = await mapOnCores([...photos("kodak").entries()], async ([i, png]) => {
+// The metrics are slow, so each photo gives two small crops, each at one quality. The second is
+// enlarged: from pixel to pixel, a camera's picture is much softer than these scans.
+const crops = photos("kodak").flatMap((png, i) => [
+  { png, zoom: 1, left: 64 + 64 * (i % 2), top: 64 + 40 * (i % 5), quality: QUALITIES[i % 4] },
+  {
+    png,
+    zoom: 1.75,
+    left: 100 + 104 * (i % 4),
+    top: 60 + 130 * (i % 5),
+    quality: QUALITIES[(i + 2) % 4],
+  },
+]);
+const cases = await mapOnCores(crops, async ({ png, zoom, left, top, quality }) => {
+  const { width } = await sharp(png).metadata(), curve = [];
   const image = await pixelsOf(
-    await sharp(png).extract({
-      left: 128 + 64 * (i % 2),
-      top: 128 + 40 * (i % 5),
-      width: 288,
-      height: 208,
+    await sharp(png).resize(Math.floor(zoom * width)).extract({
+      left,
+      top,
+      width: 320,
+      height: 256,
     }).png().toBuffer(),
   );
-  const quality = QUALITIES[i % 4], curve = [];
   for (const q of [quality - 30, quality - 10, quality, (quality + 100) >> 1, 99]) {
     curve.push(await score(image, await peerEncode(image, q, subsampling)));
   }

@@ -1,10 +1,8 @@
 import type { EncoderArena } from "./_encoder_arena.ts";
 import { BLOCK_BYTES, type Frame } from "./_frame.ts";
-import { divisionTable, type Quantisation } from "./_quantisation.ts";
+import type { Quantisation } from "./_quantisation.ts";
+import { MEASURE_BYTES, Quantiser } from "./_quantiser.ts";
 import type { Sampler } from "./_sampler.ts";
-
-/** Two floats: how busy a luma block is, and how bright. */
-const MEASURE_BYTES = 8;
 
 /** A whole picture, transformed once and not yet quantised. It can be quantised any number of times. */
 export class Coefficients {
@@ -29,7 +27,7 @@ export class Coefficients {
     let measures = this.#measures = border + stride + MEASURE_BYTES;
     this.blocks = arena.allocate(frame.bytes);
     for (const row of sampler.rows((y) => this.blocks + y * rowBytes)) {
-      kernels.transform(row, row + rowBytes);
+      kernels.transform(row, row + rowBytes, row);
       for (let y = 0; y < down; y++, measures += stride) {
         kernels.measureBlocks(
           row + y * across * BLOCK_BYTES,
@@ -44,32 +42,11 @@ export class Coefficients {
 
   /** Writes the quantised blocks to `to`, which may be `blocks` if they are not needed again. */
   quantise(quantisations: Quantisation[], to: number): void {
-    const { arena, frame } = this,
-      { kernels } = arena,
-      { mcusAcross, mcuBytes, components } = frame,
-      [luma] = components;
-    const tables = quantisations.map((q) =>
-      [arena.copyIn(divisionTable(q)), q.pruning && arena.copyIn(q.pruning)] as const
-    );
-    for (let mcuRow = 0; mcuRow < frame.mcusDown; mcuRow++) {
-      components.forEach(({ across, down }, index) => {
-        const [division, pruning] = tables[index], step = MEASURE_BYTES * luma.across / across;
-        for (let y = 0; y < down; y++) {
-          const at = mcuRow * frame.rowBytes + frame.offsetOf(index) + y * across * BLOCK_BYTES;
-          const blocks = [
-            this.blocks + at,
-            to + at,
-            across,
-            mcusAcross,
-            mcuBytes,
-            division,
-          ] as const;
-          const measures = this.#measures + (mcuRow * luma.down + y) * this.#stride;
-          if (pruning) kernels.quantiseAndPrune(...blocks, pruning, measures, step, this.#stride);
-          else kernels.quantise(...blocks);
-        }
-      });
+    const { mcusDown, rowBytes, components: [{ down }] } = this.frame, stride = this.#stride;
+    using quantiser = new Quantiser(this.arena, this.frame, quantisations);
+    for (let y = 0; y < mcusDown; y++) {
+      const measures = { first: this.#measures + y * down * stride, stride };
+      quantiser.quantise(this.blocks + y * rowBytes, to + y * rowBytes, measures);
     }
-    arena.freeFrom(tables[0][0]);
   }
 }

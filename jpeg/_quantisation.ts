@@ -135,3 +135,11 @@ export function divisionTable({ steps, deadZones }: Quantisation): Int16Array {
   });
   return table;
 }
+
+/** For offsetting luma: the steps of each component at the DCT's scale, as 64 whole parts and 64 fractions. */
+export function stepSizeTable(components: Quantisation[]): Int16Array {
+  return Int16Array.from(components.flatMap(({ steps }) => {
+    const sizes = steps.map((step, position) => step * DCT_SCALE[position]);
+    return [...sizes.map(Math.floor), ...sizes.map((size) => size % 1 * 32768)];
+  }));
+}

@@ -4,7 +4,8 @@ import { fitSize } from "./_fit_size.ts";
 import { Frame } from "./_frame.ts";
 import { END_OF_FILE } from "./_markers.ts";
 import { writeProgressive } from "./_progressive.ts";
-import { divisionTable, type Quantisation, quantisationFor } from "./_quantisation.ts";
+import { type Quantisation, quantisationFor } from "./_quantisation.ts";
+import { Quantiser } from "./_quantiser.ts";
 import { Sampler } from "./_sampler.ts";
 import { rowsOf, writeSequential } from "./_sequential.ts";
 import { concatBytes } from "./bytes.ts";
@@ -49,23 +50,10 @@ function* encodeRowByRow(
   sampler: Sampler,
   settings: EncodeSettings,
 ): Generator<Uint8Array> {
-  const quantisations = setQuality(frame, settings.quality, settings),
-    blocks = arena.allocate(frame.rowBytes);
-  const tables = quantisations.map((quantisation) => arena.copyIn(divisionTable(quantisation)));
+  const blocks = arena.allocate(frame.rowBytes);
+  using quantiser = new Quantiser(arena, frame, setQuality(frame, settings.quality, settings));
   const rows = sampler.rows(() => blocks).map((row) => {
-    frame.components.forEach(({ across, down }, index) => {
-      const first = row + frame.offsetOf(index),
-        { mcusAcross, mcuBytes } = frame,
-        hasDeadZone = !!quantisations[index].deadZones;
-      arena.kernels.transformAndQuantise(
-        first,
-        across * down,
-        mcusAcross,
-        mcuBytes,
-        tables[index],
-        +hasDeadZone,
-      );
-    });
+    quantiser.transformAndQuantise(row);
     return row;
   });
   yield fileStart(settings);

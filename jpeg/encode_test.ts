@@ -19,7 +19,7 @@ import {
 import { sharp, view } from "../tests/harness/viewer.ts";
 import { cosine, tabulate, ZIGZAG } from "./_generators/definitions.ts";
 import { Marker } from "./_markers.ts";
-import { divisionTable, quantisationFor } from "./_quantisation.ts";
+import { quantisationFor } from "./_quantisation.ts";
 import { nextSegment } from "./_segments.ts";
 import { DCT_SCALE } from "./_tables.generated.ts";
 import { readHeader } from "./header.ts";
@@ -58,12 +58,12 @@ function tablesOf(jpeg: Uint8Array, marker: number) {
 Deno.test("encodeJpeg() writes the very bytes of the reference encoder", () => {
   for (const { image, options } of cases(300)) {
     const jpeg = encodeJpeg(image, options), { frame, segments } = readHeader(jpeg);
-    const divisions = quantisationFor(
+    const quantisations = quantisationFor(
       options.quality,
       options.effort,
       frame.components[0].across * frame.components[0].down,
-    ).map(divisionTable);
-    const blocks = referenceBlocks(image, frame, divisions, options.background);
+    );
+    const blocks = referenceBlocks(image, frame, quantisations, options.background);
     const expected = referenceScan(
       blocks,
       readCodes(tablesOf(jpeg, Marker.huffmanTables)),

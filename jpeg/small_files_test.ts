@@ -101,13 +101,14 @@ testWith(["chromium"], "Chromium shows every kind of output as we decode it", as
 
 Deno.test("dead zones and pruning only ever move a value toward zero, by one step at most", () => {
   // Quality 100 has steps of 1, and so gives each coefficient to within a half.
-  const exact = coefficientsOf(encodeJpeg(PHOTO, { quality: 100, effort: "fast" }));
+  const subsampling = "422", owners = [0, 0, 1, 2];
+  const exact = coefficientsOf(encodeJpeg(PHOTO, { quality: 100, effort: "fast", subsampling }));
   for (const effort of ["balanced", "best"]) {
-    const kept = coefficientsOf(encodeJpeg(PHOTO, { quality: 80, effort, subsampling: "444" })),
-      tables = quantisationFor(80, effort, 1);
+    const kept = coefficientsOf(encodeJpeg(PHOTO, { quality: 80, effort, subsampling })),
+      tables = quantisationFor(80, effort, 2);
     let lowered = 0;
     kept.forEach((value, i) => {
-      const step = tables[(i >> 6) % 3].steps[i & 63],
+      const step = tables[owners[(i >> 6) % 4]].steps[i & 63],
         lost = (Math.abs(exact[i]) - Math.abs(value) * step) / step,
         slack = 0.6 / step;
       assert.ok(
@@ -117,6 +118,28 @@ Deno.test("dead zones and pruning only ever move a value toward zero, by one ste
     });
     assert.ok(lowered > 50, `${effort}: ${lowered}`);
   }
+});
+
+Deno.test("fine detail in a strong red keeps its brightness, though its chroma is lost", () => {
+  const random = seeded(7),
+    image = { ...PHOTO, data: PHOTO.data.map((_, i) => i % 3 ? 20 : 190 + random(25)) };
+  const light = ({ data }) =>
+    Array.from(
+      { length: data.length / 3 },
+      (_, i) =>
+        [0.2126, 0.7152, 0.0722].reduce(
+          (sum, share, c) => sum + share * (data[3 * i + c] / 255) ** 2.2,
+          0,
+        ),
+    );
+  const wanted = light(image);
+  const [fast, ...tuned] = EFFORTS.map((effort) =>
+    light(decodeJpeg(encodeJpeg(image, { effort }))).reduce(
+      (sum, value, i) => sum + Math.abs(value - wanted[i]),
+      0,
+    )
+  );
+  for (const error of tuned) assert.ok(error < 0.8 * fast, `${error} against ${fast}`);
 });
 
 Deno.test("more effort gives a smaller file that is about as true, and quality 100 is not tuned at all", () => {

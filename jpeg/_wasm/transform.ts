@@ -62,9 +62,9 @@ function transformBlock(from: usize, to: usize): void {
   zigzagFromColumns(WORK, to);
 }
 
-/** Replaces the samples from `at` to `end` by scaled coefficients in zig-zag order. */
-export function transform(at: usize, end: usize): void {
-  for (; at < end; at += BLOCK) transformBlock(at, at);
+/** Turns the samples from `at` to `end` into scaled coefficients in zig-zag order. `to` may be `at`. */
+export function transform(at: usize, end: usize, to: usize): void {
+  for (; at < end; at += BLOCK, to += BLOCK) transformBlock(at, to);
 }
 
 /**

@@ -1,6 +1,7 @@
 // What the encoder's kernels compute, one number at a time.
 import { cosine, LUMA, tabulate, ZIGZAG } from "../../jpeg/_generators/definitions.ts";
 import { q15 } from "../../jpeg/_generators/emit.ts";
+import { divisionTable, stepSizeTable } from "../../jpeg/_quantisation.ts";
 
 /** The rounding multiply by a 15-bit fraction. Nothing here wraps, so an overflow shows as a difference. */
 function times(value: number, factor: number) {
@@ -64,28 +65,58 @@ export function transform(samples: number[]) {
   return ZIGZAG.map((index) => rows[index]);
 }
 
-/** The quantised blocks of each MCU. `divisions` are the components' tables for the kernel. */
-export function referenceBlocks(image, frame, divisions: Int16Array[], background: number[]) {
+/** The shares of Cb's and Cr's loss that go to luma, as 14-bit fractions, in 32-bit floats. */
+function lumaFactors(dcs: number[]) {
+  const f = Math.fround, by = (value: number, factor: number) => f(value * f(factor));
+  const [centred, cb, cr] = dcs.map((dc) => f(dc / 24576)), y = f(centred + 1);
+  const [red, green, blue] = [
+    [y + by(cr, 1.402), 0.265],
+    [f(y - by(cb, 0.344)) - by(cr, 0.714), 0.657],
+    [y + by(cb, 1.772), 0.078],
+  ].map(([level, share]) => by(f(Math.max(f(level), 0) + f(0.01)), share));
+  const half = f(16384 / f(f(red + green) + blue));
+  return [by(blue, 1.772) - by(green, 0.344), by(red, 1.402) - by(green, 0.714)]
+    .map((change) => Math.trunc(f(f(change) * half)));
+}
+
+/** The quantised blocks of each MCU. */
+export function referenceBlocks(image, frame, quantisations, background: number[]) {
+  const divisions = quantisations.map(divisionTable), sizes = stepSizeTable(quantisations);
+  const quantise = (exact: number[], component: number) => {
+    const table = divisions[component];
+    return exact.map((value, k) =>
+      Math.abs(value) > table[128 + k] ? times(times(value, table[k]), table[64 + k]) : 0
+    );
+  };
+  const offsetLuma = (exact: number[][]) =>
+    lumaFactors(exact.map(([dc]) => dc)).reduce(
+      (luma, factor, i) =>
+        quantise(exact[i + 1], i + 1).map((steps, k) => {
+          const at = 128 * (i + 1) + k, kept = steps * sizes[at] + times(steps, sizes[at + 64]);
+          return luma[k] + times(2 * (exact[i + 1][k] - kept), factor);
+        }),
+      exact[0],
+    );
+
   return tabulate(frame.mcusAcross * frame.mcusDown, (mcu) => {
     const left = mcu % frame.mcusAcross * frame.mcuWidth,
       top = Math.floor(mcu / frame.mcusAcross) * frame.mcuHeight;
-    return frame.components.flatMap(({ across, down }, component) => {
-      const wide = frame.mcuWidth / 8 / across,
-        high = frame.mcuHeight / 8 / down,
-        table = divisions[component];
+    const exact = frame.components.flatMap(({ across, down }, component) => {
+      const wide = frame.mcuWidth / 8 / across, high = frame.mcuHeight / 8 / down;
       return tabulate(across * down, (block) => {
         const x = left + block % across * 8, y = top + Math.floor(block / across) * 8;
-        const samples = tabulate(
+        return transform(tabulate(
           64,
           (i) =>
             sample(image, x + i % 8 * wide, y + (i >> 3) * high, wide, high, background)[component],
-        );
-        const values = transform(samples).map((value, k) =>
-          Math.abs(value) > table[128 + k] ? times(times(value, table[k]), table[64 + k]) : 0
-        );
-        return { component, values };
+        ));
       });
     });
+    if (exact.length === 3 && quantisations[0].deadZones) exact[0] = offsetLuma(exact);
+    return frame.owners.map((component, i) => ({
+      component,
+      values: quantise(exact[i], component),
+    }));
   });
 }
 
