@@ -139,6 +139,32 @@ testWith(WRITERS, "transparency of every format goes onto the background", async
   ]);
 });
 
+testWith(WRITERS, "a half-transparent colour is blended once, however it is stored", async () => {
+  const source = toPng(quadrants(64, 48, QUADRANTS.map((colour) => [...colour, 128])));
+  const onWhite =
+    "\\( +clone -background white -alpha remove \\) +swap -compose copy-opacity -composite";
+  for (
+    const line of [
+      ...["out.tiff", "out.bmp", "out.psd", "out.tga", "out.ico", "out.jp2"].map((out) =>
+        magick("", out)
+      ),
+      magick("-define tiff:alpha=associated", "out.tiff"),
+      // As Photoshop writes it.
+      magick(onWhite, "out.psd"),
+      "cwebp -q 95 in.png -o out.webp",
+      "cjxl in.png out.jxl",
+      "avifenc in.png out.avif",
+      "avifenc --premultiply in.png out.avif",
+      "heif-enc -q 95 in.png -o out.heic",
+    ]
+  ) {
+    const { name, bytes } = await make(line, source);
+    const onGrey = QUADRANTS.map((colour) => colour.map((level) => (level + 64) >> 1));
+    await assertQuadrants(await jpegOf(bytes, { name, background: "#404040" }), onGrey)
+      .catch((cause) => assert.fail(`${line}: ${cause}`));
+  }
+});
+
 testWith(WRITERS, "grey stays one channel", async () => {
   for (
     const line of [

@@ -1,5 +1,7 @@
-// HEIC and AVIF. ImageMagick ignores colour that is given as code points, so this finds those.
+// HEIC and AVIF. ImageMagick ignores colour that is given as code points, and the mark of
+// premultiplied alpha, so this finds those.
 import { dataView, hasSignature } from "../../jpeg/bytes.ts";
+import { withoutBlackMatte } from "../_matte.ts";
 import { profileFromCodePoints } from "../code_points.ts";
 import type { ImageFile } from "../decoder.ts";
 import { openWithMagick } from "./magick.ts";
@@ -25,6 +27,10 @@ function bodyOf(boxes: Box[], type: string): Uint8Array | undefined {
   return boxes.find((box) => box.type === type)?.body;
 }
 
+function metaBoxes(bytes: Uint8Array): Box[] {
+  return boxesIn(bodyOf(boxesIn(bytes), "meta")?.subarray(4));
+}
+
 /** The 1-based indexes of the primary item's properties. */
 function primaryProperties(pitm?: Uint8Array, ipma?: Uint8Array): number[] {
   if (!pitm || !ipma) return [];
@@ -42,7 +48,7 @@ function primaryProperties(pitm?: Uint8Array, ipma?: Uint8Array): number[] {
 
 /** The profile that the primary picture's `nclx` box stands for, unless that is sRGB. */
 export function findCodePointProfile(bytes: Uint8Array): Uint8Array | undefined {
-  const meta = boxesIn(bodyOf(boxesIn(bytes), "meta")?.subarray(4));
+  const meta = metaBoxes(bytes);
   const iprp = boxesIn(bodyOf(meta, "iprp")), all = boxesIn(bodyOf(iprp, "ipco"));
   const own = primaryProperties(bodyOf(meta, "pitm"), bodyOf(iprp, "ipma")).map((i) => all[i - 1]);
   // A grid may leave its colour to its tiles.
@@ -53,6 +59,8 @@ export function findCodePointProfile(bytes: Uint8Array): Uint8Array | undefined 
 }
 
 /** Opens a HEIC, HEIF or AVIF. */
-export function openHeif(bytes: Uint8Array, coder: "HEIC" | "AVIF"): Promise<ImageFile> {
-  return openWithMagick(bytes, coder, { fallbackProfile: findCodePointProfile(bytes) });
+export async function openHeif(bytes: Uint8Array, coder: "HEIC" | "AVIF"): Promise<ImageFile> {
+  const file = await openWithMagick(bytes, coder, { fallbackProfile: findCodePointProfile(bytes) });
+  const references = boxesIn(bodyOf(metaBoxes(bytes), "iref")?.subarray(4));
+  return bodyOf(references, "prem") ? withoutBlackMatte(file) : file;
 }

@@ -61,6 +61,7 @@ async function read(
 ): Promise<Image> {
   const settings = new magick.MagickReadSettings({ format: coder, frameIndex: 0, frameCount: 1 });
   settings.setDefine("bmp:ignore-filesize", "true");
+  settings.setDefine("psd:alpha-unblend", "off");
   range?.forEach((value, i) =>
     settings.setDefine(`quantum:${i ? "maximum" : "minimum"}`, String(value))
   );

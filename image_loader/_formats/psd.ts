@@ -1,4 +1,5 @@
 import { dataView } from "../../jpeg/bytes.ts";
+import { withoutWhiteMatte } from "../_matte.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
@@ -32,5 +33,6 @@ function isWhole(bytes: Uint8Array): boolean {
 export async function openPsd(bytes: Uint8Array): Promise<ImageFile> {
   // ImageMagick would quietly give the bare background instead.
   if (!isWhole(bytes)) throw new ImageError("damaged", "PSD", TRUNCATED);
-  return await openWithMagick(bytes, "PSD");
+  // Photoshop blends the merged picture with white. Other writers do not, and nothing marks that.
+  return withoutWhiteMatte(await openWithMagick(bytes, "PSD"));
 }
