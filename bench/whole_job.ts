@@ -26,6 +26,12 @@ for (let i = 0; i < 50; i++) {
   tree.write(`png/${i}.png`, pngs[i % pngs.length]);
   tree.write(`jpeg/${i}.jpg`, jpegs[i % jpegs.length]);
 }
+const BORROWED = { webp: { effort: 0 }, tiff: { compression: "lzw" }, avif: { effort: 0 } };
+for (const [format, options] of Object.entries(BORROWED)) {
+  for (const [i, png] of pngs.entries()) {
+    tree.write(`${format}/${i}.${format}`, await sharp(png).toFormat(format, options).toBuffer());
+  }
+}
 await pipe("npm", "install sharp@0.35.6", undefined, tree.root);
 
 const rows = [];
@@ -35,6 +41,7 @@ for (
     ["quality-95 JPEG to quality 80", "jpeg", 80],
     ["the same with `--max-width 400`", "jpeg", 80, 400],
     ["one PNG photo", "one", 90],
+    ...Object.keys(BORROWED).map((format) => [`each photo once, from ${format}`, format, 90]),
   ]
 ) {
   const commands = {
@@ -68,7 +75,7 @@ for (
   };
   const { ours, theirs } = await takeTurns(
     { ours: timer("ours"), theirs: timer("sharp") },
-    folder === "one" ? 21 : 7,
+    folder === "one" ? 21 : folder in BORROWED ? 3 : 7,
   );
   const mogrify = await timer("mogrify")();
   rows.push([
