@@ -30,10 +30,13 @@ function offsetVector(exact: usize, to: usize, offset: usize, perCb: v128, perCr
   v128.store(to + offset, i16x8.add_sat_s(v128.load(exact + offset), change));
 }
 
-/** How fast light grows with a channel: about in proportion to its level. It is never zero. */
+/**
+ * How fast light grows with a channel: about in proportion to its level. The floor keeps errors from
+ * all going to the dark channels, where large ones would speckle the red around text.
+ */
 // @inline
 function slope(level: f32): f32 {
-  return select<f32>(level, 0, level > 0) + 0.01;
+  return select<f32>(level, 0, level > 0) + 0.25;
 }
 
 /**

@@ -73,7 +73,7 @@ function lumaFactors(dcs: number[]) {
     [y + by(cr, 1.402), 0.265],
     [f(y - by(cb, 0.344)) - by(cr, 0.714), 0.657],
     [y + by(cb, 1.772), 0.078],
-  ].map(([level, share]) => by(f(Math.max(f(level), 0) + f(0.01)), share));
+  ].map(([level, share]) => by(f(Math.max(f(level), 0) + 0.25), share));
   const half = f(16384 / f(f(red + green) + blue));
   return [by(blue, 1.772) - by(green, 0.344), by(red, 1.402) - by(green, 0.714)]
     .map((change) => Math.trunc(f(f(change) * half)));
