@@ -85,9 +85,11 @@ function* knobs(holder: object, key: string, name = key) {
       name,
       reach: REACH.find(([kind]) => kind.test(name))[1],
     };
-  } else {for (const inner of Object.keys(holder[key])) {
+  } else {
+    for (const inner of Object.keys(holder[key])) {
       yield* knobs(holder[key], inner, `${name}.${inner}`);
-    }}
+    }
+  }
 }
 
 async function save() {

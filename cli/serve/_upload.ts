@@ -30,10 +30,12 @@ export async function readJob(
     if (key === "name") name = text;
     else if (option) {
       Object.assign(options, { [option]: parseOption(IMAGE_OPTIONS[option], text, key) });
-    } else {throw new ConvertError(
+    } else {
+      throw new ConvertError(
         "invalid_option",
         `Invalid option: there is none called ${JSON.stringify(key)}`,
-      );}
+      );
+    }
   };
   for (const [key, text] of query) set(key, text);
 

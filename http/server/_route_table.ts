@@ -65,8 +65,10 @@ export class RouteTable {
         if (segment === "*" || segment.startsWith(":")) {
           route.names.push(segment.replace(":", ""));
           branch = branch[segment === "*" ? "rest" : "param"] ??= new Branch();
-        } else {branch = branch.fixed.get(segment) ??
-            branch.fixed.set(segment, new Branch()).get(segment)!;}
+        } else {
+          branch = branch.fixed.get(segment) ??
+            branch.fixed.set(segment, new Branch()).get(segment)!;
+        }
       }
       methods = branch.methods;
       if (route.names.length === 0 && !pattern.includes("%")) {
