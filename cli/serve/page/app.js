@@ -125,10 +125,12 @@ async function work(item) {
       failure: PLAIN_WORDS[outcome.code] ?? outcome.message,
     });
     if (outcome.code === "unauthorized") element("token-field").hidden = false;
-  } else {Object.assign(item, {
+  } else {
+    Object.assign(item, {
       state: "done",
       result: { ...outcome, url: URL.createObjectURL(outcome.jpeg) },
-    });}
+    });
+  }
   advance();
 }
 
