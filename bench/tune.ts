@@ -14,7 +14,7 @@ const STAGES = {
   subsampled: { groups: ["subsampled"], effort: "balanced", subsampling: "420" },
 };
 /** How far each kind of number moves, relative to the logarithm of a step. */
-const REACH = [[/deadZones/, 0.15], [/growth/i, 0.3], [/worth.*(base|tilt|bright)|bits/, 2], [
+const REACH = [[/deadZones/, 0.15], [/growth/, 0.3], [/worth.*(base|tilt|bright)|bits/, 2], [
   /tilt/,
   1.5,
 ], [/./, 1]];

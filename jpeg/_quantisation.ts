@@ -50,13 +50,11 @@ function tunedStep(
   quality: number,
   changes: StepChange[],
 ): number {
-  const { curves, diagonal, growth, chromaGrowth } = TUNING.steps, kind = Math.min(component, 1);
+  const { curves, growth } = TUNING.steps, kind = Math.min(component, 1);
   const frequency = FREQUENCIES[position],
-    row = ZIGZAG[position] >> 3,
     coarseness = Math.log2(percentFor(quality) / 20);
-  const slant = frequency && 4 * row * (frequency - row) / frequency ** 2;
-  const base = along(KNOTS, curves[component], frequency) + diagonal[kind] * slant +
-    coarseness * (along([0, 2, HIGHEST], growth, frequency) + kind * chromaGrowth);
+  const base = along(KNOTS, curves[component], frequency) +
+    coarseness * along([0, 2, HIGHEST], growth, frequency);
   return changes.reduce(
     (sum, { all, chroma, tilt, growth }) =>
       sum + all + kind * chroma + tilt[kind] * frequency / HIGHEST + growth * coarseness,

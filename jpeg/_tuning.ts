@@ -10,12 +10,8 @@ export const KNOTS = [0, 1, 2, 4, 7, 10, 14];
 /** What shapes the steps. Everything here is a base-2 logarithm, or an exponent. */
 export interface StepTuning {
   curves: [y: Curve, cb: Curve, cr: Curve];
-  /** Added for diagonal patterns, which the eye sees less well: for luma, and for chroma. */
-  diagonal: number[];
   /** How steps grow as quality falls, relative to libjpeg's: at DC, at low and at high frequencies. */
   growth: number[];
-  /** The same, added for chroma. */
-  chromaGrowth: number;
 }
 
 /** Changes to the steps, for an effort or a subsampling. */
