@@ -3,6 +3,7 @@ import type { Frame } from "./_frame.ts";
 import { frameSegments, type Scan, scanSegments } from "./_markers.ts";
 import { ScanWriter } from "./_scan_writer.ts";
 import { STANDARD_HUFFMAN } from "./_tables.generated.ts";
+import type { Effort } from "./encode_options.ts";
 
 /** The address of each row of MCUs, in a whole frame of blocks. */
 export function rowsOf(frame: Frame, blocks: number): number[] {
@@ -18,9 +19,9 @@ export function* writeSequential(
   arena: EncoderArena,
   frame: Frame,
   rows: Iterable<number>,
-  { fitTables, restartInterval }: { fitTables: boolean; restartInterval: number },
+  { effort, restartInterval }: { effort: Effort; restartInterval: number },
 ): Generator<Uint8Array> {
-  const { kernels } = arena, mcuBlocks = frame.owners.length;
+  const { kernels } = arena, mcuBlocks = frame.owners.length, fitTables = effort !== "fast";
   const components = [...frame.components.keys()];
   const scan: Scan = { components, first: 0, last: 63, shift: 0, refines: false };
   using writer = new ScanWriter(arena, restartInterval);

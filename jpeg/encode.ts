@@ -43,6 +43,13 @@ function setQuality(
   return quantisations;
 }
 
+/** A frame's chunks, between the start and the end of a file. */
+function* asFile(body: Iterable<Uint8Array>, settings: EncodeSettings): Generator<Uint8Array> {
+  yield fileStart(settings);
+  yield* body;
+  yield END_OF_FILE.slice();
+}
+
 /** The usual way: each row of MCUs goes through all steps while it is in the cache. */
 function* encodeRowByRow(
   arena: EncoderArena,
@@ -56,12 +63,7 @@ function* encodeRowByRow(
     quantiser.transformAndQuantise(row);
     return row;
   });
-  yield fileStart(settings);
-  yield* writeSequential(arena, frame, rows, {
-    ...settings,
-    fitTables: settings.effort !== "fast",
-  });
-  yield END_OF_FILE.slice();
+  yield* asFile(writeSequential(arena, frame, rows, settings), settings);
 }
 
 /** For what needs all blocks at once: several scans, a block's neighbours, or several tries. */
@@ -74,16 +76,12 @@ function* encodeWhole(
   const coefficients = new Coefficients(arena, frame, sampler),
     { maxBytes, restartInterval } = settings;
   const blocks = maxBytes === undefined ? coefficients.blocks : arena.allocate(frame.bytes);
-  function* encodeAt(quality: number): Generator<Uint8Array> {
+  function encodeAt(quality: number): Generator<Uint8Array> {
     coefficients.quantise(setQuality(frame, quality, settings), blocks);
-    yield fileStart(settings);
-    yield* settings.progressive
+    const body = settings.progressive
       ? writeProgressive(arena, frame, blocks, { restartInterval, sampleBlocks: SAMPLE_BLOCKS })
-      : writeSequential(arena, frame, rowsOf(frame, blocks), {
-        restartInterval,
-        fitTables: settings.effort !== "fast",
-      });
-    yield END_OF_FILE.slice();
+      : writeSequential(arena, frame, rowsOf(frame, blocks), settings);
+    return asFile(body, settings);
   }
   if (maxBytes === undefined) yield* encodeAt(settings.quality);
   else yield fitSize((quality) => concatBytes([...encodeAt(quality)]), settings.quality, maxBytes);

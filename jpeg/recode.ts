@@ -61,7 +61,7 @@ function recodings(bytes: Uint8Array, header: JpegHeader, progressive?: boolean)
   }
   if (progressive !== true && frame.owners.length <= MOST_MCU_BLOCKS) {
     forms.push(
-      writeSequential(arena, frame, rowsOf(frame, blocks), { restartInterval: 0, fitTables: true }),
+      writeSequential(arena, frame, rowsOf(frame, blocks), { restartInterval: 0, effort: "best" }),
     );
   }
   return forms.map((chunks) => concatBytes([...chunks, END_OF_FILE]));
