@@ -34,7 +34,8 @@ export function withoutAttachments(packet: Uint8Array): Uint8Array {
 }
 
 function updateXmp(packet: Uint8Array, change: PictureChange): Uint8Array {
-  return edited(withoutAttachments(packet), (xmp) => {
+  return edited(packet, (original) => {
+    let xmp = without(original, ATTACHMENTS);
     if (packet.length > METADATA_LIMITS.xmp) {
       xmp = without(xmp, `${THUMBNAILS}|${BULK}`).replace(/>\s+</g, "><");
     } else if (change.looksDifferent) xmp = without(xmp, THUMBNAILS);
