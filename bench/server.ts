@@ -43,36 +43,34 @@ using tree = tempTree();
 const pngs = photos(), COUNT = 100, delays = [];
 for (let i = 0; i < COUNT; i++) tree.write(`in/${i}.png`, pngs[i % pngs.length]);
 await using service = await startService(["--quiet"]);
-// curl shares the cores with the service, and `-T` costs it a fifth of what `--data-binary` does.
-const uploads = Array.from(
-  { length: COUNT },
-  (_, i) => `--next -sf -o /dev/null -X POST -T in/${i}.png ${service.url}/convert`.split(" "),
-);
-const { folder, served } = await takeTurns({
+/** Times the uploads. `sending` gives curl's flags for a file. */
+const timeUploads = (sending: (path: string) => string) => async () => {
+  const uploads = Array.from(
+    { length: COUNT },
+    (_, i) => `-sf -o /dev/null ${sending(`in/${i}.png`)} ${service.url}/convert`,
+  );
+  const flags = `--parallel --parallel-immediate --parallel-max 4 ${uploads.join(" --next ")}`;
+  const probing = setInterval(
+    async () => delays.push(await milliseconds(() => service.client.get("/health"))),
+    50,
+  );
+  return await milliseconds(() => pipe("curl", flags, undefined, tree.root))
+    .finally(() => clearInterval(probing));
+};
+// With --data-binary, curl loads every file before it sends the first, and that is timed too.
+const times = await takeTurns({
   folder: async () => (await measureProcess([...OURS, "in", "out"], tree.root)).ms,
-  async served() {
-    const probing = setInterval(
-      async () => delays.push(await milliseconds(() => service.client.get("/health"))),
-      50,
-    );
-    return await milliseconds(() =>
-      pipe(
-        "curl",
-        ["--parallel", "--parallel-immediate", "--parallel-max", 4, ...uploads.flat().slice(1)],
-        undefined,
-        tree.root,
-      )
-    )
-      .finally(() => clearInterval(probing));
-  },
+  "/convert by curl --data-binary": timeUploads((path) => `--data-binary @${path}`),
+  "/convert by curl -T": timeUploads((path) => `-X POST -T ${path}`),
 }, 5);
 printTable(
-  ["Job", "images/s"],
-  [["folder", folder], ["/convert, four uploads at a time", served]].map((
-    [name, times],
-  ) => [name, (1000 * COUNT / median(times)).toFixed(1)]),
+  ["Job, with four uploads at a time", "images/s", "against the folder job"],
+  Object.entries(times).map(([name, ms]) => [
+    name,
+    (1000 * COUNT / median(ms)).toFixed(1),
+    ratio(times.folder, ms),
+  ]),
 );
-console.log(`/convert against the folder job: ${ratio(folder, served)}`);
 console.log(
   `/health meanwhile: median ${median(delays).toFixed(1)} ms, slowest ${
     Math.max(...delays).toFixed(0)

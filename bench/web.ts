@@ -84,20 +84,22 @@ if (!Deno.args.includes("--client-only")) {
   const html = CORPUS
     ? Deno.readTextFileSync(`${CORPUS}/pages/wikipedia.html`)
     : "<p>Text <img src=a.png>".repeat(5000);
-  // One scan of the page is too short to meet its share of garbage collection.
   const scan = (page: string, times: number) => async () =>
     await milliseconds(() => {
       for (let i = 0; i < times; i++) findImages(page, "https://page.test/");
     }) / times;
-  const { tenfold, usual } = await takeTurns({
-    tenfold: scan(html.repeat(10), 1),
-    usual: scan(html, 10),
-  }, 15);
-  rows.push([
-    "ms in `findImages` for ten times a page, against the page",
-    median(tenfold).toFixed(0),
-    median(usual).toFixed(1),
-    ratio(tenfold, usual),
-  ]);
+  // One scan of the page may be too short to meet its share of garbage collection; ten are not.
+  for (const [times, peer] of [[1, "the page"], [10, "the mean of ten scans of it"]]) {
+    const { tenfold, usual } = await takeTurns({
+      tenfold: scan(html.repeat(10), 1),
+      usual: scan(html, times),
+    }, 15);
+    rows.push([
+      `ms in \`findImages\` for ten times a page, against ${peer}`,
+      median(tenfold).toFixed(0),
+      median(usual).toFixed(1),
+      ratio(tenfold, usual),
+    ]);
+  }
   printTable(["Measure", "ours", "peer", "ratio"], rows);
 }
