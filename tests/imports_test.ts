@@ -3,6 +3,7 @@ import { pathToFileURL } from "node:url";
 import { pipe, ROOT } from "./harness/programs.ts";
 
 const MAY_IMPORT = {
+  _core: [],
   jpeg: [],
   image_loader: ["jpeg"],
   convert: ["image_loader", "jpeg"],
@@ -48,9 +49,9 @@ Deno.test("modules import only what their layer allows", async () => {
     assert.match(written, /^(\.\.?\/|node:|npm:.+@\d+\.\d+\.\d+)/, label);
     if (/^(npm|node):/.test(to)) {
       assert.ok(own !== "jpeg" && (to.startsWith("node:") || from.endsWith("/deps.ts")), label);
-    } else if (other !== own) {
+    } else if (other !== own && other !== "_core") {
       assert.ok(MAY_IMPORT[own].includes(other), label);
-      assert.match(to, own === "cli" ? /\/mod\.ts$|^deno\.json$/ : /^\w+\/[a-z]/, label);
+      assert.match(to, own === "cli" ? /\/(mod|internal)\.ts$|^deno\.json$/ : /^\w+\/[a-z]/, label);
     }
   }
 });
