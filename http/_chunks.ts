@@ -1,4 +1,5 @@
 // Bodies as sequences of chunks.
+import { Timer } from "../_core/timers.ts";
 import { HttpError } from "./error.ts";
 
 /** The error for a body past its cap. */
@@ -48,19 +49,6 @@ export async function* fileChunks(
   }
 }
 
-/** Waits, unless `signal` aborts first. */
-export function pause(seconds: number, signal?: AbortSignal): Promise<void> {
-  return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const abort = (): void => (clearTimeout(timer), reject(signal!.reason));
-    const timer = setTimeout(
-      () => (signal?.removeEventListener("abort", abort), resolve()),
-      1000 * seconds,
-    );
-    signal?.addEventListener("abort", abort, { once: true });
-  });
-}
-
 /** Passes a request's chunks on, and fails if the next one takes longer than `seconds` to come. */
 export async function* withIdleTimeout(
   chunks: AsyncIterable<Uint8Array>,
@@ -76,7 +64,7 @@ export async function* withIdleTimeout(
             status: 408,
           }),
         );
-      const timer = setTimeout(timeOut, Math.min(1000 * seconds, 2 ** 31 - 1));
+      const timer = new Timer(seconds, timeOut);
       source.next().then(
         resolve,
         (cause) =>
@@ -86,7 +74,7 @@ export async function* withIdleTimeout(
               : new HttpError("connection", "the body was cut off", { status: 400, cause }),
           ),
       );
-      const { done, value } = await promise.finally(() => clearTimeout(timer));
+      const { done, value } = await promise.finally(() => timer.cancel());
       if (done) return;
       yield value;
     }

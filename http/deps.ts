@@ -15,11 +15,6 @@ export function importEventParser(): Promise<typeof import("npm:eventsource-pars
   return load("npm:eventsource-parser@4.1.3");
 }
 
-/** The streaming multipart parser. */
-export function importMultipart(): Promise<typeof import("npm:@remix-run/multipart-parser@1.1.1")> {
-  return load("npm:@remix-run/multipart-parser@1.1.1");
-}
-
 /** Media types by file extension. */
 export function importMediaTypes(): Promise<typeof import("npm:mrmime@2.0.1")> {
   return load("npm:mrmime@2.0.1");

@@ -1,6 +1,9 @@
 // The values of Authorization and Proxy-Authorization headers.
+import type { Hop } from "./_transport.ts";
 import type { Auth } from "./options.ts";
 
+/** A server that calls every nonce stale must not keep us going round. */
+const MOST_ANSWERS = 3;
 const HASHES = new Map([["MD5", "md5"], ["SHA-256", "sha256"], ["SHA-512-256", "sha512-256"]]);
 
 /** Whether these credentials can be sent only in answer to a challenge. */
@@ -46,6 +49,18 @@ function digestChallenges(header: string): Map<string, string>[] {
   return challenges;
 }
 
+/** Whether a challenge says that the credentials were right, and only their nonce was too old. */
+function isStale(header: string | null | undefined): boolean {
+  return digestChallenges(header ?? "").some((challenge) =>
+    challenge.get("stale")?.toLowerCase() === "true"
+  );
+}
+
+/** Text as a header holds it: one character for each byte of its UTF-8. */
+function asHeaderBytes(text: string): string {
+  return String.fromCharCode(...new TextEncoder().encode(text));
+}
+
 /** The answer to the first Digest challenge that we can meet (RFC 7616), if there is one. */
 export async function answerDigest(
   { username, password }: { username: string; password: string },
@@ -60,18 +75,18 @@ export async function answerDigest(
     );
     const [name, session] = algorithm.toUpperCase().split(/-(SESS)$/), hashName = HASHES.get(name);
     if (!hashName || qop && !qop.split(/\s*,\s*/).includes("auth")) continue;
+    // The realm and the nonce come from a header, and so are bytes already.
     const hash = (...parts: string[]): string =>
-      createHash(hashName).update(parts.join(":")).digest("hex");
+      createHash(hashName).update(parts.join(":"), "latin1").digest("hex");
     const cnonce = crypto.getRandomValues(new Uint8Array(16)).toHex(), count = "00000001";
-    const secret = hash(username, realm, password);
+    const user = asHeaderBytes(username);
+    const secret = hash(user, realm, asHeaderBytes(password));
     const response = hash(
       session ? hash(secret, nonce, cnonce) : secret,
       nonce,
       ...qop ? [count, cnonce, "auth"] : [],
       hash(method, uri),
     );
-    // A header holds bytes, so the name goes as its UTF-8.
-    const user = String.fromCharCode(...new TextEncoder().encode(username));
     const fields = Object.entries({
       username: user,
       realm,
@@ -87,5 +102,36 @@ export async function answerDigest(
     return `Digest ${fields.join(", ")}, algorithm=${algorithm}${
       qop ? `, qop=auth, nc=${count}` : ""
     }`;
+  }
+}
+
+/** Whether a challenge deserves an answer, when `answers` have been sent in a row already. */
+export function isWorthAnswering(challenge: string | null | undefined, answers: number): boolean {
+  return answers === 0 || answers < MOST_ANSWERS && isStale(challenge);
+}
+
+/** The Digest exchange of one request with its origin. */
+export class DigestLogin {
+  /** The header for the next attempt. */
+  authorization?: string;
+  readonly #credentials: { username: string; password: string };
+  readonly #origin: string;
+  #answers = 0;
+
+  constructor(credentials: { username: string; password: string }, origin: string) {
+    this.#credentials = credentials;
+    this.#origin = origin;
+  }
+
+  /** Takes note of a response. True if it is a challenge that `authorization` now answers. */
+  async answers({ method, url, payload }: Hop, response: Response): Promise<boolean> {
+    const challenge = response.headers.get("www-authenticate");
+    const canAnswer = response.status === 401 && url.origin === this.#origin && !payload?.once &&
+      isWorthAnswering(challenge, this.#answers);
+    this.authorization = canAnswer
+      ? await answerDigest(this.#credentials, challenge, method, url.pathname + url.search)
+      : undefined;
+    this.#answers = this.authorization ? this.#answers + 1 : 0;
+    return this.authorization !== undefined;
   }
 }

@@ -1,8 +1,8 @@
+import { Timer } from "../../_core/timers.ts";
 import { HttpError } from "../error.ts";
 import type { RequestOptions, Timeouts } from "./options.ts";
 
 const DEFAULT_SECONDS = 30;
-const LONGEST_TIMER = 2 ** 31 - 1;
 const WAITING_FOR = {
   total: "it did not finish",
   connect: "no connection was made",
@@ -10,15 +10,13 @@ const WAITING_FOR = {
   write: "the server took nothing",
 };
 
-type Timer = ReturnType<typeof setTimeout> | undefined;
-
 /** The clocks of one request, and the signal that ends it when one runs out or the caller cancels. */
 export class Deadlines {
   readonly limits: Timeouts;
   readonly #controller = new AbortController();
   readonly #cancel?: AbortSignal;
-  readonly #total: Timer;
-  #phase: Timer;
+  readonly #total?: Timer;
+  #phase?: Timer;
   #endsAt = Infinity;
   #isOver = false;
 
@@ -46,7 +44,7 @@ export class Deadlines {
 
   /** Starts the clock of one kind of wait, in place of the last. Without a kind, none runs. */
   waitFor(kind?: "connect" | "read" | "write"): void {
-    if (this.#phase) clearTimeout(this.#phase);
+    this.#phase?.cancel();
     this.#phase = kind && !this.#isOver ? this.#start(kind) : undefined;
   }
 
@@ -65,14 +63,14 @@ export class Deadlines {
   stop(): void {
     this.#isOver = true;
     this.waitFor();
-    clearTimeout(this.#total);
+    this.#total?.cancel();
     this.#cancel?.removeEventListener("abort", this);
   }
 
-  #start(kind: keyof Timeouts): Timer {
+  #start(kind: keyof Timeouts): Timer | undefined {
     const seconds = this.limits[kind];
-    if (seconds === undefined || 1000 * seconds > LONGEST_TIMER) return undefined;
+    if (seconds === undefined || seconds === Infinity) return undefined;
     const reason = `timed out: ${WAITING_FOR[kind]} within ${seconds} s`;
-    return setTimeout(() => this.abort(new HttpError(`${kind}_timeout`, reason)), 1000 * seconds);
+    return new Timer(seconds, () => this.abort(new HttpError(`${kind}_timeout`, reason)));
   }
 }

@@ -4,7 +4,7 @@ import * as net from "node:net";
 import { pipeline } from "node:stream";
 import * as tls from "node:tls";
 import { HttpError } from "../error.ts";
-import { answerDigest, authorization, isDigest } from "./_auth.ts";
+import { answerDigest, authorization, isDigest, isWorthAnswering } from "./_auth.ts";
 import {
   type Arrival,
   BODILESS,
@@ -98,7 +98,7 @@ export class NodeTransport {
     this.#agent.destroy();
   }
 
-  /** Sends something to a proxy, once more if it answers with a Digest challenge. */
+  /** Sends something to a proxy, again if it answers with a Digest challenge. */
   async #pastProxy(
     { auth }: ProxyRoute,
     method: string,
@@ -108,12 +108,15 @@ export class NodeTransport {
   ): Promise<http.IncomingMessage> {
     const sendWith = (value?: string): Promise<http.IncomingMessage> =>
       send(target, value ? { "proxy-authorization": value } : {});
-    const first = await sendWith(authorization(auth));
-    if (first.statusCode !== PROXY_AUTH_REQUIRED || !isDigest(auth) || cannotRepeat) return first;
-    first.socket.destroy();
-    return await sendWith(
-      await answerDigest(auth, first.headers["proxy-authenticate"], method, target),
-    );
+    let reply = await sendWith(authorization(auth));
+    if (!isDigest(auth) || cannotRepeat) return reply;
+    for (let answers = 0; reply.statusCode === PROXY_AUTH_REQUIRED; answers++) {
+      const challenge = reply.headers["proxy-authenticate"];
+      if (!isWorthAnswering(challenge, answers)) break;
+      reply.socket.destroy();
+      reply = await sendWith(await answerDigest(auth, challenge, method, target));
+    }
+    return reply;
   }
 
   #exchange(hop: Hop, path: string, proxy?: ProxyRoute, extra = {}): Promise<http.IncomingMessage> {

@@ -1,3 +1,4 @@
+import { parseHttpDate } from "../_dates.ts";
 import type { Hop } from "./_transport.ts";
 import type { RequestOptions } from "./options.ts";
 
@@ -9,7 +10,7 @@ const LONGEST_WAIT = 60;
 function retryAfter(header: string | null | undefined): number | undefined {
   const seconds = /^\d+$/.test(header ?? "")
     ? Number(header)
-    : (Date.parse(header ?? "") - Date.now()) / 1000;
+    : (parseHttpDate(header) - Date.now()) / 1000;
   return Number.isNaN(seconds) ? undefined : Math.max(seconds, 0);
 }
 

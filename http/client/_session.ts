@@ -1,9 +1,9 @@
 // Takes a request through its cookies, redirects, challenges and retries.
-import { pause } from "../_chunks.ts";
+import { pause } from "../../_core/timers.ts";
 import { importCookies } from "../deps.ts";
 import { HttpError } from "../error.ts";
 import { redactUrl, resolveUrl } from "../url.ts";
-import { answerDigest, authorization, isDigest, takeCredentials } from "./_auth.ts";
+import { authorization, DigestLogin, isDigest, takeCredentials } from "./_auth.ts";
 import { Deadlines } from "./_deadlines.ts";
 import { networkFailure } from "./_failures.ts";
 import { hasPayload, preparePayload } from "./_payload.ts";
@@ -12,6 +12,12 @@ import { deliver } from "./_response.ts";
 import { retryDelay } from "./_retries.ts";
 import { type Arrival, type Hop, Transports } from "./_transport.ts";
 import type { Auth, ByteRange, ClientOptions, CookieStore, RequestOptions } from "./options.ts";
+
+const MOST_REDIRECTS = 20;
+
+function tooManyRedirects(limit: number, { status }: Response): HttpError {
+  return new HttpError("redirects", `it redirects more than ${limit} times`, { status });
+}
 
 function formatRange([first, last]: ByteRange): string {
   return first < 0 ? String(first) : `${first}-${last ?? ""}`;
@@ -101,46 +107,43 @@ export class Session {
     }
   }
 
+  /** Sends a request, and then whatever its challenges, redirects and failures call for. */
   async #follow(
     first: Hop,
     auth: Auth | undefined,
     options: RequestOptions,
     fail: (error: unknown) => unknown,
   ): Promise<Response> {
-    const { redirects: limit = 20 } = options;
-    for (let hop = first, redirects = 0, retries = 0, digest: string | undefined;;) {
+    const { redirects: limit = MOST_REDIRECTS } = options;
+    const login = isDigest(auth) ? new DigestLogin(auth, first.url.origin) : undefined;
+    let hop = first;
+    let redirects = 0;
+    let retries = 0;
+    while (true) {
       let wait: number | undefined;
       try {
-        const arrival = await this.#send(hop, options, digest), { response } = arrival;
-        const isChallenged = response.status === 401 && !digest &&
-          hop.url.origin === first.url.origin && !hop.payload?.once;
-        digest = isChallenged && isDigest(auth)
-          ? await answerDigest(
-            auth,
-            response.headers.get("www-authenticate"),
-            hop.method,
-            hop.url.pathname + hop.url.search,
-          )
-          : undefined;
+        const arrival = await this.#send(hop, options, login?.authorization);
+        const { response } = arrival;
+        if (login && await login.answers(hop, response)) {
+          discard(response);
+          continue;
+        }
         const next = limit === false ? undefined : redirectedHop(hop, response);
+        if (next) {
+          discard(response);
+          redirects++;
+          if (redirects > Number(limit)) throw tooManyRedirects(Number(limit), response);
+          hop = next;
+          continue;
+        }
         wait = retryDelay(hop, options, retries, response);
-        if (!digest && !next && wait === undefined) {
-          return await deliver(arrival, hop, options, redirects > 0, fail);
-        }
+        if (wait === undefined) return await deliver(arrival, hop, options, redirects > 0, fail);
         discard(response);
-        if (next && ++redirects > +limit) {
-          throw new HttpError("redirects", `it redirects more than ${limit} times`, {
-            status: response.status,
-          });
-        }
-        hop = next ?? hop;
       } catch (error) {
-        wait = error instanceof HttpError && error.code === "connection"
-          ? retryDelay(hop, options, retries)
-          : undefined;
+        const isBroken = error instanceof HttpError && error.code === "connection";
+        wait = isBroken ? retryDelay(hop, options, retries) : undefined;
         if (wait === undefined) throw error;
       }
-      if (wait === undefined) continue;
       retries++;
       hop.deadlines.waitFor();
       await pause(wait, hop.deadlines.signal);

@@ -1,4 +1,4 @@
-import { pause } from "../_chunks.ts";
+import { pause } from "../../_core/timers.ts";
 import { importEventParser } from "../deps.ts";
 import { HttpError } from "../error.ts";
 import type { Session } from "./_session.ts";
@@ -34,6 +34,7 @@ export interface EventOptions
 }
 
 const PASSING = ["connection", "connect_timeout", "read_timeout", "total_timeout"];
+const EVENT_STREAM = /^text\/event-stream\s*(;|$)/i;
 const LONGEST_EVENT = 2 ** 24;
 
 function mayPass({ code, status = 0 }: HttpError): boolean {
@@ -78,9 +79,7 @@ export async function* receiveEvents(
       });
       const { status, body } = response, action = `read events from ${response.url}`;
       if (status === 204) return;
-      if (
-        status !== 200 || !response.headers.get("content-type")?.startsWith("text/event-stream")
-      ) {
+      if (status !== 200 || !EVENT_STREAM.test(response.headers.get("content-type") ?? "")) {
         await body?.cancel();
         throw new HttpError("status", `the answer is ${status}, and no event stream`, {
           action,

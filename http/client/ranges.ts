@@ -1,4 +1,4 @@
-import { importMultipart } from "../deps.ts";
+import { parseMultipart } from "../_multipart.ts";
 import { HttpError } from "../error.ts";
 
 /** A part of a resource. */
@@ -27,18 +27,14 @@ export async function readRanges(response: Response): Promise<RangePart[]> {
     throw new HttpError("status", `the server answered ${status}`, { action, status });
   }
   const type = headers.get("content-type") ?? "";
-  if (!type.startsWith("multipart/byteranges")) {
+  if (!type.toLowerCase().startsWith("multipart/byteranges")) {
     return [partOf(headers.get("content-range"), bytes)];
   }
-  const { getMultipartBoundary, parseMultipart } = await importMultipart();
   try {
-    // The parser wants the boundary first, where servers put an empty line.
-    const parts = parseMultipart(bytes.subarray(bytes.indexOf(45)), {
-      boundary: getMultipartBoundary(type)!,
-      maxFileSize: Infinity,
-      maxTotalSize: Infinity,
-    });
-    return [...parts].map((part) => partOf(part.headers["content-range"], part.bytes));
+    const parts = await Array.fromAsync(parseMultipart([bytes].values(), type));
+    return parts.map(({ header, data }) =>
+      partOf(/^content-range:[ \t]*(.*)/im.exec(header)?.[1], data)
+    );
   } catch (cause) {
     throw new HttpError("decoding", "its parts are malformed", { action, cause });
   }

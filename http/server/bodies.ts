@@ -1,8 +1,11 @@
 // Reads request bodies within a cap. What goes wrong is thrown as an HttpError with its status.
 import { collect, counted, tooLarge, withIdleTimeout } from "../_chunks.ts";
 import { decompressChunks } from "../_codings.ts";
-import { importMultipart } from "../deps.ts";
 import { HttpError } from "../error.ts";
+import { parseMultipart } from "../_multipart.ts";
+import { asFormPart, type FormPart } from "./_form_part.ts";
+
+export type { FormPart };
 
 /** Limits on a request's body. */
 export interface BodyLimits {
@@ -18,19 +21,22 @@ export interface BodyLimits {
   readTimeout?: number;
 }
 
-/** A field or a file of a multipart form. */
-export interface FormPart {
-  /** The field's name. */
-  name: string;
-  /** The name that the client gave a file. It may be anything, a path too. */
-  filename?: string;
-  /** Its media type, if the client gave one. */
-  type?: string;
-  /** Its content. */
-  data: Uint8Array;
-}
-
 const DEFAULT_CAP = 2 ** 20;
+const MOST_PARTS = 1000;
+const KNOWN_CODINGS = ["gzip", "x-gzip", "deflate", "br", "zstd"];
+/** Each coding takes a decompressor's memory. */
+const MOST_CODINGS = 3;
+
+/** A request's content codings, in the order in which they are undone (RFC 9110 section 8.4). */
+function codingsOf({ headers }: Request): string[] {
+  const field = headers.get("content-encoding") ?? "";
+  const codings = field.toLowerCase().split(/[\s,]+/).filter((name) => name && name !== "identity");
+  if (codings.length > MOST_CODINGS || codings.some((name) => !KNOWN_CODINGS.includes(name))) {
+    const reason = `the Content-Encoding ${JSON.stringify(field)} is not supported`;
+    throw new HttpError("decoding", reason, { status: 415 });
+  }
+  return codings.reverse();
+}
 
 function malformed(what: string, cause?: unknown): HttpError {
   return cause instanceof HttpError
@@ -38,20 +44,21 @@ function malformed(what: string, cause?: unknown): HttpError {
     : new HttpError("decoding", `the body is not valid ${what}`, { status: 400, cause });
 }
 
-/** Yields a request's body as it arrives, decompressed if it has a Content-Encoding. */
+/** Yields a request's body as it arrives, decompressed. An unknown Content-Encoding gives 415. */
 export async function* readChunks(
   request: Request,
   { maxBytes = DEFAULT_CAP, readTimeout = 30 }: BodyLimits = {},
 ): AsyncGenerator<Uint8Array> {
-  const { headers } = request, coding = headers.get("content-encoding")?.toLowerCase();
-  if (Number(headers.get("content-length")) > maxBytes) throw tooLarge(maxBytes);
+  const codings = codingsOf(request);
+  if (Number(request.headers.get("content-length")) > maxBytes) throw tooLarge(maxBytes);
   if (!request.body) return;
   // Cancelling the body could drop the connection before the client has heard why.
-  const sent = counted(
+  let chunks = counted(
     withIdleTimeout(request.body.values({ preventCancel: true }), readTimeout),
     maxBytes,
   );
-  yield* coding ? counted(decompressChunks(sent, coding), maxBytes) : sent;
+  for (const coding of codings) chunks = counted(decompressChunks(chunks, coding), maxBytes);
+  yield* chunks;
 }
 
 /** A request's whole body. */
@@ -82,27 +89,40 @@ export async function readJson(request: Request, limits?: BodyLimits): Promise<u
 
 /** A whole URL-encoded or multipart form. */
 export async function readForm(request: Request, limits?: BodyLimits): Promise<FormData> {
+  const { headers } = request;
+  const contentType = headers.get("content-type") ?? "";
   try {
-    return await new Response(await readBytes(request, limits), { headers: request.headers })
-      .formData();
+    if (!/^multipart\/form-data/i.test(contentType)) {
+      return await new Response(await readBytes(request, limits), { headers }).formData();
+    }
+    const form = new FormData();
+    for await (const part of parseMultipart(readChunks(request, limits), contentType)) {
+      const { name, filename, type = "application/octet-stream", data } = asFormPart(part);
+      if (filename === undefined) form.append(name, new TextDecoder().decode(data));
+      else form.append(name, new File([data as Uint8Array<ArrayBuffer>], filename, { type }));
+    }
+    return form;
   } catch (cause) {
     throw malformed("form data", cause);
   }
 }
 
-/** Yields a multipart form's parts as they arrive. Only the current part is held in memory. */
+/**
+ * Yields a multipart form's parts as they arrive. Only the current part is held in memory. More
+ * than 1,000 parts give 413.
+ */
 export async function* readParts(request: Request, limits?: BodyLimits): AsyncGenerator<FormPart> {
-  const { getMultipartBoundary, MultipartParser } = await importMultipart();
-  const boundary = getMultipartBoundary(request.headers.get("content-type") ?? "");
+  const contentType = request.headers.get("content-type") ?? "";
+  let count = 0;
   try {
-    if (!boundary) throw new Error("The Content-Type names no boundary");
-    const parser = new MultipartParser(boundary, { maxFileSize: Infinity, maxTotalSize: Infinity });
-    for await (const chunk of readChunks(request, limits)) {
-      for (const { name = "", filename, mediaType: type, bytes: data } of parser.write(chunk)) {
-        yield { name, filename, type, data };
+    for await (const part of parseMultipart(readChunks(request, limits), contentType)) {
+      count++;
+      if (count > MOST_PARTS) {
+        const reason = `the form has more than the limit of ${MOST_PARTS} parts`;
+        throw new HttpError("too_large", reason, { status: 413 });
       }
+      yield asFormPart(part);
     }
-    parser.finish();
   } catch (cause) {
     throw malformed("multipart data", cause);
   }

@@ -1,4 +1,5 @@
 import { type Coding, compressChunks } from "../_codings.ts";
+import { entityTagsIn } from "./_preconditions.ts";
 import type { Handler } from "./handler.ts";
 
 const PREFERENCE: Coding[] = ["zstd", "br", "gzip"];
@@ -17,31 +18,63 @@ function negotiate(header: string | null): Coding | undefined {
   )[0];
 }
 
+/** Whether the whole of what a response stands for is sent compressed, to clients that accept it. */
+function isCompressible({ status, headers }: Response, request: Request): boolean {
+  if (headers.has("content-encoding")) return false;
+  if (headers.get("cache-control")?.includes("no-transform")) return false;
+  const type = headers.get("content-type") ?? "";
+  // A 304 need not give its type. Then the tag that the client holds tells what it was sent.
+  if (status === 304 && !type) {
+    return entityTagsIn(request.headers.get("if-none-match")).includes(`W/${headers.get("etag")}`);
+  }
+  if (status === 206 && type.startsWith("multipart/byteranges")) return true;
+  const length = status === 206
+    ? headers.get("content-range")?.split("/")[1]
+    : headers.get("content-length");
+  return COMPRESSIBLE.test(type) && !(Number(length || Infinity) < WORTH_COMPRESSING);
+}
+
+/**
+ * The plain and the compressed form share their date, so it is no strong validator (RFC 9110
+ * section 8.8.1): the part that the client holds may be of either.
+ */
+function resumesByDate({ headers }: Request): boolean {
+  return headers.get("if-range")?.startsWith('"') === false;
+}
+
+function withoutRange({ url, method, headers, signal }: Request): Request {
+  const rest = new Headers(headers);
+  rest.delete("range");
+  rest.delete("if-range");
+  return new Request(url, { method, headers: rest, signal });
+}
+
 /** Wraps a handler, to compress its textual responses with zstd, brotli or gzip, as the client prefers. */
 export function compress(handler: Handler): Handler {
   return async (request, connection) => {
-    const coding = negotiate(request.headers.get("accept-encoding")),
-      response = await handler(request, connection);
-    const get = (name: string): string => response.headers.get(name) ?? "",
-      { status, statusText } = response;
-    const isFixed = status === 206 || get("content-encoding") ||
-      get("cache-control").includes("no-transform");
-    if (
-      isFixed || !COMPRESSIBLE.test(get("content-type")) ||
-      Number(get("content-length") || Infinity) < WORTH_COMPRESSING
-    ) return response;
+    const coding = negotiate(request.headers.get("accept-encoding"));
+    const isDoubtful = resumesByDate(request);
+    let response = await handler(request, connection);
+    if (isDoubtful && response.status === 206 && isCompressible(response, request)) {
+      await response.body?.cancel();
+      response = await handler(withoutRange(request), connection);
+    }
+    if (!isCompressible(response, request)) return response;
 
-    const headers = new Headers(response.headers), { body } = response;
+    const { status, statusText, body } = response;
+    const headers = new Headers(response.headers);
     headers.append("vary", "Accept-Encoding");
-    if (!coding || !body) return new Response(body, { status, statusText, headers });
+    const staysPlain = !coding || status === 206 || !body && status !== 304;
+    if (staysPlain) return new Response(body, { status, statusText, headers });
+
+    headers.delete("content-length");
+    headers.delete("accept-ranges");
+    // The bytes differ now, though the meaning does not. A 304 repeats the tag of its 200.
+    const etag = headers.get("etag");
+    if (etag?.startsWith('"')) headers.set("etag", `W/${etag}`);
+    if (!body) return new Response(null, { status, statusText, headers });
     headers.set("content-encoding", coding);
-    for (const name of ["content-length", "accept-ranges"]) headers.delete(name);
-    // The bytes differ now, though the meaning does not.
-    if (get("etag").startsWith('"')) headers.set("etag", `W/${get("etag")}`);
-    return new Response(ReadableStream.from(compressChunks(body, coding)), {
-      status,
-      statusText,
-      headers,
-    });
+    const compressed = ReadableStream.from(compressChunks(body, coding));
+    return new Response(compressed, { status, statusText, headers });
   };
 }

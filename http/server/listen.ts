@@ -1,4 +1,4 @@
-import { pause } from "../_chunks.ts";
+import { pause } from "../../_core/timers.ts";
 import type { Connection, Handler } from "./handler.ts";
 
 /** Options for {@linkcode listen}. */

@@ -1,5 +1,6 @@
 // The same handlers on `node:http`, for control over connections that `Deno.serve` does not give.
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { LONGEST_TIMEOUT, Timer } from "../../_core/timers.ts";
 import { withIdleTimeout } from "../_chunks.ts";
 import type { Connection, Handler } from "./handler.ts";
 import { answerToError, type ListenOptions, type Server, serverHandle } from "./listen.ts";
@@ -73,9 +74,8 @@ async function sendBody(
   for (let next; !outgoing.destroyed && !(next = await reader.read()).done;) {
     for (let at = 0; at < next.value.length && !outgoing.destroyed; at += PIECE_BYTES) {
       if (outgoing.write(next.value.subarray(at, at + PIECE_BYTES))) continue;
-      const timer = setTimeout(timeOut, Math.min(1000 * seconds, 2 ** 31 - 1));
+      using _timer = new Timer(seconds, timeOut);
       await new Promise<void>((resolve) => resume = resolve);
-      clearTimeout(timer);
     }
   }
   await reader.cancel();
@@ -98,8 +98,9 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
   const { port = 0, hostname: host = "127.0.0.1", socketPath: path, tls } = options;
   const { readTimeout = 30, writeTimeout = 30, keepAliveTimeout = 5, keepAliveCount = Infinity } =
     options;
+  // To `node:http`, 0 is no limit. It adds a margin to some limits, so half of the range is used.
   const milliseconds = (seconds: number): number =>
-    seconds === Infinity ? 0 : Math.ceil(1000 * seconds);
+    1000 * seconds > LONGEST_TIMEOUT / 2 ? 0 : Math.ceil(1000 * seconds);
   const stopping = new AbortController(), served = new WeakMap<object, number>();
 
   async function answer(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {

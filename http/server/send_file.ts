@@ -1,5 +1,6 @@
 import { fileChunks } from "../_chunks.ts";
 import { importMediaTypes } from "../deps.ts";
+import { allowsRanges, failedPrecondition } from "./_preconditions.ts";
 
 /** Options for {@linkcode sendFile}. */
 export interface SendFileOptions {
@@ -26,15 +27,6 @@ function parseRanges(header: string | null, size: number): [number, number][] | 
   }).filter(([, length]) => length > 0);
   // Overlapping ranges would multiply the file.
   return ranges.reduce((sum, [, length]) => sum + length, 0) > size ? undefined : ranges;
-}
-
-function isCached({ headers }: Request, tag: string, modified: string): boolean {
-  const tags = headers.get("if-none-match")?.split(",").map((known) =>
-    known.trim().replace(/^W\//, "")
-  );
-  return tags
-    ? tags.includes(tag) || tags.includes("*")
-    : Date.parse(headers.get("if-modified-since") ?? "") >= Date.parse(modified);
 }
 
 async function mediaTypeOf(path: string, types: Record<string, string>): Promise<string> {
@@ -66,7 +58,7 @@ export function attachment(name: string): string {
   return `attachment; filename="${ascii}"${ascii === safe ? "" : `; filename*=UTF-8''${encoded}`}`;
 }
 
-/** Answers with a file: its type, ETag and Last-Modified, 304 if it is cached, ranges, or 404. */
+/** Answers with a file: its type, ETag and Last-Modified, 304 or 412 by its conditions, ranges, or 404. */
 export async function sendFile(
   request: Request,
   path: string,
@@ -86,10 +78,17 @@ export async function sendFile(
     "content-type": type,
   });
   for (const [name, value] of new Headers(options.headers)) headers.set(name, value);
-  if (isCached(request, etag, modified)) return new Response(null, { status: 304, headers });
+  // The caller's own validators count, as those are what the client sees.
+  const validators = { etag: headers.get("etag")!, modified: headers.get("last-modified")! };
+  const status = failedPrecondition(request, validators);
+  if (status === 412) return new Response(null, { status });
+  if (status === 304) {
+    // From the length, `compress` can tell what it would have made of the 200.
+    headers.set("content-length", String(size));
+    return new Response(null, { status, headers });
+  }
 
-  const isCurrent = [null, etag, modified].includes(request.headers.get("if-range"));
-  const ranges = isCurrent && size > 0
+  const ranges = allowsRanges(request, validators) && size > 0
     ? parseRanges(request.headers.get("range"), size)
     : undefined;
   if (ranges?.length === 0) {
