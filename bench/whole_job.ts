@@ -94,6 +94,14 @@ printTable([
   "peak MB: ours / sharp / mogrify",
 ], rows);
 
+const timeInputs = (inputs: string[]) => async () =>
+  (await measureProcess([...OURS, ...inputs, "-o", "out"], tree.root)).ms;
+const { named, folder } = await takeTurns({
+  named: timeInputs(tree.list("png").map((name) => `png/${name}`)),
+  folder: timeInputs(["png"]),
+}, 11);
+console.log(`\n50 PNGs named one by one take ${ratio(named, folder)} the time of their folder.`);
+
 const pixels = await Promise.all(pngs.map(pixelsOf));
 const decode = async (file: Uint8Array, hints = {}) => {
   for (const _ of (await (await openImage(file)).decode(hints)).strips);

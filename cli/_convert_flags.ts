@@ -9,8 +9,13 @@ import type { ReportFlags } from "./_reporter.ts";
 
 /** The flags of the main command. */
 export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
+  output?: string;
+  filesFrom?: string;
   recursive?: boolean;
+  exclude?: string[];
   overwrite?: boolean;
+  keepBoth?: boolean;
+  sync?: boolean;
   queue?: string;
   depth?: number;
   maxPages?: number;
@@ -25,8 +30,29 @@ export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
 export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
   Picture: IMAGE_OPTIONS,
   Files: {
+    output: {
+      type: "text",
+      short: "o",
+      placeholder: "PATH",
+      help: "The output folder, or one file's .jpg; every other name is then an input",
+    },
+    filesFrom: {
+      type: "text",
+      placeholder: "LIST",
+      help: "Read inputs from this file, or - for stdin: a line each, or NUL-separated",
+    },
     recursive: { type: "boolean", short: "r", help: "Convert subfolders too, and mirror them" },
+    exclude: {
+      type: "list",
+      placeholder: "GLOB",
+      help: "Leave out files and folders that fit; may be repeated",
+    },
     overwrite: { type: "boolean", help: "Replace existing outputs" },
+    keepBoth: {
+      type: "boolean",
+      help: "Take a longer name where another picture has the usual one",
+    },
+    sync: { type: "boolean", help: "Flush each file to the disk before it counts as done" },
     dryRun: { type: "boolean", help: "Show what would be converted, and write nothing" },
   },
   "Web pages": {
@@ -67,6 +93,6 @@ export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
       type: "boolean",
       help: "Print a line of JSON for each file, and one for the summary",
     },
-    quiet: { type: "boolean", help: "Print only failures" },
+    quiet: { type: "boolean", help: "Print only failures, and pictures that are left out" },
   },
 };

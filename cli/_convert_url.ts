@@ -1,19 +1,15 @@
-// The main command, for a URL. It is loaded only then.
-import {
-  Pool,
-  type RunOptions,
-  runTasks,
-  type Summary,
-  sweepTemporaryFiles,
-  type Task,
-} from "../convert/mod.ts";
+// The main command's URLs, as tasks. It is loaded only when there is one.
+import type { Planner } from "../convert/internal.ts";
+import type { JobFailed, Outcome, RunOptions, Task } from "../convert/mod.ts";
 import { CrawlError, type CrawlOptions, fetchImages, type FoundImage } from "../crawler/mod.ts";
 import { redactUrl } from "../http/mod.ts";
+import type { ConvertFlags } from "./_convert_flags.ts";
 import { UsageError } from "./_flags.ts";
 import { requirePermission } from "./_permissions.ts";
 import type { Reporter } from "./_reporter.ts";
-import { UrlNames } from "./_url_names.ts";
-import type { ConvertFlags } from "./_convert_flags.ts";
+import { type Place, UrlOutputs } from "./_url_outputs.ts";
+
+const PLAINLY_AN_IMAGE = /\.(png|jpe?g|gif|webp|avif|heic|tiff?|bmp)$/i;
 
 function crawlOptions(flags: ConvertFlags & RunOptions): CrawlOptions {
   const { depth, maxPages, timeout, allowPrivate, signal } = flags, headers = new Headers();
@@ -43,109 +39,107 @@ function labelFor(url: string): string {
   return url.startsWith("data:") && url.length > 48 ? `${url.slice(0, 48)}...` : redactUrl(url);
 }
 
-function exists(path: string): boolean {
-  try {
-    return Deno.lstatSync(path) !== undefined;
-  } catch {
-    return false;
-  }
+function failure({ code, message }: CrawlError): JobFailed {
+  return { status: "failed", code, message };
 }
 
-async function* tasksFor(
-  url: string,
-  folder: string,
-  flags: ConvertFlags,
-  crawl: CrawlOptions,
-  reporter: Reporter,
-): AsyncGenerator<Task> {
-  const { overwrite, dryRun } = flags,
-    { onResult: _, signal: __, ...options } = flags as ConvertFlags & RunOptions;
-  const names = new UrlNames(), outputs = new Map<string, string>(), undownloaded: Task[] = [];
-  const pathOf = (name: string): string => `${folder.replace(/\/$/, "")}/${name}`;
-  const select = (images: FoundImage[]): FoundImage[] => {
-    const assigned = names.assign(images.map(({ url }) => url));
-    if (reporter.bar) reporter.bar.total = outputs.size + images.length;
-    return images.filter(({ url }, i) => {
-      const paths = { source: labelFor(url), output: pathOf(assigned[i]) };
-      outputs.set(url, paths.output);
-      if (!overwrite && exists(paths.output)) {
-        undownloaded.push({ ...paths, result: { status: "skipped", reason: "exists" } });
-      } else if (dryRun) undownloaded.push({ ...paths, job: { source: new Uint8Array() } });
-      else return true;
-    });
-  };
-
-  // What is plainly one image, and is there already, needs no request.
-  const lone = pathOf(new UrlNames().assign([redactUrl(url)])[0]);
-  if (
-    /\.(png|jpe?g|gif|webp|avif|heic|tiff?|bmp)$/i.test(new URL(url).pathname) && !overwrite &&
-    exists(lone)
-  ) {
-    return yield {
-      source: labelFor(url),
-      output: lone,
-      result: { status: "skipped", reason: "exists" },
-    };
+/** Makes sure that a URL can be fetched, before any work starts. */
+export function checkUrl(text: string): URL {
+  const url = URL.parse(text);
+  if (url?.protocol !== "http:" && url?.protocol !== "https:") {
+    throw new UsageError(`"${redactUrl(text)}" is not a valid http: or https: URL`);
   }
-  try {
+  const host = `${url.hostname}:${url.port || (url.protocol === "https:" ? 443 : 80)}`;
+  requirePermission({ name: "net", host }, `connect to ${host}`);
+  url.hash = "";
+  return url;
+}
+
+/** The pictures of a run's pages, or those that its URLs name. */
+export class Downloads implements Disposable {
+  readonly #flags: ConvertFlags;
+  readonly #crawl: CrawlOptions;
+  readonly #reporter: Reporter;
+  /** The URLs of pages and pictures that have had their turn. */
+  readonly #seen = new Set<string>();
+  #outputs?: UrlOutputs;
+
+  constructor(flags: ConvertFlags & RunOptions, reporter: Reporter) {
+    this.#flags = flags;
+    this.#crawl = crawlOptions(flags);
+    this.#reporter = reporter;
+  }
+
+  /** Yields a task for each picture, as it arrives. */
+  async *tasks(urls: string[], folder: string, planner: Planner): AsyncGenerator<Task> {
+    this.#outputs = new UrlOutputs(planner, folder, this.#flags);
+    for (const text of new Set(urls)) {
+      if (this.#crawl.signal?.aborted) return;
+      try {
+        yield* this.#tasksOf(checkUrl(text), this.#outputs);
+      } catch (error) {
+        if (!(error instanceof CrawlError || error instanceof UsageError)) throw error;
+        const cause = error instanceof CrawlError
+          ? error
+          : new CrawlError("invalid_url", error.message);
+        yield { source: labelFor(text), result: failure(cause) };
+      }
+    }
+  }
+
+  /** Hears how a task ended. */
+  onResult(outcome: Outcome): void {
+    this.#outputs?.onResult(outcome);
+  }
+
+  async *#tasksOf(start: URL, outputs: UrlOutputs): AsyncGenerator<Task> {
+    const { dryRun, match } = this.#flags;
+    const reporter = this.#reporter;
+    const bare = redactUrl(start);
+    if (this.#seen.has(bare)) return;
+    // What is plainly one image, and is there already, needs no request.
+    const known = PLAINLY_AN_IMAGE.test(start.pathname) && outputs.findSettled(bare);
+    if (known) {
+      this.#seen.add(bare);
+      return yield { source: labelFor(bare), ...known };
+    }
+
+    const places = new Map<string, Place>();
+    const undownloaded: Task[] = [];
+    let hasImages = false;
+    const select = (found: FoundImage[]): FoundImage[] => {
+      hasImages ||= found.length > 0;
+      const images = found.filter(({ url }) => !this.#seen.has(url));
+      if (reporter.bar) reporter.bar.total = (reporter.bar.total ?? 0) + images.length;
+      for (const place of outputs.place(images.map(({ url }) => url))) {
+        this.#seen.add(place.url);
+        const settled = place.settled ?? (dryRun ? outputs.foresee(place) : undefined);
+        if (settled) undownloaded.push({ source: labelFor(place.url), ...settled });
+        else places.set(place.url, place);
+      }
+      return images.filter(({ url }) => places.has(url));
+    };
     const onWarning = (url: string, message: string): void =>
       reporter.note(`note: ${labelFor(url)}: ${message}`);
     for await (
-      const { url: found, data, error } of fetchImages(url, { ...crawl, select, onWarning })
+      const { url, data, error } of fetchImages(start, { ...this.#crawl, select, onWarning })
     ) {
       yield* undownloaded.splice(0);
-      const output = outputs.get(found)!, paths = { source: labelFor(found), output };
-      yield error
-        ? { ...paths, result: { status: "failed", code: error.code, message: error.message } }
-        : {
-          ...paths,
-          job: {
-            source: data,
-            name: found.startsWith("data:") ? undefined : new URL(found).pathname,
-            output,
-            overwrite,
-            options,
-          },
-        };
+      const place = places.get(url)!;
+      const source = labelFor(url);
+      if (error) yield { source, output: outputs.pathOf(place), result: failure(error) };
+      else yield { source, ...await outputs.settle(place, data) };
     }
     yield* undownloaded;
-  } catch (error) {
-    if (!(error instanceof CrawlError)) throw error;
-    yield {
-      source: labelFor(url),
-      result: { status: "failed", code: error.code, message: error.message },
-    };
-  }
-}
-
-/** Converts the pictures of a page, or the one that a URL names, as they arrive. */
-export async function convertUrl(
-  url: string,
-  folder: string,
-  flags: ConvertFlags & RunOptions,
-  reporter: Reporter,
-): Promise<Summary> {
-  const address = URL.parse(url), crawl = crawlOptions(flags);
-  if (address?.protocol !== "http:" && address?.protocol !== "https:") {
-    throw new UsageError(`"${redactUrl(url)}" is not a valid http: or https: URL`);
-  }
-  const host = `${address.hostname}:${address.port || (address.protocol === "https:" ? 443 : 80)}`;
-  requirePermission({ name: "net", host }, `connect to ${host}`);
-  if (!flags.dryRun) sweepTemporaryFiles(folder);
-
-  await using pool = new Pool(flags);
-  const summary = await runTasks(
-    tasksFor(address.href, folder, flags, crawl, reporter),
-    pool,
-    flags,
-  );
-  if (!reporter.hasSeenImage && !flags.signal?.aborted) {
-    const which = flags.match ? "images that fit --match" : "images";
+    this.#seen.add(bare);
+    if (hasImages || this.#crawl.signal?.aborted) return;
     reporter.note(
-      `No ${which} were found at ${
-        redactUrl(address)
-      }. Scripts are not run, so pictures that a script adds are not seen.`,
+      `No ${match ? "images that fit --match" : "images"} were found at ${bare}. ` +
+        "Scripts are not run, so pictures that a script adds are not seen.",
     );
   }
-  return summary;
+
+  [Symbol.dispose](): void {
+    this.#outputs?.save();
+  }
 }

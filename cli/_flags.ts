@@ -1,6 +1,7 @@
 // Flags and their help text, both made from the options' declarations.
 
 import { type OptionSpec, type OptionSpecs, parseOption } from "../convert/mod.ts";
+import { isLongFlagWithOneDash, unknownFlag } from "./_hints.ts";
 import { formatBytes } from "./_terminal.ts";
 
 /** The command line makes no sense. */
@@ -19,13 +20,9 @@ export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
-function unknownFlag(flag: string, known: string[]): UsageError {
-  const similar = known.filter((name) => flag.length > 4 && name.startsWith(flag.slice(0, 5)));
-  const hint = similar.length > 0
-    ? `did you mean ${similar.join(" or ")}?`
-    : "put -- before a name that starts with a dash";
-  return new UsageError(`Unknown flag ${flag}: ${hint}`);
-}
+/** What a switch may have attached, as in `-r=false`. Other letters there are more flags. */
+const SWITCH_VALUE = /^(=.*|true|false|on|off|0|1)$/s;
+const HELP_COLUMN = 30;
 
 /**
  * The checked values of the flags that were given, by option name, and the other arguments.
@@ -40,43 +37,59 @@ export function parseFlags(
     names.set(`--${kebabCase(name)}`, name);
     if (short) names.set(`-${short}`, name);
   }
-  const flags: Record<string, unknown> = {}, positionals: string[] = [], rest = [...args];
-  while (rest.length > 0) {
-    const argument = rest.shift()!,
-      [, flag, attached] = /^(--[^=]+|-[^-])(?:=?(.*))$/s.exec(argument) ?? [];
-    if (!flag) {
-      positionals.push(...argument === "--" ? rest.splice(0) : [argument]);
-      continue;
-    }
+  const known = [...names.keys()];
+  const flags: Record<string, unknown> = {};
+  const positionals: string[] = [];
+  const stack = args.toReversed();
+
+  function readFlag(argument: string, flag: string, attached: string): void {
     const name = names.get(flag);
-    if (!name) throw unknownFlag(flag, [...names.keys()]);
-    const spec = specs[name], takesNext = spec.type !== "boolean" && argument === flag;
-    if (takesNext && (rest.length === 0 || names.has(rest[0]))) {
+    if (!name) throw new UsageError(unknownFlag(argument.split("=")[0], known));
+    const spec = specs[name];
+    if (spec.type === "boolean" && attached && !SWITCH_VALUE.test(attached)) {
+      flags[name] = true;
+      return readFlag(argument, `-${attached[0]}`, attached.slice(1));
+    }
+    const takesNext = spec.type !== "boolean" && attached === "";
+    if (takesNext && (stack.length === 0 || names.has(stack.at(-1)!))) {
       throw new UsageError(`${flag} needs a value`);
     }
-    const value = parseOption(spec, takesNext ? rest.shift()! : attached, flag);
+    const value = parseOption(spec, takesNext ? stack.pop()! : attached.replace(/^=/, ""), flag);
     flags[name] = Array.isArray(value) ? [...flags[name] as string[] ?? [], ...value] : value;
+  }
+
+  while (stack.length > 0) {
+    const argument = stack.pop()!;
+    if (argument === "--") return { flags, positionals: positionals.concat(stack.reverse()) };
+    // Read as letters, -overwrite would write into a folder called "verwrite".
+    if (isLongFlagWithOneDash(argument, known)) throw new UsageError(unknownFlag(argument, known));
+    const [, flag, attached] = /^(--[^=]+|-[^-])(.*)$/s.exec(argument) ?? [];
+    if (flag) readFlag(argument, flag, attached);
+    else positionals.push(argument);
   }
   return { flags, positionals };
 }
 
+/** What `--help` calls a flag's value. */
+function placeholderOf({ type, placeholder, choices, range }: OptionSpec): string {
+  if (placeholder) return placeholder;
+  if (choices) return choices.join("|");
+  if (type === "boolean") return "";
+  if (type !== "integer") return type.toUpperCase();
+  return range && range[1] <= 100 ? range.join("-") : "N";
+}
+
+function defaultOf(spec: OptionSpec): string {
+  if (spec.default === undefined) return "";
+  return ` [${spec.type === "size" ? formatBytes(Number(spec.default)) : spec.default}]`;
+}
+
 function describe(name: string, spec: OptionSpec): string {
-  const { type, short, range, choices, help } = spec;
-  const value = spec.placeholder ?? choices?.join("|") ??
-    (type === "boolean"
-      ? ""
-      : type !== "integer"
-      ? type.toUpperCase()
-      : range && range[1] <= 100
-      ? range.join("-")
-      : "N");
-  const flag = `  ${short ? `-${short},` : "   "} --${kebabCase(name)} ${value}`;
-  const fallback = type === "size" && spec.default
-    ? formatBytes(Number(spec.default))
-    : spec.default;
-  return `${flag.length < 30 ? flag.padEnd(30) : `${flag}\n${" ".repeat(30)}`}${help}${
-    fallback === undefined ? "" : ` [${fallback}]`
-  }`;
+  const short = spec.short ? `-${spec.short},` : "   ";
+  const flag = `  ${short} --${kebabCase(name)} ${placeholderOf(spec)}`;
+  const fits = flag.length < HELP_COLUMN;
+  const start = fits ? flag.padEnd(HELP_COLUMN) : `${flag}\n${" ".repeat(HELP_COLUMN)}`;
+  return start + spec.help + defaultOf(spec);
 }
 
 /** The text of `--help`. */

@@ -1,4 +1,4 @@
-import type { Outcome, Summary } from "../convert/mod.ts";
+import type { JobSkipped, Outcome, Summary } from "../convert/mod.ts";
 import { ProgressBar } from "./_progress.ts";
 import { formatBytes, formatSeconds, writeLine } from "./_terminal.ts";
 
@@ -18,15 +18,28 @@ export class Reporter implements Disposable {
   readonly #start = performance.now();
   #existing = 0;
   #lossless = 0;
+  readonly #flags: ReportFlags;
+  readonly #results: typeof Deno.stdout;
 
   /** `results` is stdout, unless the JPEG itself goes there. */
-  constructor(private readonly flags: ReportFlags, private readonly results = Deno.stdout) {
+  constructor(flags: ReportFlags, results = Deno.stdout) {
+    this.#flags = flags;
+    this.#results = results;
     if (!flags.quiet && Deno.stderr.isTerminal()) this.bar = new ProgressBar();
   }
 
   /** Prints a remark for people. */
   note(text: string): void {
-    if (!this.flags.quiet) this.#print(Deno.stderr, text);
+    if (!this.#flags.quiet) this.#print(Deno.stderr, text);
+  }
+
+  /** Gives the bar its total, once that is counted. Disposing of the result calls the count off. */
+  showTotal(count: (signal: AbortSignal) => Promise<number>): Disposable {
+    const { bar } = this;
+    const counting = new AbortController();
+    // An unusable input is reported by the conversion.
+    if (bar) count(counting.signal).then((total) => bar.total = total, () => {});
+    return { [Symbol.dispose]: () => counting.abort() };
   }
 
   /** Reports one source. */
@@ -34,10 +47,10 @@ export class Reporter implements Disposable {
     const { source, status } = outcome;
     this.hasSeenImage ||= status !== "skipped" || outcome.reason !== "not_an_image";
     this.bar?.advance(status !== "skipped");
-    if (this.flags.json) {
-      this.#print(this.results, JSON.stringify({ type: "result", ...outcome, data: undefined }));
-    } else if (status === "planned" && !this.flags.quiet) {
-      this.#print(this.results, `${source} -> ${outcome.output}`);
+    if (this.#flags.json) {
+      this.#print(this.#results, JSON.stringify({ type: "result", ...outcome, data: undefined }));
+    } else if (status === "planned" && !this.#flags.quiet) {
+      this.#print(this.#results, `${source} -> ${outcome.output}`);
     }
 
     if (status === "failed") this.#print(Deno.stderr, `error: ${source}: ${outcome.message}`);
@@ -45,35 +58,53 @@ export class Reporter implements Disposable {
       for (const warning of outcome.warnings) this.note(`note: ${source}: ${warning}`);
     }
     if (status === "converted" && outcome.lossless) this.#lossless++;
-    if (status === "skipped" && outcome.reason === "exists") this.#existing++;
-    if (status === "skipped" && outcome.reason === "is_source") {
-      this.note(
-        `note: ${source}: skipped, because its output would replace a source (${outcome.output})`,
-      );
+    if (status === "skipped") this.#skip(outcome);
+  }
+
+  #skip({ source, output, reason, conflict, unsupported }: Outcome & JobSkipped): void {
+    const leftOut = (why: string): void => this.#print(Deno.stderr, `left out: ${source}: ${why}`);
+    if (conflict) {
+      leftOut(`${output} exists, and may show another picture; add --keep-both or --overwrite`);
+    } else if (unsupported) {
+      leftOut("its format cannot be read");
+    } else if (reason === "is_source") {
+      leftOut(`its output would replace a source (${output})`);
+    } else if (reason === "exists") {
+      this.#existing++;
     }
+  }
+
+  /** What the summary adds in brackets. */
+  #remarks({ converted, conflicts }: Summary): string[] {
+    const remarks = [];
+    if (conflicts) {
+      remarks.push(
+        `${conflicts} left out, as another file has the name; see --keep-both and --overwrite`,
+      );
+    } else if (converted === 0 && this.#existing > 0) {
+      remarks.push("--overwrite replaces existing outputs");
+    }
+    if (this.#lossless > 0) remarks.push(`${this.#lossless} recoded losslessly`);
+    return remarks;
+  }
+
+  #summaryLine(summary: Summary, seconds: number): string {
+    const { converted, skipped, failed, bytesIn, bytesOut } = summary;
+    const others = `${skipped} skipped, ${failed} failed`;
+    const sizes = `${formatBytes(bytesIn)} in, ${formatBytes(bytesOut)} out`;
+    const totals = this.#flags.dryRun
+      ? `Dry run: ${converted} to convert, ${others}`
+      : `${converted} converted, ${others}; ${sizes}, ${formatSeconds(seconds)}`;
+    return totals + this.#remarks(summary).map((remark) => ` (${remark})`).join("");
   }
 
   /** Prints the summary, and returns the exit status. */
   finish(summary: Summary): number {
-    const { converted, skipped, failed, bytesIn, bytesOut } = summary,
-      { json, quiet, dryRun } = this.flags;
+    const { json, quiet } = this.#flags;
     const seconds = Math.round(performance.now() - this.#start) / 1000;
-    const counts = `${converted} ${
-      dryRun ? "to convert" : "converted"
-    }, ${skipped} skipped, ${failed} failed`;
-    const sizes = `${formatBytes(bytesIn)} in, ${formatBytes(bytesOut)} out, ${
-      formatSeconds(seconds)
-    }`;
-    if (json) this.#print(this.results, JSON.stringify({ type: "summary", ...summary, seconds }));
-    else if (!quiet) {
-      const hint = converted === 0 && this.#existing > 0
-        ? " (--overwrite replaces existing outputs)"
-        : this.#lossless > 0
-        ? ` (${this.#lossless} recoded losslessly)`
-        : "";
-      this.#print(this.results, (dryRun ? `Dry run: ${counts}` : `${counts}; ${sizes}`) + hint);
-    }
-    return failed > 0 ? 1 : 0;
+    if (json) this.#print(this.#results, JSON.stringify({ type: "summary", ...summary, seconds }));
+    else if (!quiet) this.#print(this.#results, this.#summaryLine(summary, seconds));
+    return summary.failed > 0 ? 1 : 0;
   }
 
   #print(stream: typeof Deno.stdout, text: string): void {

@@ -1,6 +1,7 @@
 import { safeJpegName } from "../convert/mod.ts";
 
-function lastSegment(url: string): string {
+/** The last name in a URL's path, decoded. */
+export function lastSegment(url: string): string {
   if (url.startsWith("data:")) return "";
   const segment = new URL(url).pathname.split("/").findLast(Boolean) ?? "";
   // Unlike decodeURIComponent, this does not throw on a stray `%`.

@@ -1,23 +1,34 @@
+import { type Planner, runFiles } from "../convert/internal.ts";
 import {
-  convertFiles,
   countFiles,
+  type Outcome,
   Pool,
   type RunOptions,
   runTasks,
   type Summary,
+  type Task,
 } from "../convert/mod.ts";
+import { type Arguments, interpretArguments, isUrl } from "./_arguments.ts";
 import { CONVERT_FLAGS, type ConvertFlags } from "./_convert_flags.ts";
 import { type Command, UsageError } from "./_flags.ts";
 import { load } from "./_load.ts";
+import { readNameList } from "./_name_list.ts";
 import { requirePermission } from "./_permissions.ts";
 import { Reporter } from "./_reporter.ts";
 import { listenForStop } from "./_signals.ts";
 import { write } from "./_terminal.ts";
 
+type UrlModule = typeof import("./_convert_url.ts");
+type QueueModule = typeof import("./_queue.ts");
+
+const QUEUE_IS_FOR_FILES = "--queue is for files that the workers can see, not for a URL or stdin";
+
 async function convertStdin(
   output: string | undefined,
   options: ConvertFlags & RunOptions,
+  onNotice: (message: string) => void,
 ): Promise<Summary> {
+  if (options.queue !== undefined) throw new UsageError(QUEUE_IS_FOR_FILES);
   if (output !== undefined && output !== "-") {
     throw new UsageError("The JPEG of stdin goes to stdout: redirect it with >");
   }
@@ -26,7 +37,7 @@ async function convertStdin(
   }
   const source = await new Response(Deno.stdin.readable).bytes();
   const { onResult, signal: _, ...flags } = options;
-  await using pool = new Pool(flags);
+  await using pool = new Pool({ ...flags, onNotice });
   return await runTasks(
     [{ source: "stdin", output: "stdout", job: { source, options: flags } }],
     pool,
@@ -40,100 +51,114 @@ async function convertStdin(
   );
 }
 
-async function convertPath(
-  input: string,
-  output: string | undefined,
+function requirePermissions(files: string[], output: string | undefined, dryRun?: boolean): void {
+  const targets = output === undefined ? files : [output];
+  for (const path of new Set([...files, ...targets])) {
+    requirePermission({ name: "read", path }, `read "${path}"`);
+  }
+  if (dryRun) return;
+  for (const path of targets) requirePermission({ name: "write", path }, `write to "${path}"`);
+}
+
+/** The files among the arguments and then those of the list. URLs are put into `urls` instead. */
+async function* withList(files: string[], list: string, urls: string[]): AsyncGenerator<string> {
+  yield* files;
+  for await (const name of readNameList(list)) {
+    if (isUrl(name)) urls.push(name);
+    else yield name;
+  }
+}
+
+/** Converts files, folders and URLs, as one batch. */
+async function convertAll(
+  { inputs, output, mayBeGlob }: Arguments,
   options: ConvertFlags & RunOptions,
   reporter: Reporter,
 ): Promise<Summary> {
-  const { queue, timeout, dryRun } = options,
-    onNotice = (message: string): void => reporter.note(message);
+  const { filesFrom, queue, timeout, dryRun } = options;
+  const files = inputs.filter((input) => !isUrl(input));
+  const urls = inputs.filter(isUrl);
+  const hasFiles = files.length > 0 || filesFrom !== undefined;
+  if (queue !== undefined && !hasFiles) throw new UsageError(QUEUE_IS_FOR_FILES);
+  requirePermissions(files, output ?? (hasFiles ? undefined : "."), dryRun);
+
+  const web = urls.length > 0 ? await load<UrlModule>("./_convert_url.ts") : undefined;
+  let downloads = web && new web.Downloads(options, reporter);
+  urls.forEach((url) => web!.checkUrl(url));
+  async function* moreTasks(planner: Planner): AsyncGenerator<Task> {
+    if (urls.length === 0) return;
+    downloads ??= new (await load<UrlModule>("./_convert_url.ts")).Downloads(options, reporter);
+    yield* downloads.tasks(urls, output ?? ".", planner);
+  }
+
+  const onNotice = (message: string): void => reporter.note(message);
   await using runner = queue === undefined || dryRun
     ? undefined
-    : await (await load<typeof import("./_queue.ts")>("./_queue.ts")).openQueue(queue, {
-      timeout,
-      onNotice,
-    });
-  const counting = new AbortController(), { bar } = reporter;
-  const converting = convertFiles(input, output, { ...options, runner });
-  if (bar) {
-    // An unusable input is reported by the conversion.
-    countFiles(input, output, { ...options, signal: counting.signal }).then(
-      (n) => bar.total = n,
-      () => {},
+    : await (await load<QueueModule>("./_queue.ts")).openQueue(queue, { timeout, onNotice });
+  const known = inputs.length === 1 && files.length === 1 ? files[0] : files;
+  const paths = filesFrom === undefined ? known : withList(files, filesFrom, urls);
+  const isOnlyFiles = urls.length === 0 && filesFrom === undefined;
+  using _counting = isOnlyFiles
+    ? reporter.showTotal((signal) => countFiles(known, output, { ...options, signal }))
+    : undefined;
+  const onResult = (outcome: Outcome): void => {
+    downloads?.onResult(outcome);
+    reporter.result(outcome);
+  };
+  try {
+    const extras = { moreTasks: isOnlyFiles ? undefined : moreTasks, backsUp: mayBeGlob };
+    const summary = await runFiles(
+      paths,
+      output,
+      { ...options, runner, onNotice, onResult },
+      extras,
     );
+    if (!reporter.hasSeenImage && urls.length === 0 && !options.signal?.aborted) {
+      reporter.note(`No images in ${typeof paths === "string" ? paths : "the inputs"}`);
+    }
+    return summary;
+  } finally {
+    downloads?.[Symbol.dispose]();
   }
-  const summary = await converting.finally(() => counting.abort());
-  if (!reporter.hasSeenImage && !options.signal?.aborted) {
-    const hint = options.recursive ? "" : "; --recursive looks in its subfolders too";
-    reporter.note(`No images in ${input}${hint}`);
-  }
-  return summary;
 }
 
-async function run(flags: ConvertFlags, [input, output, ...surplus]: string[]): Promise<number> {
-  if (!input || output === "") {
-    throw new UsageError("Name a folder, a file, a URL, or - for stdin; --help shows examples");
+async function run(flags: ConvertFlags, names: string[]): Promise<number> {
+  if (flags.shrinkToFit && flags.maxBytes === undefined) {
+    throw new UsageError("--shrink-to-fit needs a size to fit, such as --max-bytes 200k");
   }
-  if (surplus.length > 0) {
-    throw new UsageError(
-      "Too many arguments: name one input, such as a folder, and one output folder",
-    );
-  }
-  const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(input);
-  if (flags.queue !== undefined && (isUrl || input === "-")) {
-    throw new UsageError("--queue is for files that the workers can see, not for a URL or stdin");
-  }
-  if (input === "-") {
+  const args = interpretArguments(names, flags);
+  if (args.inputs[0] === "-") {
     using reporter = new Reporter(flags, Deno.stderr);
-    const summary = await convertStdin(output, {
-      ...flags,
-      onResult: (outcome) => reporter.result(outcome),
-    });
+    const onResult = (outcome: Outcome): void => reporter.result(outcome);
+    const onNotice = (message: string): void => reporter.note(message);
+    const summary = await convertStdin(args.output, { ...flags, onResult }, onNotice);
     // A filter that worked says nothing.
     return flags.json ? reporter.finish(summary) : Math.sign(summary.failed);
   }
-  if (output === "-") {
-    throw new UsageError("Only stdin's JPEG goes to stdout: use - < file > out.jpg");
-  }
-  const target = output ?? (isUrl ? "." : input);
-  for (const path of isUrl ? [target] : [input, target]) {
-    requirePermission({ name: "read", path }, `read "${path}"`);
-  }
-  if (!flags.dryRun) requirePermission({ name: "write", path: target }, `write to "${target}"`);
 
   using stop = listenForStop();
   using reporter = new Reporter(flags);
-  const options: ConvertFlags & RunOptions = {
-    ...flags,
-    signal: stop.signal,
-    onResult: (outcome) => reporter.result(outcome),
-  };
-  const summary = isUrl
-    ? await (await load<typeof import("./_convert_url.ts")>("./_convert_url.ts")).convertUrl(
-      input,
-      target,
-      options,
-      reporter,
-    )
-    : await convertPath(input, output, options, reporter);
+  if (args.note) reporter.note(`note: ${args.note}`);
+  const summary = await convertAll(args, { ...flags, signal: stop.signal }, reporter);
   const status = reporter.finish(summary);
   if (!stop.signal.aborted) return status;
   reporter.note("Stopped. Run the same command again to finish.");
   return stop.signal.reason;
 }
 
-/** Converts a folder, a file, a web page's pictures or stdin. */
+/** Converts files, folders, web pages' pictures, or stdin. */
 export const convertCommand: Command<ConvertFlags> = {
   usage: `Turns images into JPEGs.
 
 Usage: image-to-jpeg <folder | file | URL | -> [output folder] [flags]
+       image-to-jpeg <inputs>... -o <output folder> [flags]
        image-to-jpeg serve --help    conversion as a service and a web page
        image-to-jpeg worker --help   conversion on many machines
 
 Without an output folder, a.png gives a.png.new.jpg beside it. Sources are never changed.
 Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.`,
   examples: `  image-to-jpeg photos out                      every image in a folder
+  image-to-jpeg *.HEIC -o out                   the files that you name
   image-to-jpeg photos out -r --max-width 1600  subfolders too, and smaller
   image-to-jpeg IMG_0001.heic out --strip       one file, without its location
   image-to-jpeg https://example.com/story out   the pictures of a web page

@@ -3,6 +3,8 @@
  *
  * @module
  */
+// First, because the modules after it fail as they load on a Deno that is too old.
+import { requireDeno } from "./_deno_version.ts";
 import config from "../deno.json" with { type: "json" };
 import { type Command, helpFor, parseFlags } from "./_flags.ts";
 import { load } from "./_load.ts";
@@ -18,6 +20,7 @@ const GENERAL = {
 
 async function main(args: string[]): Promise<number> {
   const file = SUBCOMMANDS.get(args[0]);
+  if (args[0] === "serve") requireDeno("serve");
   if (file) args = args.slice(1);
   const chosen: Command<never> = file
     ? (await load<{ command: Command<never> }>(file)).command

@@ -33,26 +33,79 @@ function publishIfAbsent(temporary: string, path: string): boolean {
   }
 }
 
+/** How `writeAtomically` writes. */
+export interface WriteOptions {
+  overwrite?: boolean;
+  /** Flushes the file and its folder to the disk. A file that replaces another always is. */
+  sync?: boolean;
+  /** The modification time to give it. */
+  modified?: Date | null;
+}
+
+function writeNewFile(path: string, data: Uint8Array, { sync, modified }: WriteOptions): void {
+  using file = Deno.openSync(path, { write: true, createNew: true });
+  let rest = data;
+  while (rest.length > 0) rest = rest.subarray(file.writeSync(rest));
+  if (modified) attempt(() => file.utimeSync(new Date(), modified));
+  if (sync) file.syncSync();
+}
+
+/** Makes a folder's entries last. Windows cannot open a folder, and some file systems refuse. */
+export function flushFolder(folder: string): void {
+  try {
+    using handle = Deno.openSync(folder);
+    handle.syncSync();
+  } catch (error) {
+    const { code } = error as { code?: string };
+    if (code === "EIO" || code === "ENOSPC") throw error;
+  }
+}
+
+/** Makes a folder and its parents. With `sync`, the entry of each new one is flushed. */
+export function makeFolder(folder: string, sync = false): void {
+  const parents = [];
+  for (let path = folder; sync && !attempt(() => Deno.statSync(path)); path = folderOf(path)) {
+    if (path === folderOf(path)) break;
+    parents.push(folderOf(path));
+  }
+  Deno.mkdirSync(folder, { recursive: true });
+  parents.forEach(flushFolder);
+}
+
+/** Whether a file holds exactly these bytes. */
+export function holdsBytes(path: string, data: Uint8Array): boolean {
+  const { isFile, size } = attempt(() => Deno.statSync(path)) ?? {};
+  if (!isFile || size !== data.length) return false;
+  return attempt(() => Deno.readFileSync(path).toBase64()) === data.toBase64();
+}
+
+function publish(temporary: string, path: string, data: Uint8Array, overwrite = false): boolean {
+  if (overwrite) {
+    Deno.renameSync(temporary, path);
+    return true;
+  }
+  // A job that is redone may find its own output.
+  return publishIfAbsent(temporary, path) || holdsBytes(path, data);
+}
+
 /** Writes a file whole or not at all, making its folder. False if another file has the name. */
-export function writeAtomically(
-  path: string,
-  data: Uint8Array,
-  { overwrite, modified }: { overwrite?: boolean; modified?: Date | null },
-): boolean {
-  const folder = folderOf(path), id = crypto.getRandomValues(new Uint8Array(8)).toHex();
+export function writeAtomically(path: string, data: Uint8Array, options: WriteOptions): boolean {
+  const { overwrite, modified } = options;
+  const folder = folderOf(path);
+  const id = crypto.getRandomValues(new Uint8Array(8)).toHex();
   const temporary = join(folder, `.image-to-jpeg-${id}.tmp`);
   return onFiles(`write "${path}"`, () => {
+    // Unflushed, a power cut could leave neither the old file nor the new one.
+    const sync = options.sync || overwrite && attempt(() => Deno.lstatSync(path)) !== undefined;
     for (let tries = 1;; tries++) {
       try {
-        Deno.writeFileSync(temporary, data, { createNew: true });
-        if (modified) attempt(() => Deno.utimeSync(temporary, new Date(), modified));
-        if (overwrite) return Deno.renameSync(temporary, path), true;
-        // A job that is redone may find its own output.
-        return publishIfAbsent(temporary, path) ||
-          attempt(() => Deno.readFileSync(path).toBase64()) === data.toBase64();
+        writeNewFile(temporary, data, { sync, modified });
+        const isWritten = publish(temporary, path, data, overwrite);
+        if (sync) flushFolder(folder);
+        return isWritten;
       } catch (error) {
         if (!(error instanceof Deno.errors.NotFound) || tries === MOST_TRIES) throw error;
-        Deno.mkdirSync(folder, { recursive: true });
+        makeFolder(folder, sync);
       } finally {
         attempt(() => Deno.removeSync(temporary));
       }

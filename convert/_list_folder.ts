@@ -1,6 +1,7 @@
 import { hasImageExtension, SNIFF_BYTES, sniffFormat } from "../image_loader/sniff.ts";
 import { isTemporary } from "./_atomic_write.ts";
 import { attempt, join } from "./_paths.ts";
+import { INDEX_NAME } from "./files/download_index.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";
 
 /** A folder's entries by kind, each sorted by name. */
@@ -24,10 +25,15 @@ function looksLikeImage(path: string): boolean {
 }
 
 /** Sorts a folder's entries. In place, earlier outputs are not among them. */
-export function listFolder(folder: string, inPlace: boolean): Listing {
+export function listFolder(
+  folder: string,
+  inPlace: boolean,
+  isWanted: (name: string) => boolean,
+): Listing {
   const listing: Listing = { images: [], clutter: [], folders: [], links: [] };
   for (const entry of Deno.readDirSync(folder)) {
     const { name, isSymlink } = entry, path = join(folder, name);
+    if (!isWanted(name) || name === INDEX_NAME) continue;
     const target = isSymlink ? attempt(() => Deno.statSync(path)) : entry;
     if (target?.isDirectory) listing.folders.push(name);
     else if (!isTemporary(name) && !(inPlace && name.endsWith(IN_PLACE_SUFFIX))) {

@@ -1,7 +1,8 @@
 // The little that we need of `node:path`, whose import alone takes a twentieth of a short job.
 // Nothing is normalised, so `..` after a symbolic link keeps its meaning.
 
-const IS_WINDOWS = Deno.build.os === "windows";
+/** Whether paths may have drives and backslashes. */
+export const IS_WINDOWS = Deno.build.os === "windows";
 const SEPARATOR = IS_WINDOWS ? "\\" : "/";
 const LAST_NAME = IS_WINDOWS ? /([^\\/:]*)[\\/]*$/ : /([^/]*)\/*$/;
 

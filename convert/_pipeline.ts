@@ -1,9 +1,12 @@
 // One image from start to end.
+import type { Raster } from "../image_loader/decoder.ts";
 import { asImageError, type OpenImage, openImage } from "../image_loader/open_image.ts";
-import { encodeJpeg } from "../jpeg/encode.ts";
+import { encodeObserved } from "../jpeg/encode.ts";
+import type { EncodeOptions } from "../jpeg/encode_options.ts";
 import { JpegError } from "../jpeg/error.ts";
 import { asConvertError } from "./_failure.ts";
 import { carryOver, changeOf } from "./_metadata.ts";
+import { CROSSOVER_QUALITY, shrinkToFit } from "./_shrink_to_fit.ts";
 import { swapsSides } from "./_steps/orient.ts";
 import { fitInside, isSmaller, type Size } from "./_steps/resize.ts";
 import { upright } from "./_steps/upright.ts";
@@ -11,9 +14,16 @@ import type { Converted } from "./convert.ts";
 import { ConvertError } from "./error.ts";
 import type { ImageSettings } from "./options.ts";
 
-/** Waits until about `bytes` of memory may be used. */
-export type Admit = (bytes: number) => void | Promise<void>;
+/** What keeps a job within its memory and its time. */
+export interface Supervisor {
+  /** Waits until about `bytes` of memory may be used. It is asked once the header has been read. */
+  admit?: (bytes: number) => void | Promise<void>;
+  /** Is called between strips, and throws if the job is to stop. */
+  checkTime?: () => void;
+}
 
+/** Below this quality, banding and blocks are plain to see. */
+const POOR_QUALITY = 40;
 /** Tokens and output of a detailed photo. */
 const ENCODER_BYTES_PER_PIXEL = 3;
 const COEFFICIENT_BYTES_PER_PIXEL = 6;
@@ -35,62 +45,88 @@ function estimateMemory(
     ? 2
     : +(!!settings.progressive || settings.effort === "best");
   const outputBytesPerPixel = ENCODER_BYTES_PER_PIXEL + copies * COEFFICIENT_BYTES_PER_PIXEL +
-    (image.orientation === 1 ? 0 : 3);
+    (image.orientation === 1 ? 0 : 3) + (settings.shrinkToFit ? 3 : 0);
   return 3 * fileBytes + image.width * image.height * image.bytesPerPixel +
     target.width * target.height * outputBytesPerPixel;
 }
 
-/** Converts a file's bytes. `admit` is asked once the header has shown what that will take. */
+/** The JPEG of an upright picture, which `shrinkToFit` may make smaller first. */
+function encode(
+  image: OpenImage,
+  raster: Raster,
+  settings: ImageSettings,
+  warnings: string[],
+  checkTime?: () => void,
+): Size & { data: Uint8Array<ArrayBuffer> } {
+  const { quality, subsampling, effort, progressive, maxBytes } = settings;
+  const optionsFor = (picture: Raster, warnings: string[] = []): EncodeOptions => {
+    const metadata = settings.strip ? {} : carryOver(image, picture, warnings);
+    const { comment = metadata.comment } = settings;
+    return { ...metadata, quality, subsampling, effort, progressive, comment };
+  };
+  const sizeAtCrossover = (picture: Raster): number => {
+    const options = { ...optionsFor(picture), quality: Math.min(quality, CROSSOVER_QUALITY) };
+    return encodeObserved(picture, options, { onProgress: checkTime }).length;
+  };
+  const mayShrink = settings.shrinkToFit && maxBytes !== undefined;
+  const picture = mayShrink ? shrinkToFit(raster, maxBytes, sizeAtCrossover) : raster;
+  const data = encodeObserved(picture, { ...optionsFor(picture, warnings), maxBytes }, {
+    onProgress: checkTime,
+    onFitted(found: number): void {
+      if (mayShrink || found >= Math.min(quality, POOR_QUALITY)) return;
+      warnings.push(
+        `it fits only at quality ${
+          Math.floor(found)
+        }, and --shrink-to-fit (shrinkToFit) would look better`,
+      );
+    },
+  });
+  return { data, width: picture.width, height: picture.height };
+}
+
+function explainMisfit(cause: JpegError, settings: ImageSettings): ConvertError {
+  const advice = settings.shrinkToFit
+    ? "leave its metadata out with --strip (strip), or raise the limit"
+    : "make the picture smaller with --shrink-to-fit (shrinkToFit) or --max-width (maxWidth)";
+  return new ConvertError("does_not_fit", `${cause.message}; ${advice}`, { cause });
+}
+
+/** Converts a file's bytes. */
 export async function runPipeline(
   bytes: Uint8Array,
   settings: ImageSettings,
-  { name, admit }: { name?: string; admit?: Admit },
+  name?: string,
+  { admit, checkTime }: Supervisor = {},
 ): Promise<Converted> {
   try {
     const image = await openImage(bytes, { maxPixels: settings.maxPixels, name });
-    const { orientation, format } = image, warnings = [...image.warnings ?? []];
+    const { orientation, format } = image;
+    const warnings = [...image.warnings ?? []];
     const size = fitInside(turned(image, orientation), settings.maxWidth, settings.maxHeight);
-    const target = turned(size, orientation), facts = { ...size, format, warnings };
+    const target = turned(size, orientation);
     await admit?.(estimateMemory(image, size, bytes.length, settings));
     if (settings.lossless) {
       const { recodeOnly } = await import("./_lossless.ts");
-      return {
-        data: recodeOnly(bytes, image, isSmaller(target, image), settings),
-        ...facts,
-        lossless: true,
-      };
+      const data = recodeOnly(bytes, image, isSmaller(target, image), settings);
+      checkTime?.();
+      return { data, ...size, format, warnings, lossless: true };
     }
 
-    const raster = await upright(image, target, settings);
-    const metadata = settings.strip ? {} : carryOver(image, raster, warnings);
-    const { quality, subsampling, effort, progressive, maxBytes, comment = metadata.comment } =
-      settings;
-    const data = encodeJpeg(raster, {
-      ...metadata,
-      quality,
-      subsampling,
-      effort,
-      progressive,
-      maxBytes,
-      comment,
-    });
-
-    const grewForNothing = data.length > bytes.length && !changeOf(image, raster).looksDifferent;
-    const recoded = grewForNothing && !settings.reencode &&
-        size.width * size.height <= MOST_PIXELS_RECODED_UNASKED
-      ? (await import("./_lossless.ts")).recodeInstead(bytes, image, settings)
-      : undefined;
-    return recoded && recoded.length < data.length
-      ? { data: recoded, ...facts, lossless: true }
-      : { data, ...facts, lossless: false };
+    const raster = await upright(image, target, settings, checkTime);
+    const encoded = encode(image, raster, settings, warnings, checkTime);
+    const grewForNothing = encoded.data.length > bytes.length && !isSmaller(encoded, size) &&
+      !changeOf(image, raster).looksDifferent;
+    const mayRecode = !settings.reencode && size.width * size.height <= MOST_PIXELS_RECODED_UNASKED;
+    if (grewForNothing && mayRecode) {
+      const { recodeInstead } = await import("./_lossless.ts");
+      const data = recodeInstead(bytes, image, settings);
+      if (data && data.length < encoded.data.length) {
+        return { data, ...size, format, warnings, lossless: true };
+      }
+    }
+    return { ...encoded, format, warnings, lossless: false };
   } catch (error) {
-    if (error instanceof JpegError && error.code === "does_not_fit") {
-      throw new ConvertError(
-        error.code,
-        `${error.message}; make the picture smaller with --max-width (maxWidth)`,
-        { cause: error },
-      );
-    }
-    throw asConvertError(asImageError(error));
+    const isMisfit = error instanceof JpegError && error.code === "does_not_fit";
+    throw isMisfit ? explainMisfit(error, settings) : asConvertError(asImageError(error));
   }
 }

@@ -1,14 +1,29 @@
-import type { FromWorker, ToWorker } from "./_worker.ts";
+import { Timer } from "../_core/timers.ts";
+import { announceDownload, timedOut } from "./_time_limit.ts";
+import type { FromWorker, Loading, ToWorker } from "./_worker.ts";
 import { ConvertError } from "./error.ts";
+
+/** Enough for the largest decoder on a very slow line. */
+const DOWNLOAD_SECONDS = 3600;
 
 /** A worker, spoken to one message at a time. */
 export class Thread {
   /** Whether it has been stopped, by us or by a crash. */
   isStopped = false;
+  readonly #worker: Worker;
+  readonly #onNotice?: (message: string) => void;
   #pending?: PromiseWithResolvers<FromWorker>;
+  #seconds = 0;
+  #timers: Timer[] = [];
 
-  constructor(private readonly worker: Worker) {
-    worker.onmessage = ({ data }) => this.#pending?.resolve(data);
+  constructor(worker: Worker, onNotice?: (message: string) => void) {
+    this.#worker = worker;
+    this.#onNotice = onNotice;
+    worker.onmessage = ({ data }: MessageEvent<FromWorker | Loading>) => {
+      if (typeof data === "number" || "status" in data) this.#pending?.resolve(data);
+      else if (data.loading) this.#waitForDecoder(data.loading);
+      else this.#startClock();
+    };
     worker.onerror = (event) => {
       // Unhandled, the error would end the whole process.
       event.preventDefault();
@@ -18,36 +33,49 @@ export class Thread {
 
   /** Sends a message and waits for the answer. A worker that takes too long is stopped. */
   async ask(message: ToWorker): Promise<FromWorker> {
-    const { seconds } = message;
     if (this.isStopped) throw new ConvertError("cancelled", "The conversion was cancelled");
     this.#pending = Promise.withResolvers();
+    this.#seconds = message.seconds;
     this.#post(message);
-    const timer = setTimeout(() => {
-      this.stop(
-        new ConvertError(
-          "timeout",
-          `The conversion was stopped: it took more than ${+seconds.toFixed(1)} seconds`,
-        ),
-      );
-    }, Math.min(1000 * seconds, 2 ** 31 - 1));
+    this.#startClock();
     try {
       return await this.#pending.promise;
     } finally {
-      clearTimeout(timer);
+      this.#replaceTimers();
     }
   }
 
+  #replaceTimers(...timers: Timer[]): void {
+    for (const timer of this.#timers) timer.cancel();
+    this.#timers = timers;
+  }
+
+  #startClock(): void {
+    this.#replaceTimers(new Timer(this.#seconds, () => this.stop(timedOut(this.#seconds))));
+  }
+
+  #waitForDecoder(specifier: string): void {
+    const giveUp = (): void =>
+      this.stop(
+        new ConvertError("timeout", `Cannot fetch ${specifier}: it took more than an hour`),
+      );
+    this.#replaceTimers(
+      announceDownload(specifier, this.#onNotice),
+      new Timer(DOWNLOAD_SECONDS, giveUp),
+    );
+  }
+
   #post({ job, seconds }: ToWorker): void {
-    if (!(job?.source instanceof Uint8Array)) return this.worker.postMessage({ job, seconds });
+    if (!(job?.source instanceof Uint8Array)) return this.#worker.postMessage({ job, seconds });
     // Cloning would copy the bytes twice, and with them all the rest of their buffer.
     const source = new Uint8Array(job.source);
-    this.worker.postMessage({ job: { ...job, source }, seconds }, [source.buffer]);
+    this.#worker.postMessage({ job: { ...job, source }, seconds }, [source.buffer]);
   }
 
   /** Ends the worker, and fails what it was doing. */
   stop(reason = new ConvertError("cancelled", "The conversion was cancelled")): void {
     this.isStopped = true;
-    this.worker.terminate();
+    this.#worker.terminate();
     this.#pending?.reject(reason);
   }
 }

@@ -1,5 +1,5 @@
 // The entry point of a pool's threads.
-import { setDeadline } from "../image_loader/deadline.ts";
+import { setDeadline, watchLoading } from "../image_loader/deadline.ts";
 import type { Job, JobResult } from "./job.ts";
 import { runJob } from "./run_job.ts";
 
@@ -10,6 +10,11 @@ export interface ToWorker {
 }
 /** To the pool: a result, or the bytes of memory that the job needs. */
 export type FromWorker = JobResult | number;
+
+/** Also to the pool: the decoder that the job is waiting for, or none when it has come. */
+export interface Loading {
+  loading?: string;
+}
 
 /** An ordinary photo needs less, and goes ahead without waiting for an answer. */
 const WORTH_ASKING = 2 ** 26;
@@ -23,11 +28,16 @@ function admit(bytes: number): Promise<void> | void {
   return new Promise((resolve) => onAdmitted = resolve);
 }
 
+watchLoading((specifier) => {
+  port.postMessage({ loading: specifier } satisfies Loading);
+  return () => port.postMessage({ loading: undefined } satisfies Loading);
+});
+
 port.onmessage = async ({ data: { job, seconds } }: MessageEvent<ToWorker>): Promise<void> => {
   // A little late, so that the pool's own clock reports the time-out.
   setDeadline(seconds + 1);
   if (!job) return onAdmitted();
-  const result = await runJob(job, admit);
+  const result = await runJob(job, { admit });
   port.postMessage(
     result,
     result.status === "converted" && result.data ? [result.data.buffer] : [],

@@ -41,5 +41,5 @@ export interface Converted {
  * @throws {ConvertError} If an option is invalid, or the image is unknown, damaged or too large.
  */
 export async function convert(bytes: Uint8Array, options: ConvertOptions = {}): Promise<Converted> {
-  return await runPipeline(bytes, resolveImageOptions(options), { name: options.name });
+  return await runPipeline(bytes, resolveImageOptions(options), options.name);
 }

@@ -1,41 +1,30 @@
-import { sweepTemporaryFiles } from "./_atomic_write.ts";
-import { attempt } from "./_paths.ts";
-import { asConvertError } from "./_failure.ts";
-import { plan } from "./_plan.ts";
+import { pause } from "../_core/timers.ts";
+import { Inputs } from "./files/inputs.ts";
+import { runFiles } from "./files/run_files.ts";
 import type { JobRunner } from "./job.ts";
-import { type ImageOptions, resolveImageOptions } from "./options.ts";
-import { Pool, type PoolOptions } from "./pool.ts";
-import { type RunOptions, runTasks, type Summary, type Task } from "./run_tasks.ts";
+import type { ImageOptions } from "./options.ts";
+import type { NoticeOptions, PoolOptions } from "./pool.ts";
+import type { RunOptions, Summary } from "./run_tasks.ts";
 
 /** Options for {@linkcode convertFiles}. */
-export interface ConvertFilesOptions extends ImageOptions, PoolOptions, RunOptions {
+export interface ConvertFilesOptions extends ImageOptions, PoolOptions, RunOptions, NoticeOptions {
   /** Converts subfolders too, and mirrors them. */
   recursive?: boolean;
   /** Replaces existing outputs, but never a source. */
   overwrite?: boolean;
+  /** Gives a source a longer name if a file that is not known to show it is in its way. */
+  keepBoth?: boolean;
+  /** Leaves out files and folders whose paths end with what fits one of these shell patterns. */
+  exclude?: string[];
+  /** Flushes each file and its folder to the disk before it counts as done. */
+  sync?: boolean;
   /** What runs the jobs. By default, a pool that lasts for this call. */
   runner?: JobRunner;
 }
 
-/** A thread takes longer to start than our own decoders take for a file of this size. */
-const SMALL_FILE = 2 ** 25;
-
-/** Runs a lone PNG or JPEG on this thread. Other decoders are not ours, and get the pool's time limit. */
-function withoutThreadIfSimple(pool: Pool, input: string): JobRunner {
-  const isSimple = attempt(() => {
-    const { isFile, size } = Deno.statSync(input), start = new Uint8Array(2);
-    if (!isFile || size > SMALL_FILE) return false;
-    using file = Deno.openSync(input);
-    file.readSync(start);
-    return ["8950", "ffd8"].includes(start.toHex());
-  });
-  if (!isSimple) return pool;
-  const run: JobRunner["run"] = async (job) => (await import("./run_job.ts")).runJob(job);
-  return { capacity: 1, run, [Symbol.asyncDispose]: () => Promise.resolve() };
-}
-
 /**
- * Converts a folder's images, or one file, into `output`; without `output`, beside the sources.
+ * Converts a file, a folder's images, or a list of both, into `output`; without `output`, beside
+ * the sources. A list may still be arriving.
  * Sources and existing outputs are left alone, and a file appears only when it is whole.
  *
  * @example Usage
@@ -49,41 +38,40 @@ function withoutThreadIfSimple(pool: Pool, input: string): JobRunner {
  * await Deno.remove(output, { recursive: true });
  * ```
  *
- * @throws {ConvertError} If an option, the input or the output is unusable. An image that fails is
- * a result instead.
+ * @throws {ConvertError} If an option, the output or a lone input is unusable. An image that fails is
+ * a result instead, and so is a missing input of a list.
  */
 export async function convertFiles(
-  input: string,
+  input: string | Iterable<string> | AsyncIterable<string>,
   output?: string,
   options: ConvertFilesOptions = {},
 ): Promise<Summary> {
-  const settings = resolveImageOptions(options), { recursive, overwrite, dryRun } = options;
-  const onFolder = dryRun ? undefined : sweepTemporaryFiles;
-  function* tasks(): Generator<Task> {
-    try {
-      for (const { result, ...paths } of plan(input, output, { recursive, overwrite, onFolder })) {
-        yield result
-          ? { ...paths, result }
-          : { ...paths, job: { ...paths, overwrite, options: settings } };
-      }
-    } catch (error) {
-      throw asConvertError(error);
-    }
-  }
-  await using pool = new Pool(options);
-  return await runTasks(tasks(), options.runner ?? withoutThreadIfSimple(pool, input), options);
+  return await runFiles(input, output, options);
 }
+
+/** Counting gives way to other work this often. */
+const COUNTING_MILLISECONDS = 10;
 
 /** How many results {@linkcode convertFiles} will report. It yields to other work as it counts. */
 export async function countFiles(
-  input: string,
+  input: string | Iterable<string>,
   output?: string,
-  { recursive, signal }: Pick<ConvertFilesOptions, "recursive" | "signal"> = {},
+  options: Pick<ConvertFilesOptions, "recursive" | "exclude" | "signal"> = {},
 ): Promise<number> {
+  const inputs = new Inputs(output, options);
   let count = 0;
-  for (const _ of plan(input, output, { recursive })) {
-    if (++count % 256 === 0) await new Promise((resolve) => setTimeout(resolve));
-    if (signal?.aborted) break;
+  if (typeof input === "string") inputs.addOnly(input);
+  else count += [...input].filter((path) => inputs.add(path)).length;
+  let yieldedAt = performance.now();
+  for (const destination of inputs.destinations.values()) {
+    count += destination.files.length;
+    for (const { images, ended } of inputs.walk(destination)) {
+      count += images.length + ended.length;
+      if (options.signal?.aborted) return count;
+      if (performance.now() - yieldedAt < COUNTING_MILLISECONDS) continue;
+      await pause(0);
+      yieldedAt = performance.now();
+    }
   }
   return count;
 }

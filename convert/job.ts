@@ -12,6 +12,8 @@ export interface Job {
   output?: string;
   /** Whether an existing output is replaced. */
   overwrite?: boolean;
+  /** Whether the output is flushed to the disk before it counts as done. A replacement always is. */
+  sync?: boolean;
   /** How to convert it. */
   options?: ImageOptions;
 }
@@ -42,8 +44,15 @@ export interface JobConverted {
 export interface JobSkipped {
   /** Tells the kinds of result apart. */
   status: "skipped";
-  /** The output is there already; the source is clutter; or the output would replace a source. */
-  reason: "exists" | "not_an_image" | "is_source";
+  /**
+   * A file has the output's name; the source is clutter; the output would replace a source; or the
+   * source is itself the output of an in-place run.
+   */
+  reason: "exists" | "not_an_image" | "is_source" | "is_output";
+  /** With `"exists"`: that file is not known to show this source, which is therefore left out. */
+  conflict?: true;
+  /** With `"not_an_image"`: it is named as an image of a format that cannot be read. */
+  unsupported?: true;
 }
 
 /** A job that failed. */

@@ -19,7 +19,7 @@ export { type OptionSpec, type OptionSpecs, parseOption } from "./option_spec.ts
 export { IMAGE_OPTIONS, type ImageOptions } from "./options.ts";
 export { sweepTemporaryFiles } from "./_atomic_write.ts";
 export { safeJpegName } from "./output_names.ts";
-export { Pool, POOL_OPTIONS, type PoolOptions } from "./pool.ts";
+export { type NoticeOptions, Pool, POOL_OPTIONS, type PoolOptions } from "./pool.ts";
 export {
   type JobPlanned,
   type Outcome,

@@ -24,6 +24,8 @@ export interface ImageOptions {
   progressive?: boolean;
   /** Gives the best picture of at most this size. `quality` is then the highest to try; by default 100. */
   maxBytes?: number;
+  /** With `maxBytes`, makes the picture smaller where that looks better than a lower quality. */
+  shrinkToFit?: boolean;
   /** Makes a JPEG source smaller without changing a pixel. Other sources fail. */
   lossless?: boolean;
   /** Encodes a JPEG source anew even where that makes it larger. Otherwise it is then recoded losslessly. */
@@ -77,6 +79,7 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
     help: "Write files that sharpen as they load, as best does anyway",
   },
   maxBytes: { type: "size", help: "The best picture that fits this size, such as 200k" },
+  shrinkToFit: { type: "boolean", help: "With --max-bytes: fewer pixels, where that looks better" },
   lossless: { type: "boolean", help: "Make JPEG sources smaller without changing a pixel" },
   reencode: { type: "boolean", help: "Encode a JPEG source anew even if it grows" },
   maxWidth: { type: "integer", help: "Shrink to at most this many pixels wide" },

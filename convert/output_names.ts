@@ -6,7 +6,8 @@ export const IN_PLACE_SUFFIX = ".new.jpg";
 const LONGEST_NAME = 255;
 const encoder = new TextEncoder();
 
-function folded(name: string): string {
+/** What a name is compared by. */
+export function folded(name: string): string {
   return name.normalize().toLowerCase();
 }
 
@@ -78,4 +79,35 @@ export function nameOutputs(sources: string[], folders: string[], inPlace: boole
   const suffix = inPlace ? IN_PLACE_SUFFIX : ".jpg";
   const wanting = tally([...stems.map((stem) => stem + suffix), ...folders]);
   return stems.map((stem, i) => uniqueName(stem, suffix, sources[i], wanting(stem + suffix) > 1));
+}
+
+/** Every name that `nameOutputs` may give a source, whatever lies beside it. */
+export function possibleNames(source: string, inPlace: boolean): string[] {
+  const suffix = inPlace ? IN_PLACE_SUFFIX : ".jpg";
+  const stems = inPlace ? [source] : [stemOf(source), source];
+  return [false, true].flatMap((isTaken) =>
+    stems.map((stem) => uniqueName(stem, suffix, source, isTaken))
+  );
+}
+
+/** The name that keeps a source's extension: `a.png.jpg`. */
+export function longName(source: string, inPlace: boolean): string {
+  return uniqueName(source, inPlace ? IN_PLACE_SUFFIX : ".jpg", source, false);
+}
+
+/** The name of last resort, with a hash of `identity`: `a-0123abcd.jpg`. */
+export function hashedName(source: string, inPlace: boolean, identity: string): string {
+  if (inPlace) return uniqueName(source, IN_PLACE_SUFFIX, identity, true);
+  return uniqueName(stemOf(source), ".jpg", identity, true);
+}
+
+/** What all of a source's hashed names have in common; `undefined` for other names. */
+export function withoutHash(name: string): string | undefined {
+  const rest = name.replace(/-[\da-f]{8}(?=(\.new)?\.jpg$)/, "");
+  return rest === name ? undefined : folded(rest);
+}
+
+/** Sources can want the same name only if this is the same. */
+export function familyOf(source: string): string {
+  return folded(source).replace(/(?<=.)\..*/s, "");
 }

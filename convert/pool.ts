@@ -1,6 +1,7 @@
 import { Budget } from "./_budget.ts";
 import { asConvertError } from "./_failure.ts";
 import { Thread } from "./_thread.ts";
+import { LARGE_JOB, secondsFor } from "./_time_limit.ts";
 import { ConvertError } from "./error.ts";
 import { failedBy, type Job, type JobResult, type JobRunner } from "./job.ts";
 import { type OptionSpec, resolveOptions } from "./option_spec.ts";
@@ -19,6 +20,12 @@ export interface PoolOptions {
    * @default {60}
    */
   timeLimit?: number;
+}
+
+/** For what a user should know, and is no result. */
+export interface NoticeOptions {
+  /** Hears that a decoder is being downloaded, say, or that subfolders were left out. */
+  onNotice?: (message: string) => void;
 }
 
 /** The declarations of {@linkcode PoolOptions}. */
@@ -43,9 +50,6 @@ export const POOL_OPTIONS: Readonly<Record<keyof PoolOptions, OptionSpec>> = {
   },
 };
 
-/** After a job of this many bytes its thread is replaced, because wasm memory never shrinks. */
-const LARGE_JOB = 250e6;
-
 /**
  * Converts images on worker threads, which start as they are needed. A decoder that hangs or
  * crashes costs one image: its thread is replaced.
@@ -68,15 +72,18 @@ export class Pool implements JobRunner {
   readonly #memory: Budget;
   readonly #threads = new Set<Thread>();
   readonly #idle: Thread[] = [];
+  readonly #onNotice?: (message: string) => void;
+  readonly #noticed = new Set<string>();
   #isClosed = false;
 
   /** Makes a pool. No thread starts until there is a job for it. */
-  constructor(options: PoolOptions = {}) {
+  constructor(options: PoolOptions & NoticeOptions = {}) {
     const { jobs, maxMemory, timeLimit } = resolveOptions(POOL_OPTIONS, options) as Required<
       PoolOptions
     >;
     this.capacity = jobs ?? navigator.hardwareConcurrency;
     this.#timeLimit = timeLimit;
+    this.#onNotice = options.onNotice;
     this.#turns = new Budget(this.capacity);
     this.#memory = new Budget(maxMemory);
   }
@@ -105,12 +112,18 @@ export class Pool implements JobRunner {
     return new Worker(new URL("./_worker.ts", import.meta.url), { type: "module" });
   }
 
+  /** All threads wait for the same decoder. */
+  #noticeOnce(message: string): void {
+    if (!this.#noticed.has(message)) this.#onNotice?.(message);
+    this.#noticed.add(message);
+  }
+
   #freeThread(): Thread {
     for (let thread; (thread = this.#idle.pop());) {
       if (!thread.isStopped) return thread;
       this.#threads.delete(thread);
     }
-    const thread = new Thread(this.startWorker());
+    const thread = new Thread(this.startWorker(), (message) => this.#noticeOnce(message));
     this.#threads.add(thread);
     return thread;
   }
@@ -119,9 +132,10 @@ export class Pool implements JobRunner {
     let answer = await thread.ask({ job, seconds: this.#timeLimit });
     if (typeof answer === "number") {
       using _share = await this.#memory.claim(answer);
-      const size = answer / LARGE_JOB;
-      answer = await thread.ask({ seconds: this.#timeLimit * Math.max(1, size) }) as JobResult;
-      if (size > 1) thread.stop();
+      const bytes = answer;
+      answer = await thread.ask({ seconds: secondsFor(this.#timeLimit, bytes) }) as JobResult;
+      // Wasm memory never shrinks.
+      if (bytes > LARGE_JOB) thread.stop();
     }
     if (answer.status === "failed" && answer.code === "crashed") thread.stop();
     return answer;

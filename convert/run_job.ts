@@ -1,7 +1,7 @@
 import { writeAtomically } from "./_atomic_write.ts";
 import { asConvertError, onFiles } from "./_failure.ts";
 import { attempt } from "./_paths.ts";
-import { type Admit, runPipeline } from "./_pipeline.ts";
+import { runPipeline, type Supervisor } from "./_pipeline.ts";
 import { ConvertError } from "./error.ts";
 import { failedBy, type Job, type JobResult } from "./job.ts";
 import { resolveImageOptions } from "./options.ts";
@@ -35,14 +35,15 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
 }
 
 /** Runs a job on this thread. */
-export async function runJob(job: Job, admit?: Admit): Promise<JobResult> {
+export async function runJob(job: Job, supervisor: Supervisor = {}): Promise<JobResult> {
   try {
-    const { source, output, overwrite } = job, settings = resolveImageOptions(job.options ?? {});
+    const { source, output, overwrite, sync } = job,
+      settings = resolveImageOptions(job.options ?? {});
     using file = typeof source === "string"
       ? onFiles("read the file", () => readSource(source))
       : undefined;
     const bytes = file?.bytes ?? source as Uint8Array, name = file ? source as string : job.name;
-    const { data, ...facts } = await runPipeline(bytes, settings, { name, admit });
+    const { data, ...facts } = await runPipeline(bytes, settings, name, supervisor);
     const result = {
       status: "converted",
       ...facts,
@@ -52,6 +53,7 @@ export async function runJob(job: Job, admit?: Admit): Promise<JobResult> {
     if (output === undefined) return { ...result, data };
     const written = writeAtomically(output, data, {
       overwrite,
+      sync,
       modified: settings.strip ? null : file?.modified,
     });
     return written ? result : { status: "skipped", reason: "exists" };

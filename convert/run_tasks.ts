@@ -18,6 +18,8 @@ export interface Summary {
   converted: number;
   /** Existing outputs and clutter. */
   skipped: number;
+  /** Of those skipped, the sources whose output's name another file has. Absent if there are none. */
+  conflicts?: number;
   /** Images and folders that failed. */
   failed: number;
   /** The size of the converted sources. */
@@ -48,6 +50,9 @@ export async function runTasks(
     if (result.status === "converted") {
       summary.bytesIn += result.bytesIn;
       summary.bytesOut += result.bytesOut;
+    }
+    if (result.status === "skipped" && result.conflict) {
+      summary.conflicts = (summary.conflicts ?? 0) + 1;
     }
     onResult?.({ source, output, ...result });
   };

@@ -8,6 +8,29 @@ export function setDeadline(seconds: number): void {
   deadline = performance.now() + 1000 * seconds;
 }
 
+/** Hears that a library starts to load, and returns what is to hear of the end. */
+export type LoadingWatcher = (specifier: string) => () => void;
+
+const watchers = new Set<LoadingWatcher>();
+
+/** Tells `watcher` of each library that this thread loads, until the result is disposed of. */
+export function watchLoading(watcher: LoadingWatcher): Disposable {
+  watchers.add(watcher);
+  return { [Symbol.dispose]: () => watchers.delete(watcher) };
+}
+
+/** Loads a library, which may mean a download, with the clocks stopped. */
+export async function offTheClock<T>(specifier: string, load: () => Promise<T>): Promise<T> {
+  const start = performance.now();
+  const ends = [...watchers].map((watcher) => watcher(specifier));
+  try {
+    return await load();
+  } finally {
+    deadline += performance.now() - start;
+    for (const end of ends) end();
+  }
+}
+
 /** Whether an error means that a library was cut off in mid-step, and must not be called again. */
 export function isAbrupt(error: unknown): boolean {
   return error instanceof WebAssembly.RuntimeError ||

@@ -19,6 +19,8 @@ export interface DecodeHints {
   ycbcr?: "444" | "422" | "420";
   /** They will be neither moved nor filtered on their way there. */
   untouched?: boolean;
+  /** To be called during long work that gives no strip. It may throw. */
+  onProgress?: () => void;
 }
 
 /** A file of which only the header has been read. */

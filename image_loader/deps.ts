@@ -1,5 +1,6 @@
 // Each library is downloaded and loaded when a file first needs it. The specifiers are constants
 // because Deno resolves every literal one at each start, which would add 35 ms to any job.
+import { offTheClock } from "./deadline.ts";
 import { ImageError } from "./error.ts";
 
 const MAGICK = "npm:@imagemagick/magick-wasm@0.0.43";
@@ -17,15 +18,15 @@ export function once<T>(load: () => Promise<T>): () => Promise<T> {
     });
 }
 
-function importPackage<T>(specifier: string): Promise<T> {
-  return import(specifier).catch((cause) => {
-    throw new ImageError(
-      "unsupported",
-      "image",
-      `its decoder, ${specifier}, could not be fetched (${cause.message})`,
-      { cause },
-    );
-  });
+async function importPackage<T>(specifier: string, file = ""): Promise<T> {
+  try {
+    return await offTheClock(specifier, () => import(specifier + file));
+  } catch (cause) {
+    const detail = (cause as Error).message.trim().split("\n").at(-1)!.trim();
+    const reason = `its decoder, ${specifier}, is not on this machine and could not be fetched ` +
+      `(${detail}); run this again while online, or "deno cache ${specifier}"`;
+    throw new ImageError("unsupported", "image", reason, { cause });
+  }
 }
 
 function readPackageFile(specifier: string): Uint8Array<ArrayBuffer> {
@@ -49,7 +50,8 @@ export async function importMagick(policy: string): Promise<Magick> {
 export const importWebp: () => Promise<(file: ArrayBuffer) => Promise<ImageData>> = once(
   async () => {
     const webp = await importPackage<typeof import("npm:@jsquash/webp@1.5.0/decode.js")>(
-      `${WEBP}/decode.js`,
+      WEBP,
+      "/decode.js",
     );
     const wasm = readPackageFile(`${WEBP}/codec/dec/webp_dec.wasm`);
     await (webp.init as (module: unknown) => Promise<void>)(new WebAssembly.Module(wasm));

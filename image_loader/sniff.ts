@@ -37,6 +37,21 @@ export function hasImageExtension(name: string): boolean {
   return IMAGE_EXTENSION.test(name);
 }
 
+// deno-fmt-ignore
+const UNREADABLE_EXTENSIONS = new Set([
+  "3fr", "ai", "arw", "bpg", "cin", "cr2", "cr3", "crw", "cur", "dcm", "dcr", "dds", "djvu", "dng",
+  "dpx", "emf", "eps", "erf", "exr", "fit", "fits", "flif", "hdp", "icns", "iff", "iiq", "jb2",
+  "jbig", "jls", "jng", "jxr", "jxs", "kdc", "kra", "ktx", "ktx2", "lbm", "mef", "miff", "mng",
+  "mos", "mrw", "nef", "nrw", "ora", "orf", "pct", "pcx", "pef", "pfm", "pict", "raf", "ras", "raw",
+  "rw2", "rwl", "sgi", "sr2", "srf", "srw", "svgz", "wbmp", "wdp", "wmf", "x3f", "xbm", "xcf", "xpm",
+  "xwd",
+]);
+
+/** Whether a file's name is that of an image in a format that cannot be read. */
+export function hasUnreadableExtension(name: string): boolean {
+  return UNREADABLE_EXTENSIONS.has(/\.(\w+)$/.exec(name)?.[1].toLowerCase() ?? "");
+}
+
 /** The text of an XML file, by its byte-order mark or else its declaration. */
 export function decodeXml(bytes: Uint8Array): string {
   const marked = ["\xff\xfe", "\xfe\xff"].findIndex((mark) => hasSignature(bytes, mark));

@@ -23,11 +23,12 @@ function readAllScans(
   reader: ScanReader,
   { frame }: JpegHeader,
   scan: Scan | undefined,
+  onProgress?: () => void,
 ): number {
   const blocks = arena.allocate(frame.bytes);
   arena.view(blocks, frame.bytes).fill(0);
   for (; scan; scan = reader.nextScan()) {
-    for (const _ of reader.readScan(scan, (offset) => blocks + offset));
+    for (const _ of reader.readScan(scan, (offset) => blocks + offset)) onProgress?.();
   }
   return blocks;
 }
@@ -37,6 +38,7 @@ export function* decodeStrips(
   bytes: Uint8Array,
   header: JpegHeader,
   how: Reconstruction,
+  onProgress?: () => void,
 ): Generator<Uint8Array> {
   using arena = new Arena<Kernels>(module);
   const { frame } = header, reader = startReading(arena, bytes, header), scan = reader.nextScan();
@@ -47,7 +49,7 @@ export function* decodeStrips(
     for (const _ of reader.readScan(scan, clearedRow)) yield reconstructor.push(row);
     return;
   }
-  const blocks = readAllScans(arena, reader, header, scan);
+  const blocks = readAllScans(arena, reader, header, scan, onProgress);
   const reconstructor = new Reconstructor(arena, header, how);
   for (let y = 0; y < frame.mcusDown; y++) yield reconstructor.push(blocks + y * frame.rowBytes);
 }

@@ -22,6 +22,14 @@ import type { Pixels, PixelStrips } from "./pixels.ts";
 /** Enough blocks to tell which division into scans is smallest. */
 const SAMPLE_BLOCKS = 2000;
 
+/** Follows an encoding. */
+export interface Observer {
+  /** Is called between steps. It may throw, to end the work. */
+  onProgress?(): void;
+  /** Hears which quality fits `maxBytes`. */
+  onFitted?(quality: number): void;
+}
+
 function planFrame(image: PixelStrips, settings: EncodeSettings): Frame {
   const subsampling = chooseSubsampling(settings, image);
   const components = [1, 2, 3].map((id) => ({ id, across: 1, down: 1, steps: [] }));
@@ -72,28 +80,52 @@ function* encodeWhole(
   frame: Frame,
   sampler: Sampler,
   settings: EncodeSettings,
+  observer: Observer,
 ): Generator<Uint8Array> {
   const coefficients = new Coefficients(arena, frame, sampler),
     { maxBytes, restartInterval } = settings;
   const blocks = maxBytes === undefined ? coefficients.blocks : arena.allocate(frame.bytes);
   function encodeAt(quality: number): Generator<Uint8Array> {
+    observer.onProgress?.();
     coefficients.quantise(setQuality(frame, quality, settings), blocks);
     const body = settings.progressive
       ? writeProgressive(arena, frame, blocks, { restartInterval, sampleBlocks: SAMPLE_BLOCKS })
       : writeSequential(arena, frame, rowsOf(frame, blocks), settings);
     return asFile(body, settings);
   }
-  if (maxBytes === undefined) yield* encodeAt(settings.quality);
-  else yield fitSize((quality) => concatBytes([...encodeAt(quality)]), settings.quality, maxBytes);
+  if (maxBytes === undefined) return yield* encodeAt(settings.quality);
+  const fileAt = (quality: number): Uint8Array => concatBytes([...encodeAt(quality)]);
+  const { file, quality } = fitSize(fileAt, settings.quality, maxBytes);
+  observer.onFitted?.(quality);
+  yield file;
 }
 
-function* encodeChunks(image: PixelStrips, settings: EncodeSettings): Generator<Uint8Array> {
+function* encodeChunks(
+  image: PixelStrips,
+  settings: EncodeSettings,
+  observer: Observer = {},
+): Generator<Uint8Array> {
   using arena = borrowEncoder();
   const frame = planFrame(image, settings),
     sampler = new Sampler(arena, frame, image, settings.background);
   const needsWhole = settings.progressive || settings.effort === "best" ||
     settings.maxBytes !== undefined;
-  yield* (needsWhole ? encodeWhole : encodeRowByRow)(arena, frame, sampler, settings);
+  if (needsWhole) yield* encodeWhole(arena, frame, sampler, settings, observer);
+  else yield* encodeRowByRow(arena, frame, sampler, settings);
+}
+
+/** {@linkcode encodeJpeg}, with an observer. */
+export function encodeObserved(
+  image: Pixels | PixelStrips,
+  options: EncodeOptions,
+  observer: Observer,
+): Uint8Array<ArrayBuffer> {
+  const chunks = [];
+  for (const chunk of encodeChunks(resolveImage(image), resolveOptions(options), observer)) {
+    observer.onProgress?.();
+    chunks.push(chunk);
+  }
+  return concatBytes(chunks);
 }
 
 /**
@@ -115,7 +147,7 @@ export function encodeJpeg(
   image: Pixels | PixelStrips,
   options: EncodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
-  return concatBytes([...encodeChunks(resolveImage(image), resolveOptions(options))]);
+  return encodeObserved(image, options, {});
 }
 
 /**

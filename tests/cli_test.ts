@@ -32,6 +32,7 @@ Deno.test("a folder converts once; broken images are named and clutter is skippe
     /^3 converted, 3 skipped, 2 failed; [\d.]+ kB in, [\d.]+ kB out, [\d.]+ s\n$/,
   );
   assert.deepEqual(first.stderr.trim().split("\n").sort(), [
+    "Left out 1 subfolder; --recursive looks in subfolders too",
     "error: in/empty.jpg: Cannot load image: the file is empty",
     "error: in/half.png: Cannot load PNG: the file is truncated: its data ends before the picture does",
   ]);
@@ -146,7 +147,7 @@ Deno.test("a folder with images only in its subfolders points to --recursive", a
   const { code, stderr } = await cli(["in", "out"], { cwd: tree.root });
   assert.deepEqual([code, stderr], [
     0,
-    "No images in in; --recursive looks in its subfolders too\n",
+    "Left out 1 subfolder; --recursive looks in subfolders too\nNo images in in\n",
   ]);
 });
 
@@ -169,9 +170,20 @@ Deno.test("wrong usage exits 2 with one line that says what to do", async () => 
       [["in", "--qualty", "5"], /--qualty: did you mean --quality/],
       [["in", "-q", "101"], /-q must be a whole number from 1 to 100, got "101"/],
       [["in", "--max-width"], /needs a value/],
-      [["in", "out", "more"], /Too many/],
+      [["in", "in", "."], /with -o/],
+      [["in", "in/a.png", "-o", "x.jpg"], /is for one file/],
+      [["in", "--resize", "5"], /did you mean --max-width or --max-height/],
+      [["in", "--width=5"], /did you mean --max-width\?/],
+      [["in", "--out", "x"], /did you mean --output\?/],
+      [["in", "--force"], /did you mean --overwrite\?/],
+      [["in", "-quality", "80"], /did you mean --quality\?/],
+      [["in", "-overwrite"], /did you mean --overwrite\?/],
+      [["in", "--recrusive"], /did you mean --recursive\?/],
+      [["in", "--maximal"], /--maximal: see --help/],
+      [["in", "--shrink-to-fit"], /needs a size/],
+      [["--files-from", "none"], /Cannot read the list "none"/],
       [["nowhere", "out"], /"nowhere": no such file/],
-      [["in", "in/a.png"], /not a folder/],
+      [["in", "-o", "in/a.png"], /not a folder/],
       [["in", "out"], /--allow-write/, ["-R"]],
       [["in", "out"], /--allow-read/, ["-W"]],
     ]

@@ -159,3 +159,50 @@ Deno.test("a worker takes a stored job of version 1, and names what keeps it fro
     ]
   ) assert.throws(() => acceptJob({ ...stored, ...change }, tries), message);
 });
+
+testWith(REDIS, "a queue's URL is taken as meant, or refused with the cause", async () => {
+  await using redis = await startRedis();
+  using tree = pictures(1);
+  const host = `127.0.0.1:${redis.port}`;
+  const cases = [
+    [`${redis.url}/99`, 1, /no database 99/],
+    [`${redis.url}/jobs`, 2, /database's number/],
+    [`redis://:50%off@${host}`, 2, /%25/],
+    // This Redis has no TLS, so only a client that ignores the scheme gets through.
+    [`REDISS://${host}`, 1, /Cannot reach Redis at rediss:/],
+  ];
+  for (const [url, code, message] of cases) {
+    await using submitter = submit(tree, url, "--timeout", 1);
+    assert.equal((await submitter.exited).code, code);
+    assert.match(submitter.output, message);
+  }
+});
+
+testWith(
+  REDIS,
+  "the submitter gives up on a frozen Redis, and on workers that cannot serve it",
+  async () => {
+    using tree = pictures(3);
+    const assertGivesUp = async (submitter, message: RegExp) => {
+      assert.equal((await submitter.exited).code, 1);
+      assert.match(submitter.output, message);
+    };
+    await using redis = await startRedis();
+    await using _elsewhere = await startQueueWorker(`${redis.url}/1`);
+    await using lonely = submit(tree, redis.url, "--timeout", 1);
+    await assertGivesUp(lonely, /only on another.*No worker came/s);
+    await using frozen = submit(tree, redis.url, "--timeout", 3);
+    await frozen.waitFor(/No worker/);
+    redis.freeze();
+    await assertGivesUp(frozen, /Redis did not answer/);
+
+    await using blind = await startRedis((
+      port,
+    ) => ["--port", port, "--rename-command", "CLIENT", ""]);
+    await using waiting = submit(tree, blind.url, "--timeout", 1);
+    await assertGivesUp(waiting, /No worker came.*CLIENT/);
+    await using _worker = await startQueueWorker(blind.url);
+    await using served = submit(tree, blind.url);
+    assert.equal((await served.exited).code, 0);
+  },
+);

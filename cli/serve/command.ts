@@ -56,7 +56,7 @@ async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
     `listen on ${host}`,
   );
 
-  await using pool = new Pool(flags);
+  await using pool = new Pool({ ...flags, onNotice: (message) => writeLine(Deno.stderr, message) });
   using stop = listenForStop();
   const service = createService(pool, { defaults: flags, token, maxUpload, maxWaiting });
   const onError = (error: unknown): void => writeLine(Deno.stderr, `error: ${error}`);

@@ -15,6 +15,13 @@ function meansTheSameEverywhere(background: Rgb): boolean {
   return background.every((level) => level === 0) || background.every((level) => level === 255);
 }
 
+function* reporting(strips: Iterable<Uint8Array>, onProgress: () => void): Generator<Uint8Array> {
+  for (const strip of strips) {
+    onProgress();
+    yield strip;
+  }
+}
+
 /**
  * The pixels to encode; `target` is their size before they are turned. Each step wraps the strips
  * of the one before, so rows flow from the decoder to the encoder while they are in the cache.
@@ -23,6 +30,7 @@ export async function upright(
   image: OpenImage,
   target: Size,
   settings: ImageSettings,
+  onProgress?: () => void,
 ): Promise<Raster> {
   const resizes = isSmaller(target, image);
   const mustConvert = (icc?: Uint8Array): boolean =>
@@ -31,8 +39,10 @@ export async function upright(
   let raster = await image.decode({
     shrink: Math.min(image.width / target.width, image.height / target.height),
     ycbcr: mustConvert(image.metadata.icc) ? undefined : chooseSubsampling(settings, target),
-    untouched: !resizes && image.orientation === 1,
+    untouched: !resizes && image.orientation === 1 && !settings.shrinkToFit,
+    onProgress,
   });
+  if (onProgress) raster = { ...raster, strips: reporting(raster.strips, onProgress) };
   if (raster.channels === 4) {
     if (raster.icc && !meansTheSameEverywhere(background)) raster = await toSrgb(raster);
     raster = flatten(raster, background);

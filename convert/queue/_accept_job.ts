@@ -15,7 +15,7 @@ export function acceptJob(
   root?: string,
 ): Job {
   const unknown = version === JOB_VERSION
-    ? Object.keys(options).find((name) => !Object.hasOwn(IMAGE_OPTIONS, name))
+    ? Object.keys(options).find((name) => name !== "sync" && !Object.hasOwn(IMAGE_OPTIONS, name))
     : undefined;
   if (version !== JOB_VERSION || unknown) {
     throw new ConvertError(
@@ -47,5 +47,6 @@ export function acceptJob(
       `The conversion was given up: ${MOST_TRIES} workers died while they had it`,
     );
   }
-  return { source, output, overwrite, options };
+  const { sync, ...imageOptions } = options;
+  return { source, output, overwrite, options: imageOptions, ...sync && { sync } };
 }

@@ -15,7 +15,8 @@ export interface StoredJob {
   source: string;
   output: string;
   overwrite: boolean;
-  options: ImageOptions;
+  /** `sync` travels here, so that a worker that does not know it refuses the job. */
+  options: ImageOptions & { sync?: boolean };
   /** The id of the submitter, whose list of replies gets the result. */
   submitter: string;
 }

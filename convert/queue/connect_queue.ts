@@ -1,8 +1,10 @@
+import { within } from "../../_core/timers.ts";
+import { makeFolder } from "../_atomic_write.ts";
 import { fileFailure } from "../_failure.ts";
 import { absolute, folderOf } from "../_paths.ts";
 import { ConvertError } from "../error.ts";
 import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
-import { connect, ignore, type Link } from "./_connect.ts";
+import { ANSWER_SECONDS, connect, ignore, type Link } from "./_connect.ts";
 import {
   capacityOf,
   JOB_VERSION,
@@ -32,7 +34,11 @@ interface Pending extends PromiseWithResolvers<JobResult> {
 const WATCH_MILLISECONDS = 1000;
 /** A job is added again after this long. Redis ignores that, unless it has lost the job. */
 const REPEAT_MILLISECONDS = 3000;
+/** The jobs to keep queued when the workers cannot be counted. */
+const BLIND_CAPACITY = 16;
 const REPLIES_AT_ONCE = 256;
+/** Tidying up is not worth a longer wait for a Redis that may be frozen. */
+const TIDY_SECONDS = 2;
 
 class Submitter implements JobRunner {
   /** What the workers take at once, and as much again that waits for them. */
@@ -46,6 +52,10 @@ class Submitter implements JobRunner {
   #lastFolder = "";
   #servedAt = performance.now();
   #hasWorkers = true;
+  #canListWorkers = true;
+  /** When the question for the workers was sent, while it is unanswered. */
+  #askedAt?: number;
+  #isSilent = false;
   #failure?: ConvertError;
 
   constructor(private readonly link: Link, private readonly options: QueueOptions) {
@@ -58,7 +68,7 @@ class Submitter implements JobRunner {
     this.#readReplies();
   }
 
-  async run({ source, output, overwrite = false, options = {} }: Job): Promise<JobResult> {
+  async run({ source, output, overwrite = false, sync, options = {} }: Job): Promise<JobResult> {
     if (this.#failure) throw this.#failure;
     if (typeof source !== "string" || output === undefined) {
       return failedBy(
@@ -71,7 +81,7 @@ class Submitter implements JobRunner {
     // Workers make no folders, so that one without the shared storage fails instead of writing to its own disk.
     const folder = folderOf(output);
     try {
-      if (folder !== this.#lastFolder) Deno.mkdirSync(folder, { recursive: true });
+      if (folder !== this.#lastFolder) makeFolder(folder, sync);
       this.#lastFolder = folder;
     } catch (error) {
       return failedBy(fileFailure(`write "${output}"`, error));
@@ -82,7 +92,7 @@ class Submitter implements JobRunner {
       source: absolute(source),
       output: absolute(output),
       overwrite,
-      options,
+      options: sync ? { ...options, sync } : options,
       submitter: this.#id,
     };
     const pending = { ...Promise.withResolvers<JobResult>(), stored, addedAt: 0 };
@@ -93,13 +103,30 @@ class Submitter implements JobRunner {
 
   /** Learns how many jobs the workers take. */
   async countWorkers(): Promise<void> {
-    const workers = await this.#queue.getWorkers();
+    const { address, database } = this.link;
+    const clients = await this.#queue.getWorkers();
+    // Without CLIENT LIST, BullMQ makes up one worker that has no connection.
+    this.#canListWorkers = clients.every(({ rawname }) => rawname !== undefined);
+    if (!this.#canListWorkers) {
+      this.capacity = BLIND_CAPACITY;
+      if (await this.#isWorkedOn()) this.#servedAt = performance.now();
+      return;
+    }
+    // CLIENT LIST covers all databases.
+    const workers = clients.filter(({ db }) => Number(db) === database);
     this.capacity = 2 * workers.reduce((sum, { rawname }) => sum + capacityOf(rawname), 0) || 1;
     if (workers.length > 0) this.#servedAt = performance.now();
     else if (this.#hasWorkers) {
-      this.options.onNotice?.(`No worker is listening at ${this.link.address}; waiting for one`);
+      const others = clients.length > 0 ? ` on database ${database}, only on another` : "";
+      this.options.onNotice?.(`No worker is listening at ${address}${others}; waiting for one`);
     }
     this.#hasWorkers = workers.length > 0;
+  }
+
+  /** Whether a living worker holds one of our jobs. */
+  async #isWorkedOn(): Promise<boolean> {
+    const locks = [...this.#pending.keys()].map((id) => `${this.#queue.toKey(id)}:lock`);
+    return locks.length > 0 && await this.link.redis.exists(...locks) > 0;
   }
 
   #add(jobId: string, pending: Pending): void {
@@ -131,27 +158,41 @@ class Submitter implements JobRunner {
   /** A job that ran twice replies twice; the second is ignored. */
   #settle(text: string): void {
     const { id, result }: Reply = JSON.parse(text);
+    this.#servedAt = performance.now();
     this.#pending.get(id)?.resolve(result);
     this.#pending.delete(id);
   }
 
   #watch(): void {
-    const { link: { redis, address }, options: { timeout = 30 } } = this,
-      now = performance.now(),
-      isUp = redis.status === "ready";
+    const { timeout = 30, onNotice } = this.options;
+    const now = performance.now();
+    const isSilent = now - (this.#askedAt ?? now) > WATCH_MILLISECONDS / 2;
     if (this.#pending.size === 0) this.#servedAt = now;
     if (now - this.#servedAt > 1000 * timeout + WATCH_MILLISECONDS) {
-      const cause = isUp ? `No worker came to ${address}` : `Redis did not come back at ${address}`;
-      const advice = isUp
-        ? 'start one with "image-to-jpeg worker --queue ...", and run this again'
-        : "run this again to go on";
-      return this.#giveUp(new ConvertError("queue", `${cause} within ${timeout} s; ${advice}`));
+      return this.#giveUp(new ConvertError("queue", this.#whyUnserved(timeout, isSilent)));
     }
-    if (!isUp) return;
-    this.countWorkers().catch(ignore);
+    if (this.link.redis.status !== "ready") return;
+    if (this.#askedAt !== undefined) {
+      if (this.#isSilent || now - this.#askedAt < 1000 * ANSWER_SECONDS) return;
+      this.#isSilent = true;
+      return onNotice?.(`Redis at ${this.link.address} does not answer; waiting for it`);
+    }
+    this.#askedAt = now;
+    this.#isSilent = false;
+    this.countWorkers().catch(ignore).finally(() => this.#askedAt = undefined);
     for (const [id, pending] of this.#pending) {
       if (now - pending.addedAt > REPEAT_MILLISECONDS) this.#add(id, pending);
     }
+  }
+
+  #whyUnserved(timeout: number, isSilent: boolean): string {
+    const { redis, address, database } = this.link;
+    const again = `within ${timeout} s; run this again to go on`;
+    if (redis.status !== "ready") return `Redis did not come back at ${address} ${again}`;
+    if (isSilent) return `Redis did not answer at ${address} ${again}`;
+    const blind = this.#canListWorkers ? "" : " (this Redis has no CLIENT command to list them)";
+    return `No worker came to ${address}, database ${database}, within ${timeout} s${blind}; ` +
+      'start one with "image-to-jpeg worker --queue ...", and run this again';
   }
 
   #giveUp(failure: ConvertError): void {
@@ -165,11 +206,14 @@ class Submitter implements JobRunner {
     this.#giveUp(new ConvertError("cancelled", "The conversion was cancelled"));
     this.#replies.disconnect();
     if (redis.status === "ready") {
-      await Promise.allSettled([...this.#pending.keys()].map((id) => this.#queue.remove(id)));
-      await redis.del(repliesKey(this.#id));
+      const removals = [...this.#pending.keys()].map((id) => this.#queue.remove(id));
+      await within(
+        TIDY_SECONDS,
+        Promise.allSettled([...removals, redis.del(repliesKey(this.#id))]),
+      );
     }
     redis.disconnect();
-    await this.#queue.close().catch(ignore);
+    await within(TIDY_SECONDS, this.#queue.close().catch(ignore));
   }
 }
 
@@ -189,9 +233,12 @@ class Submitter implements JobRunner {
  */
 export async function connectQueue(url: string, options: QueueOptions = {}): Promise<JobRunner> {
   const submitter = new Submitter(await connect(url, options.onNotice), options);
-  await submitter.countWorkers().catch(async (error) => {
+  try {
+    const counted = submitter.countWorkers().then(() => true);
+    if (!await within(ANSWER_SECONDS, counted)) throw new Error("Redis does not answer");
+    return submitter;
+  } catch (error) {
     await submitter[Symbol.asyncDispose]();
-    throw new ConvertError("queue", `Cannot use the queue: ${error.message}`);
-  });
-  return submitter;
+    throw new ConvertError("queue", `Cannot use the queue: ${(error as Error).message}`);
+  }
 }

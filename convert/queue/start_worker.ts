@@ -1,3 +1,4 @@
+import { within } from "../../_core/timers.ts";
 import { asConvertError, onFiles } from "../_failure.ts";
 import { failedBy, type JobResult } from "../job.ts";
 import { Pool, type PoolOptions } from "../pool.ts";
@@ -25,7 +26,7 @@ const RECOVERY = {
 };
 /** Replies that no submitter collects go after this many seconds. */
 const REPLY_LIFE = 600;
-const CLOSE_MILLISECONDS = 3000;
+const CLOSE_SECONDS = 3;
 
 /**
  * Takes jobs from a Redis queue, and runs them on a pool, until it is disposed of; then it finishes
@@ -77,10 +78,8 @@ export async function startWorker(
       const closed = worker.close().catch(ignore);
       while (running.size > 0) await Promise.all(running);
       // Without Redis, closing would never end. The outputs are written, and that is what counts.
-      const patience = Promise.withResolvers<void>(),
-        timer = setTimeout(patience.resolve, CLOSE_MILLISECONDS);
-      await Promise.race([closed, patience.promise.then(() => Promise.all(running))]);
-      clearTimeout(timer);
+      await within(CLOSE_SECONDS, closed);
+      await Promise.all(running);
       redis.disconnect();
       await pool[Symbol.asyncDispose]();
     },

@@ -21,7 +21,12 @@ function decode(
     width: Math.ceil(frame.width / shrink),
     height: Math.ceil(frame.height / shrink),
     channels: frame.components.length as 1 | 3 | 4,
-    strips: decodeStrips(bytes, header, { shrink, raw: ycbcr, smooth: !keepsChroma }),
+    strips: decodeStrips(
+      bytes,
+      header,
+      { shrink, raw: ycbcr, smooth: !keepsChroma },
+      hints.onProgress,
+    ),
     shrunk: shrink,
     ycbcr,
     icc,

@@ -13,6 +13,7 @@ export async function startRedis(flags = (port: number): unknown[] => ["--port",
     ask: async (...command: string[]) =>
       (await run("redis-cli", ["-p", port, ...command])).stdout.trim(),
     stop: () => server.kill("SIGKILL"),
+    freeze: () => void server.kill("SIGSTOP"),
     restart: async () => void (server = await begin()),
     [Symbol.asyncDispose]: () => server[Symbol.asyncDispose](),
   };

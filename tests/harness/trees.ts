@@ -18,11 +18,11 @@ export function tempTree(files: Record<string, Uint8Array | string> = {}) {
     path,
     write,
     read: (name: string) => Deno.readFileSync(path(name)),
-    /** Every file below `folder`, sorted; none if there is no such folder. */
+    /** Every file below `folder` but the index of downloads, sorted; none if there is no such folder. */
     list(folder = "") {
       try {
         return readdirSync(path(folder), { recursive: true, withFileTypes: true }).filter((entry) =>
-          entry.isFile()
+          entry.isFile() && entry.name !== ".image-to-jpeg.json"
         )
           .map((entry) => relative(path(folder), join(entry.parentPath, entry.name))).sort();
       } catch (error) {

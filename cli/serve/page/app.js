@@ -20,7 +20,7 @@ const AT_ONCE = 3;
 const PLAIN_WORDS = {
   unauthorized: "Enter the access token above.",
   not_an_image: "This is not an image that can be converted.",
-  does_not_fit: "This does not fit the file size limit. Try a smaller longest side.",
+  does_not_fit: "This does not fit the file size limit. Raise it, or remove the camera details.",
 };
 
 /** @type {Item[]} */
@@ -99,7 +99,7 @@ function readSettings() {
   return new URLSearchParams({
     quality: element("quality").value,
     ...side && { "max-width": side, "max-height": side },
-    ...limit && { "max-bytes": 1000 * limit },
+    ...limit && { "max-bytes": 1000 * limit, "shrink-to-fit": true },
     ...element("strip").checked && { strip: true },
   });
 }

@@ -1,0 +1,34 @@
+// Keeps a photo that a glob may have put in the output's place.
+import { hasSignature } from "../../jpeg/bytes.ts";
+import { writeAtomically } from "../_atomic_write.ts";
+import { onFiles } from "../_failure.ts";
+import { attempt } from "../_paths.ts";
+import type { Comparer } from "./likeness.ts";
+import { carriesTime } from "./owners.ts";
+
+/** Whether a JPEG starts as all of ours do. A camera's starts with its EXIF block instead. */
+function hasOurStart(jpeg: Uint8Array): boolean {
+  return hasSignature(jpeg, "\xff\xd8\xff\xe0");
+}
+
+async function isOwnOutput(source: string, output: string, comparer: Comparer): Promise<boolean> {
+  const [likeness] = await comparer.compare({ source }, [output]);
+  if (likeness !== "alike") return likeness === "same";
+  // The next photo of a burst looks alike too, and may have the same time.
+  const time = Deno.statSync(source).mtime?.getTime() ?? NaN;
+  return carriesTime(Deno.statSync(output), time) && hasOurStart(Deno.readFileSync(output));
+}
+
+/** Copies `output` to `output.bak`, unless it was made from `source` or that exists. Returns that name. */
+export async function backUp(
+  source: string,
+  output: string,
+  comparer: Comparer,
+): Promise<string | undefined> {
+  const backup = `${output}.bak`;
+  if (attempt(() => Deno.lstatSync(backup))) return undefined;
+  if (await isOwnOutput(source, output, comparer)) return undefined;
+  const data = onFiles(`read "${output}"`, () => Deno.readFileSync(output));
+  writeAtomically(backup, data, { sync: true, modified: Deno.statSync(output).mtime });
+  return backup;
+}

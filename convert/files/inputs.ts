@@ -1,0 +1,130 @@
+// Sorts the inputs of a run by the folder that they go into, and knows which files are sources.
+import { asConvertError, fileFailure } from "../_failure.ts";
+import { attempt, folderOf, join, realPathOf, splitPath } from "../_paths.ts";
+import { ConvertError } from "../error.ts";
+import { failedBy, type JobResult } from "../job.ts";
+import { IN_PLACE_SUFFIX } from "../output_names.ts";
+import { matcherFor } from "./glob.ts";
+import { type Found, type Visit, Walk, type WalkOptions } from "./walk.ts";
+
+/** An output folder, and the inputs that go into it. */
+export interface Destination {
+  path: string;
+  /** The named files that have not been planned yet. */
+  files: Found[];
+  folders: string[];
+}
+
+/** Whether a path is an in-place output that lies beside its source. */
+function isInPlaceOutput(path: string): boolean {
+  if (!path.endsWith(IN_PLACE_SUFFIX)) return false;
+  const source = path.slice(0, -IN_PLACE_SUFFIX.length).replace(/-[\da-f]{8}$/, "");
+  return attempt(() => Deno.statSync(source).isFile) ?? false;
+}
+
+/** The inputs of one run. */
+export class Inputs {
+  /** By real path. */
+  readonly destinations = new Map<string, Destination>();
+  readonly #output?: string;
+  readonly #named = new Set<string>();
+  readonly #walkOptions: WalkOptions;
+  readonly #realFolders = new Map<string, string>();
+  #sourceFolders?: Map<string, { inPlace: boolean }>;
+  readonly #linked = new Set<string>();
+
+  /** Without `output`, each input is converted in place. */
+  constructor(output: string | undefined, options: { recursive?: boolean; exclude?: string[] }) {
+    const { recursive, exclude = [] } = options;
+    this.#output = output;
+    this.#walkOptions = { recursive, isExcluded: matcherFor(exclude), named: this.#named };
+  }
+
+  /** Adds the only input of a run. Throws if it is unusable. */
+  addOnly(path: string): void {
+    if (this.#walkOptions.isExcluded(path) && attempt(() => Deno.statSync(path).isFile)) return;
+    this.#add(path);
+  }
+
+  /** Adds one of many inputs. Returns its result, if that is known already. */
+  add(path: string): JobResult | undefined {
+    if (this.#walkOptions.isExcluded(path)) return undefined;
+    try {
+      const isOutput = isInPlaceOutput(path) && this.#isInPlace(path);
+      if (isOutput) return { status: "skipped", reason: "is_output" };
+      this.#add(path);
+    } catch (error) {
+      return failedBy(asConvertError(error));
+    }
+  }
+
+  /** The destination for an output folder, which is made if it is new. */
+  destinationAt(path: string): Destination {
+    const real = this.#realFolder(path);
+    if (!this.destinations.has(real)) this.destinations.set(real, { path, files: [], folders: [] });
+    return this.destinations.get(real)!;
+  }
+
+  /** Walks a destination's folders. */
+  walk({ path, folders }: Destination): Generator<Visit> {
+    return new Walk(path, this.#walkOptions).from(folders);
+  }
+
+  /** Whether a file is, or stands for, a source of the run. All inputs must have been added. */
+  isSource(path: string): boolean {
+    const real = realPathOf(path);
+    const folder = (this.#sourceFolders ??= this.#findSources()).get(realPathOf(folderOf(real)));
+    const isInFolder = folder !== undefined && !(folder.inPlace && real.endsWith(IN_PLACE_SUFFIX));
+    return isInFolder || this.#named.has(real) || this.#linked.has(real);
+  }
+
+  #add(path: string): void {
+    let info: Deno.FileInfo;
+    try {
+      info = Deno.statSync(path);
+    } catch (error) {
+      throw fileFailure(`read "${path}"`, error);
+    }
+    if (!info.isFile && !info.isDirectory) {
+      const reason = "it is neither a file nor a folder";
+      throw new ConvertError("file_system", `Cannot read "${path}": ${reason}`);
+    }
+    const real = realPathOf(path);
+    if (this.#named.has(real)) return;
+    this.#named.add(real);
+    if (info.isDirectory) {
+      this.destinationAt(this.#output ?? path).folders.push(path);
+      return;
+    }
+    const { folder, name } = splitPath(path);
+    this.destinationAt(this.#output ?? folder).files.push({
+      path,
+      name,
+      inPlace: this.#isInPlace(path),
+    });
+  }
+
+  #isInPlace(file: string): boolean {
+    if (this.#output === undefined) return true;
+    return this.#realFolder(splitPath(file).folder) === this.#realFolder(this.#output);
+  }
+
+  #realFolder(path: string): string {
+    if (!this.#realFolders.has(path)) this.#realFolders.set(path, realPathOf(path || "."));
+    return this.#realFolders.get(path)!;
+  }
+
+  /** Takes a walk of its own, as a link in a later folder may lead to an earlier one's output. */
+  #findSources(): Map<string, { inPlace: boolean }> {
+    const folders = new Map<string, { inPlace: boolean }>();
+    for (const destination of this.destinations.values()) {
+      for (const { listings } of this.walk(destination)) {
+        for (const [{ path, lineage, inPlace }, { links }] of listings) {
+          folders.set(lineage.at(-1)!, { inPlace });
+          for (const name of links) this.#linked.add(realPathOf(join(path, name)));
+        }
+      }
+    }
+    return folders;
+  }
+}

@@ -1,0 +1,62 @@
+// A source, with the names that its output may have.
+import { attempt } from "../_paths.ts";
+import { familyOf, hashedName, nameOutputs, possibleNames } from "../output_names.ts";
+import type { Found } from "./walk.ts";
+
+/** An image file on its way into an output folder. */
+export interface Source extends Found {
+  /** The name that it gets if nothing is in the way. */
+  preferred: string;
+  size: number;
+  /** Its modification time, in milliseconds. */
+  time: number;
+  /** Whether that is a whole second that other sources have too, as in an unpacked archive. */
+  hasCommonTime?: boolean;
+  /** A hash of its content, once that was needed. */
+  digest?: Promise<string>;
+}
+
+/** Whether a time has no fraction of a second. */
+function isWholeSecond(time: number): boolean {
+  return time % 1000 === 0;
+}
+
+/** A file as a source. One that cannot be read fails later, as a job. */
+export function sourceOf(found: Found, preferred: string): Source {
+  const { size = 0, mtime } = attempt(() => Deno.statSync(found.path)) ?? {};
+  return { ...found, preferred, size, time: mtime?.getTime() ?? NaN };
+}
+
+/** The sources of one output folder, in families. Only those of a family can want the same name. */
+export function familiesOf(images: Found[], subfolders: string[]): Source[][] {
+  const sources: Source[] = [];
+  for (const [inPlace, group] of Map.groupBy(images, (image) => image.inPlace)) {
+    const names = [...new Set(group.map(({ name }) => name))];
+    const outputs = nameOutputs(names, subfolders, inPlace);
+    const preferred = new Map(names.map((name, i) => [name, outputs[i]]));
+    for (const image of group) sources.push(sourceOf(image, preferred.get(image.name)!));
+  }
+  const rounded = sources.filter(({ time }) => isWholeSecond(time));
+  for (const sharing of Map.groupBy(rounded, ({ time }) => time).values()) {
+    for (const source of sharing) source.hasCommonTime = sharing.length > 1;
+  }
+  return [...Map.groupBy(sources, ({ name }) => familyOf(name)).values()];
+}
+
+/** The names that earlier runs may have given a source, but for those that follow from its content. */
+export function earlierNames({ name, inPlace, preferred }: Source): string[] {
+  return [...new Set([preferred, ...possibleNames(name, inPlace)])];
+}
+
+/** SHA-256, in hexadecimal. */
+async function digestOf(content: Uint8Array): Promise<string> {
+  const hash = await crypto.subtle.digest("SHA-256", content as Uint8Array<ArrayBuffer>);
+  return new Uint8Array(hash).toHex();
+}
+
+/** The name that follows from a source's content. `copy` tells identical sources apart. */
+export async function contentName(source: Source, copy: number): Promise<string> {
+  const { path, name, inPlace } = source;
+  source.digest ??= Deno.readFile(path).then(digestOf, () => path);
+  return hashedName(name, inPlace, `${await source.digest}-${copy}`);
+}

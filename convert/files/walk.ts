@@ -1,0 +1,139 @@
+// Walks the input folders side by side, so that all that goes into one output folder is seen together.
+import { hasUnreadableExtension } from "../../image_loader/sniff.ts";
+import { fileFailure } from "../_failure.ts";
+import { listFolder, type Listing } from "../_list_folder.ts";
+import { isWithin, join, realPathOf } from "../_paths.ts";
+import { failedBy, type JobResult } from "../job.ts";
+
+/** A folder on the way down from an input. */
+export interface Branch {
+  path: string;
+  /** The real paths of the input, of the folders that led here, and last of this one. */
+  lineage: string[];
+  /** Whether the input is its own output folder. */
+  inPlace: boolean;
+  /** The thumbnail cache or bin that it lies in. */
+  cache?: string;
+}
+
+/** An image file that was found or named. */
+export interface Found {
+  path: string;
+  name: string;
+  inPlace: boolean;
+}
+
+/** All that goes into one output folder. */
+export interface Visit {
+  outputFolder: string;
+  /** The folders that were read, with their entries. */
+  listings: Map<Branch, Listing>;
+  images: Found[];
+  /** Clutter, and folders that cannot be read. */
+  ended: { source: string; result: JobResult }[];
+  /** The names of the subfolders that are mirrored. */
+  subfolders: Set<string>;
+  /** How many subfolders are left, for want of `recursive`. */
+  subfoldersLeft: number;
+}
+
+/** What shapes a walk. */
+export interface WalkOptions {
+  recursive?: boolean;
+  isExcluded(path: string): boolean;
+  /** The real paths of the inputs. Each is converted once, as the input that it is. */
+  named: ReadonlySet<string>;
+}
+
+const CACHE = /^(\.thumbnails|@eaDir|\.Trash.*|#recycle|\$RECYCLE\.BIN|\.?@__thumb)$/i;
+
+function unreadable(folder: string, error: unknown): Visit["ended"][number] {
+  return { source: folder, result: failedBy(fileFailure("read the folder", error)) };
+}
+
+function skipClutter(name: string): JobResult {
+  const isImage = hasUnreadableExtension(name) && !name.startsWith("._");
+  return { status: "skipped", reason: "not_an_image", ...isImage && { unsupported: true } };
+}
+
+/** The way from input folders to the folder that they all go into. */
+export class Walk {
+  readonly #output: string;
+  readonly #realOutput: string;
+  readonly #options: WalkOptions;
+
+  constructor(output: string, options: WalkOptions) {
+    this.#output = output;
+    this.#realOutput = realPathOf(output || ".");
+    this.#options = options;
+  }
+
+  /** Yields the output folder's visit first, even without `folders`, and then those below it. */
+  from(folders: string[]): Generator<Visit> {
+    const branches = folders.map((path) => {
+      const real = realPathOf(path);
+      return { path, lineage: [real], inPlace: real === this.#realOutput };
+    });
+    return this.#descend(branches, this.#output);
+  }
+
+  *#descend(branches: Branch[], outputFolder: string): Generator<Visit> {
+    const visit: Visit = {
+      outputFolder,
+      listings: new Map(),
+      images: [],
+      ended: [],
+      subfolders: new Set(),
+      subfoldersLeft: 0,
+    };
+    const children = new Map<string, Branch[]>();
+    for (const branch of branches) this.#read(branch, visit, children);
+    yield visit;
+    for (const [name, below] of children) yield* this.#descend(below, join(outputFolder, name));
+  }
+
+  #read(branch: Branch, visit: Visit, children: Map<string, Branch[]>): void {
+    const { recursive, isExcluded, named } = this.#options;
+    const { path: folder, lineage, inPlace } = branch;
+    const isWanted = (name: string): boolean =>
+      !isExcluded(join(folder, name)) && !named.has(join(lineage.at(-1)!, name));
+    let listing: Listing;
+    try {
+      listing = listFolder(folder, inPlace, isWanted);
+    } catch (error) {
+      visit.ended.push(unreadable(folder, error));
+      return;
+    }
+    visit.listings.set(branch, listing);
+    for (const name of listing.images) {
+      visit.images.push({ path: join(folder, name), name, inPlace });
+    }
+    for (const name of listing.clutter) {
+      visit.ended.push({ source: join(folder, name), result: skipClutter(name) });
+    }
+    for (const name of listing.folders) {
+      if (recursive) visit.subfolders.add(name);
+      try {
+        const child = this.#enter(branch, name);
+        if (child && recursive) children.set(name, [...children.get(name) ?? [], child]);
+        else if (child && name[0] !== "." && !child.cache) visit.subfoldersLeft++;
+      } catch (error) {
+        if (recursive) visit.ended.push(unreadable(join(folder, name), error));
+      }
+    }
+  }
+
+  /** A subfolder, unless it leads in a circle, to a repeat, or into the output. */
+  #enter({ path: parent, lineage, inPlace, cache }: Branch, name: string): Branch | undefined {
+    const path = join(parent, name);
+    const real = Deno.realPathSync(path);
+    const [root] = lineage;
+    const isLoop = lineage.some((ancestor) => isWithin(ancestor, real));
+    // In place, a link within the tree leads to files that are converted where they lie.
+    const isRepeat = inPlace && real !== join(lineage.at(-1)!, name) && isWithin(real, root);
+    const isOutput = isWithin(real, this.#realOutput) && !isWithin(root, this.#realOutput);
+    if (isLoop || isRepeat || isOutput) return undefined;
+    cache ??= CACHE.test(name) ? path : undefined;
+    return { path, lineage: [...lineage, real], inPlace, cache };
+  }
+}

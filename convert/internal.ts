@@ -1,0 +1,9 @@
+// What the command may use of this module, beside `mod.ts`. None of it is public.
+export { attempt, folderOf, realPathOf, splitPath } from "./_paths.ts";
+export type { Download } from "./files/download_index.ts";
+export { expandPattern, isPattern } from "./files/glob.ts";
+export { CONFLICT, EXISTS, folderInTheWay } from "./files/namer.ts";
+export type { OutputFolder } from "./files/output_folder.ts";
+export { namesJpeg, type Planner } from "./files/planner.ts";
+export { runFiles } from "./files/run_files.ts";
+export { hasImageExtension, hasUnreadableExtension } from "../image_loader/sniff.ts";
