@@ -88,3 +88,53 @@ testWith(
     assert.ok(!existsSync(`${ROOT}/node_modules`));
   },
 );
+
+testWith(
+  ["heif-enc", "npm"],
+  "npm install -g . in a clone gives a command that starts",
+  async () => {
+    using home = tempTree();
+    await pipe("npm", ["install", "-g", "--prefix", home.root, "."], undefined, ROOT);
+    const cache =
+      JSON.parse(new TextDecoder().decode(await pipe(Deno.execPath(), "info --json"))).denoDir;
+    const env = [`XDG_CACHE_HOME=${home.path("cache")}`, `DENO_DIR=${cache}`];
+    await assertConverts(["env", ...env, home.path("bin/image-to-jpeg")]);
+  },
+);
+
+testWith(
+  ["heif-enc", "npm"],
+  "the oldest Deno for each command works, and an older one is told so",
+  async () => {
+    using home = tempTree();
+    const commandOn = async (version: string) => {
+      await pipe("npm", ["install", "--prefix", home.path(version), `deno@${version}`]);
+      await pipe(home.path(`${version}/node_modules/.bin/deno`), "--version");
+      const deno = home.path(`${version}/node_modules/deno/deno`);
+      return [
+        "env",
+        `DENO_DIR=${home.path("cache")}`,
+        "DENO_TLS_CA_STORE=mozilla,system",
+        deno,
+        "run",
+        "-qRWN",
+        "--no-config",
+        `${ROOT}/cli/main.ts`,
+      ];
+    };
+    const [tooOld, oldest, oldestToServe] = await Promise.all(
+      ["2.4.4", "2.5.0", "2.8.0"].map(commandOn),
+    );
+    await assertConverts(oldest);
+    for (
+      const [[program, ...args], needed] of [[tooOld, "2.5.0"], [[...oldest, "serve"], "2.8.0"]]
+    ) {
+      const { code, stderr } = await run(program, args);
+      assert.ok(code === 2 && stderr.includes(`needs Deno ${needed} or later`), stderr);
+    }
+    await using service = start("env", [...oldestToServe.slice(1), "serve", "--port", 0]);
+    const [url] = await service.waitFor(/http:\S+/);
+    const response = await fetch(`${url}convert`, { method: "POST", body: toPng(quadrants()) });
+    await assertQuadrants(await response.bytes());
+  },
+);
