@@ -1,5 +1,5 @@
 // Converts pixels to sRGB through their ICC profile, with Little CMS.
-import { hasSignature } from "../jpeg/bytes.ts";
+import { hasSignature } from "../_core/bytes.ts";
 import { inksToRgb } from "../jpeg/decode_strips.ts";
 import type { Raster } from "./decoder.ts";
 import { importLcms, type Lcms } from "./deps.ts";

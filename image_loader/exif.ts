@@ -1,5 +1,5 @@
 // Reads EXIF blocks, and keeps them true when their picture changes.
-import { dataView, hasSignature } from "../jpeg/bytes.ts";
+import { dataView, hasSignature } from "../_core/bytes.ts";
 import { type Density, METADATA_LIMITS, SIGNATURES } from "../jpeg/metadata.ts";
 import { type Directory, type Entry, Tag, TiffReader } from "./_tiff_reader.ts";
 

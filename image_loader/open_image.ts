@@ -1,6 +1,6 @@
-import { hasSignature } from "../jpeg/bytes.ts";
+import { hasSignature } from "../_core/bytes.ts";
 import { JpegError } from "../jpeg/error.ts";
-import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../jpeg/pixels.ts";
+import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../_core/pixels.ts";
 import type { Coder } from "./_formats/magick.ts";
 import { modelOf } from "./colour_profile.ts";
 import type { Decoder, ImageFile, Raster } from "./decoder.ts";

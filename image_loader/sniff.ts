@@ -1,5 +1,5 @@
 // Tells formats apart by their first bytes.
-import { hasSignature } from "../jpeg/bytes.ts";
+import { hasSignature } from "../_core/bytes.ts";
 
 /** A format that can be loaded. */
 // deno-fmt-ignore

@@ -1,5 +1,5 @@
 import { type Kernels, module } from "./_wasm/encoder.generated.ts";
-import { Arena } from "./arena.ts";
+import { Arena } from "../_core/arena.ts";
 
 /** The encoder's kernels and their memory. */
 export type EncoderArena = Arena<Kernels>;

@@ -1,7 +1,7 @@
 // A JPEG file is a series of segments: 0xFF, a marker byte, a 16-bit length, and a payload.
 import type { Frame } from "./_frame.ts";
 import type { HuffmanTable } from "./_huffman.ts";
-import { concatBytes } from "./bytes.ts";
+import { concatBytes } from "../_core/bytes.ts";
 
 /** Marker bytes (T.81, table B.1). */
 export const Marker = {

@@ -1,6 +1,6 @@
 import { BLOCK_BYTES } from "./_frame.ts";
 import type { Kernels } from "./_wasm/decoder.generated.ts";
-import type { Arena } from "./arena.ts";
+import type { Arena } from "../_core/arena.ts";
 import type { JpegHeader } from "./header.ts";
 
 /** How blocks become pixels. */

@@ -1,7 +1,7 @@
 import type { EncoderArena } from "./_encoder_arena.ts";
 import type { Frame } from "./_frame.ts";
 import { JpegError } from "./error.ts";
-import type { PixelStrips } from "./pixels.ts";
+import type { PixelStrips } from "../_core/pixels.ts";
 
 /** Gathers an image's rows, one row of MCUs at a time, and turns them into blocks of samples. */
 export class Sampler {

@@ -2,8 +2,8 @@ import { Marker, type Scan } from "./_markers.ts";
 import { damaged, findMarker, nextSegment, truncated } from "./_segments.ts";
 import { STANDARD_HUFFMAN } from "./_tables.generated.ts";
 import type { Kernels } from "./_wasm/decoder.generated.ts";
-import type { Arena } from "./arena.ts";
-import { concatBytes } from "./bytes.ts";
+import type { Arena } from "../_core/arena.ts";
+import { concatBytes } from "../_core/bytes.ts";
 import type { JpegHeader } from "./header.ts";
 
 /** Real files have about ten. Thousands of empty scans over a huge frame would take hours. */

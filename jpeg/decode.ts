@@ -2,7 +2,7 @@ import { decodeStrips, inksToRgb } from "./decode_strips.ts";
 import { JpegError } from "./error.ts";
 import { type JpegHeader, readHeader } from "./header.ts";
 import type { JpegMetadata } from "./metadata.ts";
-import { DEFAULT_MAX_PIXELS, joinStrips, type Pixels } from "./pixels.ts";
+import { DEFAULT_MAX_PIXELS, joinStrips, type Pixels } from "../_core/pixels.ts";
 
 /** Options for {@linkcode decodeJpeg}. */
 export interface DecodeOptions {

@@ -4,7 +4,7 @@ import { type Reconstruction, Reconstructor } from "./_reconstructor.ts";
 import { ScanReader } from "./_scan_reader.ts";
 import { truncated } from "./_segments.ts";
 import { type Kernels, module } from "./_wasm/decoder.generated.ts";
-import { Arena } from "./arena.ts";
+import { Arena } from "../_core/arena.ts";
 import { JpegError } from "./error.ts";
 import type { JpegHeader } from "./header.ts";
 

@@ -8,7 +8,7 @@ import { type Quantisation, quantisationFor } from "./_quantisation.ts";
 import { Quantiser } from "./_quantiser.ts";
 import { Sampler } from "./_sampler.ts";
 import { rowsOf, writeSequential } from "./_sequential.ts";
-import { concatBytes } from "./bytes.ts";
+import { concatBytes } from "../_core/bytes.ts";
 import {
   chooseSubsampling,
   type EncodeOptions,
@@ -17,7 +17,7 @@ import {
   resolveOptions,
 } from "./encode_options.ts";
 import { fileStart } from "./metadata.ts";
-import type { Pixels, PixelStrips } from "./pixels.ts";
+import type { Pixels, PixelStrips } from "../_core/pixels.ts";
 
 /** Enough blocks to tell which division into scans is smallest. */
 const SAMPLE_BLOCKS = 2000;

@@ -2,7 +2,7 @@
 import { Frame } from "./_frame.ts";
 import { Marker } from "./_markers.ts";
 import { damaged, nextSegment, type Segment, truncated } from "./_segments.ts";
-import { concatBytes, dataView, hasSignature } from "./bytes.ts";
+import { concatBytes, dataView, hasSignature } from "../_core/bytes.ts";
 import { JpegError } from "./error.ts";
 import { type JpegMetadata, SIGNATURES } from "./metadata.ts";
 

@@ -1,6 +1,6 @@
 // The segments that describe a picture without affecting its pixels.
 import { Marker, MAX_PAYLOAD, segment, uint16 } from "./_markers.ts";
-import { concatBytes, latin1 } from "./bytes.ts";
+import { concatBytes, latin1 } from "../_core/bytes.ts";
 
 /** Pixels per inch. */
 export interface Density {

@@ -3,7 +3,7 @@ import { END_OF_FILE, Marker } from "./_markers.ts";
 import { MOST_MCU_BLOCKS, writeProgressive } from "./_progressive.ts";
 import { findMarker, type Segment, truncated } from "./_segments.ts";
 import { rowsOf, writeSequential } from "./_sequential.ts";
-import { concatBytes, hasSignature } from "./bytes.ts";
+import { concatBytes, hasSignature } from "../_core/bytes.ts";
 import { checkPixels } from "./decode.ts";
 import { readBlocks } from "./decode_strips.ts";
 import { checkMetadata } from "./encode_options.ts";

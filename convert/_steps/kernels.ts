@@ -1,4 +1,4 @@
-import { Arena } from "../../jpeg/arena.ts";
+import { Arena } from "../../_core/arena.ts";
 import { type Kernels, module } from "../_wasm/steps.generated.ts";
 
 /** Borrows an instance of the pixel steps' kernels. */

@@ -1,5 +1,5 @@
 // Keeps a photo that a glob may have put in the output's place.
-import { hasSignature } from "../../jpeg/bytes.ts";
+import { hasSignature } from "../../_core/bytes.ts";
 import { writeAtomically } from "../_atomic_write.ts";
 import { onFiles } from "../_failure.ts";
 import { attempt } from "../_paths.ts";

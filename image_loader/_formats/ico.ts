@@ -1,4 +1,4 @@
-import { concatBytes, dataView, hasSignature } from "../../jpeg/bytes.ts";
+import { concatBytes, dataView, hasSignature } from "../../_core/bytes.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 import { openWithMagick } from "./magick.ts";

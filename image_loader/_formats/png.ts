@@ -1,4 +1,4 @@
-import { dataView } from "../../jpeg/bytes.ts";
+import { dataView } from "../../_core/bytes.ts";
 import { placeOnCanvas } from "../_canvas.ts";
 import { type Chunk, findChunk, readChunks } from "../_png/chunks.ts";
 import { readPngMetadata } from "../_png/metadata.ts";

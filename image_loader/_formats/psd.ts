@@ -1,4 +1,4 @@
-import { dataView } from "../../jpeg/bytes.ts";
+import { dataView } from "../../_core/bytes.ts";
 import { withoutWhiteMatte } from "../_matte.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";

@@ -1,5 +1,5 @@
-import { hasSignature } from "../../jpeg/bytes.ts";
-import { joinStrips } from "../../jpeg/pixels.ts";
+import { hasSignature } from "../../_core/bytes.ts";
+import { joinStrips } from "../../_core/pixels.ts";
 import { levelsOfLab } from "../_light.ts";
 import type { ImageFile, Raster } from "../decoder.ts";
 import { ImageError } from "../error.ts";

@@ -1,4 +1,4 @@
-import { concatBytes, dataView, latin1 } from "../../jpeg/bytes.ts";
+import { concatBytes, dataView, latin1 } from "../../_core/bytes.ts";
 import { placeOnCanvas } from "../_canvas.ts";
 import type { ImageFile } from "../decoder.ts";
 import { importWebp } from "../deps.ts";

@@ -1,4 +1,4 @@
-import { dataView } from "../../jpeg/bytes.ts";
+import { dataView } from "../../_core/bytes.ts";
 import { damaged } from "./zlib_reader.ts";
 
 /** A chunk of a PNG file. */

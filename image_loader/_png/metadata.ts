@@ -1,4 +1,4 @@
-import { dataView } from "../../jpeg/bytes.ts";
+import { dataView } from "../../_core/bytes.ts";
 import { type JpegMetadata, METADATA_LIMITS } from "../../jpeg/metadata.ts";
 import { profileFromCodePoints } from "../code_points.ts";
 import { ImageError } from "../error.ts";

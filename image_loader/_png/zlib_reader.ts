@@ -1,5 +1,5 @@
-import { Arena } from "../../jpeg/arena.ts";
-import { concatBytes, dataView } from "../../jpeg/bytes.ts";
+import { Arena } from "../../_core/arena.ts";
+import { concatBytes, dataView } from "../../_core/bytes.ts";
 import { type Kernels, module } from "../_wasm/png.generated.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 

@@ -1,6 +1,13 @@
 // Constants of the encoder's kernels.
 import { cosine, LUMA, tabulate, ZIGZAG } from "./definitions.ts";
-import { laneMask, permutation, q15, splats, table, ZERO_BYTE } from "./emit.ts";
+import {
+  laneMask,
+  permutation,
+  q15,
+  splats,
+  table,
+  ZERO_BYTE,
+} from "../../_core/_generators/emit.ts";
 
 /** The fast DCT leaves frequency `k` too large by this factor; later multiplies take it out. */
 function dctGain(k: number): number {

@@ -29,6 +29,6 @@ export function generateJpegTables(): Record<string, string> {
       .map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};`).join("\n"),
     "jpeg/_wasm/encoder_tables.generated.ts": encoderTables(),
     "jpeg/_wasm/decoder_tables.generated.ts": decoderTables(),
-    "jpeg/_wasm/byte_masks.generated.ts": byteMasks(),
+    "_core/_wasm/byte_masks.generated.ts": byteMasks(),
   };
 }

@@ -1,5 +1,5 @@
 // The encoder's kernels, in the order in which a picture passes through them.
-export { flatten } from "./flatten";
+export { flatten } from "../../_core/_wasm/flatten";
 export { padRows, sampleColour, sampleGrey } from "./sample";
 export { transform, transformAndQuantise } from "./transform";
 export { quantise } from "./quantise";

@@ -8,7 +8,7 @@ import {
   rowsFromZigzag,
   SECOND_PASS_BIAS,
 } from "./decoder_tables.generated";
-import { BLOCK, transpose, zipHigh, zipLow } from "./vectors";
+import { BLOCK, transpose, zipHigh, zipLow } from "../../_core/_wasm/vectors";
 
 const STEPS: usize = memory.data(128, 16);
 const WORK: usize = memory.data(128, 16);

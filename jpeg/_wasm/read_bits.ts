@@ -1,6 +1,6 @@
 // Step 1 of decoding: a scan's bytes become a stream of bits, and bits become Huffman symbols.
-import { ALL_ONES, REVERSE_BYTES } from "./byte_masks.generated";
-import { pick } from "./vectors";
+import { ALL_ONES, REVERSE_BYTES } from "../../_core/_wasm/byte_masks.generated";
+import { pick } from "../../_core/_wasm/vectors";
 
 /** Codes of up to this many bits are found by one look-up. */
 export const LOOKUP_BITS: u32 = 11;

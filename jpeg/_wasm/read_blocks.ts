@@ -15,7 +15,7 @@ import {
   SYMBOL_ONLY,
   top,
 } from "./read_bits";
-import { bandMask, BLOCK, nonZeroMask } from "./vectors";
+import { bandMask, BLOCK, nonZeroMask } from "../../_core/_wasm/vectors";
 
 /** Four words for each block of a unit: its offset, its component, its DC and its AC table. */
 export const PLAN: usize = memory.data(16 * 64, 16);

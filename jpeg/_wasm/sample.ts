@@ -12,7 +12,7 @@ import {
   RED_IN_CB,
   RED_IN_LUMA,
 } from "./encoder_tables.generated";
-import { BLOCK, pick, scale } from "./vectors";
+import { BLOCK, pick, scale } from "../../_core/_wasm/vectors";
 
 /** b, then r, for up to four runs of 8 pixels. For YCbCr pixels: Cb and Cr themselves. */
 const DIFFERENCES: usize = memory.data(4 * 32, 16);

@@ -2,7 +2,7 @@
 // number of zeros before it, then an end-of-block mark.
 import { PACKING } from "./encoder_tables.generated";
 import { putAc, putDc, putRunAndValue } from "./tokens";
-import { BLOCK, narrowed, pick, zeroBits } from "./vectors";
+import { BLOCK, narrowed, pick, zeroBits } from "../../_core/_wasm/vectors";
 
 /** For each block of an MCU, a byte: its component. */
 export const OWNERS: usize = memory.data(64);

@@ -9,7 +9,7 @@ import {
   zigzagFromColumns,
 } from "./encoder_tables.generated";
 import { quantiseBlock, useDivisionTable } from "./quantise";
-import { BLOCK, scale, transpose } from "./vectors";
+import { BLOCK, scale, transpose } from "../../_core/_wasm/vectors";
 
 const WORK: usize = memory.data(128, 16);
 

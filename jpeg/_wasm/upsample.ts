@@ -5,7 +5,7 @@ import {
   CR_IN_RED_MINUS_1,
   INTERLEAVE,
 } from "./decoder_tables.generated";
-import { pick, scale, zipHigh, zipLow } from "./vectors";
+import { pick, scale, zipHigh, zipLow } from "../../_core/_wasm/vectors";
 
 // @inline
 function threeToOne(near: v128, far: v128): v128 {

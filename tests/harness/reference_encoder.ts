@@ -1,6 +1,6 @@
 // What the encoder's kernels compute, one number at a time.
 import { cosine, LUMA, tabulate, ZIGZAG } from "../../jpeg/_generators/definitions.ts";
-import { q15 } from "../../jpeg/_generators/emit.ts";
+import { q15 } from "../../_core/_generators/emit.ts";
 import { divisionTable, stepSizeTable } from "../../jpeg/_quantisation.ts";
 
 /** The rounding multiply by a 15-bit fraction. Nothing here wraps, so an overflow shows as a difference. */

@@ -1,5 +1,5 @@
 // Working memory for WebAssembly kernels. The image loaders and pixel steps use it too.
-import { JpegError } from "./error.ts";
+import { JpegError } from "../jpeg/error.ts";
 
 const PAGE_BYTES = 65536;
 /** Kernels keep tables and scratch space below this address, in their initial memory. */
