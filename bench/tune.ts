@@ -1,7 +1,7 @@
-// Searches for the numbers in jpeg/_tuning_values.ts, on the corpus's Kodak photos, and rewrites it.
+// Searches for the numbers in jpeg/_encoder/tuning_values.ts, on the corpus's Kodak photos, and rewrites it.
 //   deno task tune <steps | best | subsampled> [sweeps] [first move]
 // `steps` tunes the balanced effort at 4:4:4. The other two build on it, so it goes first.
-import { TUNING } from "../jpeg/_tuning_values.ts";
+import { TUNING } from "../jpeg/_encoder/tuning_values.ts";
 import { encodeJpeg } from "../jpeg/mod.ts";
 import { pipe } from "../tests/harness/programs.ts";
 import { sharp } from "../tests/harness/viewer.ts";
@@ -93,7 +93,7 @@ function* knobs(holder: object, key: string, name = key) {
 }
 
 async function save() {
-  const path = `${import.meta.dirname}/../jpeg/_tuning_values.ts`,
+  const path = `${import.meta.dirname}/../jpeg/_encoder/tuning_values.ts`,
     values = JSON.stringify(TUNING).replace(/"(\w+)":/g, "$1: ");
   Deno.writeTextFileSync(
     path,

@@ -1,8 +1,8 @@
 // Writes a JPEG source again without touching its pixels.
 import { orientationExif } from "../image_loader/exif.ts";
 import type { OpenImage } from "../image_loader/open_image.ts";
-import { readHeader, subsamplingOf } from "../jpeg/header.ts";
-import type { JpegMetadata } from "../jpeg/metadata.ts";
+import { readHeader, subsamplingOf } from "../jpeg/_format/header.ts";
+import type { JpegMetadata } from "../jpeg/_format/metadata.ts";
 import { recodeJpeg } from "../jpeg/recode.ts";
 import { withoutAttachments } from "./_metadata.ts";
 import { ConvertError } from "./error.ts";

@@ -2,7 +2,7 @@
 import type { Raster } from "../image_loader/decoder.ts";
 import { type PictureChange, updateExif } from "../image_loader/exif.ts";
 import type { OpenImage } from "../image_loader/open_image.ts";
-import { type JpegMetadata, METADATA_LIMITS } from "../jpeg/metadata.ts";
+import { type JpegMetadata, METADATA_LIMITS } from "../jpeg/_format/metadata.ts";
 import { swapsSides } from "./_steps/orient.ts";
 import { isSmaller } from "./_steps/resize.ts";
 

@@ -2,7 +2,7 @@
 import type { Raster } from "../image_loader/decoder.ts";
 import { asImageError, type OpenImage, openImage } from "../image_loader/open_image.ts";
 import { encodeObserved } from "../jpeg/encode.ts";
-import type { EncodeOptions } from "../jpeg/encode_options.ts";
+import type { EncodeOptions } from "../jpeg/_encoder/options.ts";
 import { JpegError } from "../jpeg/error.ts";
 import { asConvertError } from "./_failure.ts";
 import { carryOver, changeOf } from "./_metadata.ts";

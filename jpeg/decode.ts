@@ -1,7 +1,7 @@
-import { decodeStrips, inksToRgb } from "./decode_strips.ts";
+import { decodeStrips, inksToRgb } from "./_decoder/decode_strips.ts";
 import { JpegError } from "./error.ts";
-import { type JpegHeader, readHeader } from "./header.ts";
-import type { JpegMetadata } from "./metadata.ts";
+import { type JpegHeader, readHeader } from "./_format/header.ts";
+import type { JpegMetadata } from "./_format/metadata.ts";
 import { DEFAULT_MAX_PIXELS, joinStrips, type Pixels } from "../_core/pixels.ts";
 
 /** Options for {@linkcode decodeJpeg}. */

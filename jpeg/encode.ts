@@ -1,13 +1,13 @@
-import { Coefficients } from "./_coefficients.ts";
-import { borrowEncoder, type EncoderArena } from "./_encoder_arena.ts";
-import { fitSize } from "./_fit_size.ts";
-import { Frame } from "./_frame.ts";
-import { END_OF_FILE } from "./_markers.ts";
-import { writeProgressive } from "./_progressive.ts";
-import { type Quantisation, quantisationFor } from "./_quantisation.ts";
-import { Quantiser } from "./_quantiser.ts";
-import { Sampler } from "./_sampler.ts";
-import { rowsOf, writeSequential } from "./_sequential.ts";
+import { Coefficients } from "./_encoder/coefficients.ts";
+import { borrowEncoder, type EncoderArena } from "./_encoder/kernels.ts";
+import { fitSize } from "./_encoder/fit_size.ts";
+import { Frame } from "./_format/frame.ts";
+import { END_OF_FILE } from "./_format/markers.ts";
+import { writeProgressive } from "./_encoder/progressive.ts";
+import { type Quantisation, quantisationFor } from "./_encoder/quantisation.ts";
+import { Quantiser } from "./_encoder/quantiser.ts";
+import { Sampler } from "./_encoder/sampler.ts";
+import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
 import { concatBytes } from "../_core/bytes.ts";
 import {
   chooseSubsampling,
@@ -15,8 +15,8 @@ import {
   type EncodeSettings,
   resolveImage,
   resolveOptions,
-} from "./encode_options.ts";
-import { fileStart } from "./metadata.ts";
+} from "./_encoder/options.ts";
+import { fileStart } from "./_format/metadata.ts";
 import type { Pixels, PixelStrips } from "../_core/pixels.ts";
 
 /** Enough blocks to tell which division into scans is smallest. */

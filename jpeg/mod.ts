@@ -14,8 +14,8 @@
  */
 export { type DecodedJpeg, decodeJpeg, type DecodeOptions } from "./decode.ts";
 export { encodeJpeg, encodeJpegStream } from "./encode.ts";
-export type { Effort, EncodeOptions, Subsampling } from "./encode_options.ts";
+export type { Effort, EncodeOptions, Subsampling } from "./_encoder/options.ts";
 export { JpegError, type JpegErrorCode } from "./error.ts";
-export type { Density, JpegMetadata } from "./metadata.ts";
+export type { Density, JpegMetadata } from "./_format/metadata.ts";
 export { recodeJpeg, type RecodeOptions } from "./recode.ts";
 export type { PixelFormat, Pixels, PixelStrips } from "../_core/pixels.ts";

@@ -1,12 +1,12 @@
 // Runs the table generators and compiles the kernels. With --check it writes nothing, and fails
 // if a committed output differs from what the sources give.
 import asc from "npm:assemblyscript@0.28.20/asc";
-import { generateJpegTables } from "../jpeg/_generators/mod.ts";
+import { generateJpegTables } from "../jpeg/_format/_generators/mod.ts";
 
 const ROOT = new URL("../", import.meta.url);
 const KERNELS = [
-  "jpeg/_wasm/encoder",
-  "jpeg/_wasm/decoder",
+  "jpeg/_encoder/_wasm/encoder",
+  "jpeg/_decoder/_wasm/decoder",
   "image_loader/_wasm/png",
   "convert/_wasm/steps",
 ];

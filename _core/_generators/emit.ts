@@ -1,5 +1,5 @@
 // Spells tables as AssemblyScript.
-import { tabulate } from "../../jpeg/_generators/definitions.ts";
+import { tabulate } from "../../jpeg/_format/_generators/definitions.ts";
 
 /** A swizzle index that yields zero on every CPU, in the relaxed instruction too. */
 export const ZERO_BYTE = 128;

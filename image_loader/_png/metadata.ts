@@ -1,5 +1,5 @@
 import { dataView } from "../../_core/bytes.ts";
-import { type JpegMetadata, METADATA_LIMITS } from "../../jpeg/metadata.ts";
+import { type JpegMetadata, METADATA_LIMITS } from "../../jpeg/_format/metadata.ts";
 import { profileFromCodePoints } from "../code_points.ts";
 import { ImageError } from "../error.ts";
 import { type Chunk, findChunk } from "./chunks.ts";

@@ -1,0 +1,145 @@
+// Step 1 of decoding: a scan's bytes become a stream of bits, and bits become Huffman symbols.
+import { ALL_ONES, REVERSE_BYTES } from "../../../_core/_wasm/byte_masks.generated";
+import { pick } from "../../../_core/_wasm/vectors";
+
+/** Codes of up to this many bits are found by one look-up. */
+export const LOOKUP_BITS: u32 = 11;
+/** In a look-up entry: it has `symbol << 8 | length`, and the value's bits are still to be read. */
+export const SYMBOL_ONLY: u32 = 128;
+/** In an entry's step: the block ends. */
+export const END_OF_BLOCK: u32 = 128;
+/** A table is its look-up entries, then each length's code limit and symbol offset, then symbols. */
+const LIMITS: usize = 4 << LOOKUP_BITS;
+const OFFSETS: usize = LIMITS + 128;
+const SYMBOLS: usize = OFFSETS + 128;
+export const TABLE_BYTES: usize = SYMBOLS + 256;
+
+/** The data lies backward below this address, so that a plain load has its first bit on top. */
+export let top: usize = 0;
+/** Bits read so far. */
+export let position: u64 = 0;
+let available: u64 = 0;
+/** Whether something was read that no encoder writes. */
+export let broken: bool = false;
+
+// @inline
+export function seek(to: u64): void {
+  position = to;
+}
+
+// @inline
+export function markBroken(): void {
+  broken = true;
+}
+
+/** Bits not yet read; negative if more were read than there are. */
+export function bitsLeft(): f64 {
+  return <f64> <i64> (available - position);
+}
+
+// @inline
+export function isExhausted(): bool {
+  return position > available;
+}
+
+/** Takes the data from `from` to the next marker or `end`, and returns where it stopped. */
+export function loadSegment(from: usize, end: usize, bufferTop: usize): usize {
+  let to = bufferTop;
+  while (from < end) {
+    const bytes = v128.load(from);
+    v128.store(to - 16, pick(bytes, REVERSE_BYTES));
+    const found = i8x16.bitmask(i8x16.eq(bytes, v128.load(ALL_ONES)));
+    if (found == 0 && end - from >= 16) {
+      from += 16;
+      to -= 16;
+      continue;
+    }
+    const plain = min(<usize> ctz(found), end - from);
+    from += plain;
+    to -= plain;
+    // 0xFF is data only when a stuffed zero follows it.
+    if (from + 1 >= end || load<u8>(from, 1) != 0) break;
+    from += 2;
+    to--;
+  }
+  top = bufferTop;
+  position = 0;
+  available = 8 * <u64> (bufferTop - to);
+  broken = false;
+  return from;
+}
+
+/** At least 57 unread bits, the first on top. */
+// @inline
+export function peek(): u64 {
+  return load<u64>(top - 8 - <usize> (position >> 3)) << (position & 7);
+}
+
+// @inline
+export function readBits(count: u32): u32 {
+  const bits = <u32> (peek() >> 1 >> 63 - count);
+  position += count;
+  return bits;
+}
+
+/** The value that `size` bits stand for: those that start with a 0 are negative. */
+// @inline
+export function signed(bits: i32, size: u32): i32 {
+  return bits < 1 << size >> 1 ? bits - (1 << size) + 1 : bits;
+}
+
+/** `symbol << 8 | length` for a code too long for the look-up. */
+export function findLongCode(table: usize, bits: u64): u32 {
+  for (let length: u32 = LOOKUP_BITS + 1; length <= 16; length++) {
+    const code = <u32> (bits >> 64 - length);
+    if (code < load<u32>(table + 4 * length, LIMITS)) {
+      const index = code + load<u32>(table + 4 * length, OFFSETS) & 255;
+      return <u32> load<u8>(table + index, SYMBOLS) << 8 | length;
+    }
+  }
+  broken = true;
+  return 1;
+}
+
+// @inline
+export function lookUp(table: usize, bits: u64): u32 {
+  return load<u32>(table + (<usize> (bits >> 64 - LOOKUP_BITS) << 2));
+}
+
+/** The next symbol, from a table built without values. */
+// @inline
+export function readSymbol(table: usize): u32 {
+  const bits = peek();
+  let entry = lookUp(table, bits);
+  if ((entry & 63) == 0) entry = findLongCode(table, bits);
+  position += entry & 63;
+  return entry >> 8;
+}
+
+/**
+ * Builds a table from the 16 counts and the symbols at `from`; false if the codes do not fit.
+ * `withValues` makes an entry `value << 16 | step << 8 | length` where an AC value fits in too.
+ */
+export function buildTable(table: usize, from: usize, withValues: bool): bool {
+  memory.copy(table + SYMBOLS, from + 16, 256);
+  for (let at: usize = 0; at < LIMITS; at += 4) store<u32>(table + at, SYMBOL_ONLY);
+  for (let length: u32 = 1, code: u32 = 0, index: u32 = 0; length <= 16; length++, code <<= 1) {
+    const limit = code + load<u8>(from + length - 1);
+    if (limit > 1 << length) return false;
+    store<u32>(table + 4 * length, limit, LIMITS);
+    store<u32>(table + 4 * length, index - code, OFFSETS);
+    for (; code < limit; code++, index++) {
+      if (length > LOOKUP_BITS) continue;
+      const symbol = <u32> load<u8>(from + 16 + index), size = symbol & 15;
+      const spare = LOOKUP_BITS - length;
+      const step = size == 0 && symbol != 0xf0 ? END_OF_BLOCK : (symbol >> 4) + 1;
+      for (let rest: u32 = 0; rest < 1 << spare; rest++) {
+        const entry: u32 = withValues && size <= spare
+          ? signed(rest >> spare - size, size) << 16 | step << 8 | length + size
+          : symbol << 8 | SYMBOL_ONLY | length;
+        store<u32>(table + 4 * (code << spare | rest), entry);
+      }
+    }
+  }
+  return true;
+}

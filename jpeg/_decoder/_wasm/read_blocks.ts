@@ -1,0 +1,158 @@
+// Step 2 of decoding: symbols become quantised coefficients, in zig-zag order. A sequential scan
+// gives whole blocks; progressive scans give a band of frequencies, or one more bit of a band.
+import {
+  broken,
+  END_OF_BLOCK,
+  findLongCode,
+  isExhausted,
+  lookUp,
+  markBroken,
+  position,
+  readBits,
+  readSymbol,
+  seek,
+  signed,
+  SYMBOL_ONLY,
+  top,
+} from "./read_bits";
+import { bandMask, BLOCK, nonZeroMask } from "../../../_core/_wasm/vectors";
+
+/** Four words for each block of a unit: its offset, its component, its DC and its AC table. */
+export const PLAN: usize = memory.data(16 * 64, 16);
+const PREDICTIONS: usize = memory.data(16, 16);
+/** Blocks, from this one on, that have nothing new in the band. */
+let emptyBands: u32 = 0;
+
+/** Forgets earlier blocks, as at the start of a scan or after a restart marker. */
+export function resetScanState(): void {
+  memory.fill(PREDICTIONS, 0, 16);
+  emptyBands = 0;
+}
+
+// @inline
+function readDc(block: usize, component: usize, table: usize, shift: u32): void {
+  const size = readSymbol(table) & 15;
+  const value = load<i32>(PREDICTIONS + 4 * component) + signed(readBits(size), size);
+  store<i32>(PREDICTIONS + 4 * component, value);
+  store<i16>(block, value << shift);
+}
+
+/** The look-up entry, with its value, for a symbol whose own entry lacks it. */
+// @inline
+function completeEntry(table: usize, entry: u32, bits: u64): u32 {
+  if ((entry & 63) == 0) entry = findLongCode(table, bits);
+  const length = entry & 63, symbol = entry >> 8, size = symbol & 15;
+  if (size == 0) return (symbol == 0xf0 ? 16 : END_OF_BLOCK) << 8 | length;
+  const value = signed(<i32> (bits << length >> 64 - size), size);
+  return value << 16 | (symbol >> 4) + 1 << 8 | length + size;
+}
+
+/** The AC values of a sequential scan. This is the decoder's hottest loop. */
+// @inline
+function readAc(block: usize, table: usize): void {
+  const base = top - 8;
+  let at = position, k: u32 = 0, entry: u32 = 0;
+  do {
+    // One load has 57 bits: enough for two look-ups of 11, and any one symbol after them.
+    let bits = load<u64>(base - <usize> (at >> 3)) << (at & 7);
+    entry = lookUp(table, bits);
+    if (!(entry & SYMBOL_ONLY)) {
+      at += entry & 63;
+      if ((k += entry >> 8 & 255) >= 63) break;
+      store<i16>(block + 2 * k, entry >> 16);
+      entry = lookUp(table, bits <<= entry);
+      if (!(entry & SYMBOL_ONLY)) {
+        at += entry & 63;
+        if ((k += entry >> 8 & 255) >= 63) break;
+        store<i16>(block + 2 * k, entry >> 16);
+        entry = lookUp(table, bits <<= entry);
+      }
+    }
+    if (entry & SYMBOL_ONLY) entry = completeEntry(table, entry, bits);
+    at += entry & 63;
+    if ((k += entry >> 8 & 255) >= 63) break;
+    store<i16>(block + 2 * k, entry >> 16);
+  } while (true);
+  if (k == 63) store<i16>(block, entry >> 16, 126);
+  else if (entry >> 16 != 0) markBroken();
+  seek(at);
+}
+
+function readAcBand(block: usize, table: usize, first: u32, last: u32, shift: u32): void {
+  for (let k = first; emptyBands == 0 && k <= last; k++) {
+    const symbol = readSymbol(table), run = symbol >> 4, size = symbol & 15;
+    k += run;
+    if (size != 0) {
+      if (k > last) return markBroken();
+      store<i16>(block + 2 * k, signed(readBits(size), size) << shift);
+    } else if (run < 15) emptyBands = readBits(run) + (1 << run);
+  }
+  if (emptyBands > 0) emptyBands--;
+}
+
+/** Reads one more bit of the magnitude of each value in `mask`. */
+// @inline
+function refineValues(block: usize, mask: u64, shift: u32): void {
+  for (; mask != 0; mask &= mask - 1) {
+    const at = block + 2 * <usize> ctz(mask), value = <i32> load<i16>(at);
+    store<i16>(at, value + ((value >> 31 | 1) * readBits(1) << shift));
+  }
+}
+
+function refineAcBand(block: usize, table: usize, first: u32, last: u32, shift: u32): void {
+  // Runs count only values that are still zero. The others each get a bit as they are passed.
+  const band = bandMask(first, last);
+  let known = nonZeroMask(block) & band, zeros = band & ~known;
+  while (emptyBands == 0 && (known | zeros) != 0) {
+    const symbol = readSymbol(table), run = symbol >> 4, isValue = (symbol & 15) != 0;
+    if (!isValue && run < 15) {
+      emptyBands = readBits(run) + (1 << run);
+      break;
+    }
+    const value: i32 = isValue ? 2 * readBits(1) - 1 << shift : 0;
+    for (let skip = run; skip > 0; skip--) zeros &= zeros - 1;
+    const passed = zeros ^ (zeros - 1);
+    refineValues(block, known & passed, shift);
+    if (zeros != 0) store<i16>(block + 2 * <usize> ctz(zeros), value);
+    else if (isValue) markBroken();
+    known &= ~passed;
+    zeros &= ~passed;
+  }
+  refineValues(block, known, shift);
+  if (emptyBands > 0) emptyBands--;
+}
+
+/**
+ * Reads units `from` to `to` of a row into zeroed or partly known blocks. A unit is an MCU, or in
+ * a scan of one component a block, of which an MCU has `across` in this row. False if it fails.
+ */
+export function readUnits(
+  row: usize,
+  from: usize,
+  to: usize,
+  across: usize,
+  mcuBytes: usize,
+  planBytes: usize,
+  first: u32,
+  last: u32,
+  shift: u32,
+  refines: bool,
+): bool {
+  for (; from < to; from++) {
+    const unit = row + from / across * mcuBytes + from % across * BLOCK;
+    for (let plan = PLAN; plan < PLAN + planBytes; plan += 16) {
+      const block = unit + load<usize>(plan), acTable = load<usize>(plan, 12);
+      if (first > 0) {
+        if (refines) refineAcBand(block, acTable, first, last, shift);
+        else readAcBand(block, acTable, first, last, shift);
+      } else if (refines) {
+        store<i16>(block, <u32> load<u16>(block) | readBits(1) << shift);
+      } else {
+        readDc(block, load<usize>(plan, 4), load<usize>(plan, 8), shift);
+        if (last > 0) readAc(block, acTable);
+      }
+    }
+    if (broken || isExhausted()) return false;
+  }
+  return true;
+}

@@ -1,0 +1,19 @@
+// The encoder's kernels, in the order in which a picture passes through them.
+export { flatten } from "../../../_core/_wasm/flatten";
+export { padRows, sampleColour, sampleGrey } from "./sample";
+export { transform, transformAndQuantise } from "./transform";
+export { quantise } from "./quantise";
+export { offsetLuma } from "./offset_luma";
+export { measureBlocks, quantiseAndPrune } from "./prune";
+export { areInRange, endRun, PLAN, tokeniseUnits } from "./tokenise_progressive";
+export { OWNERS, resetPredictions, tokeniseMcus } from "./tokenise_sequential";
+export {
+  assignCodes,
+  clearCounts,
+  countSymbols,
+  countTokens,
+  resetBits,
+  stuffBytes,
+  SYMBOLS,
+  writeBits,
+} from "./entropy";

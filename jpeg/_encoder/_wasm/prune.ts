@@ -1,0 +1,140 @@
+// Quantisation for the best effort. A value is lowered wherever the bits that this saves are worth
+// more than the error that it adds. A bit is worth more where errors are harder to see.
+import { quantiseBlock, useDivisionTable } from "./quantise";
+
+import { BLOCK, nonZeroMask } from "../../../_core/_wasm/vectors";
+
+/** A copy of one component's table: see `pruningTable` in `_quantisation.ts`. */
+const TABLE: usize = memory.data(4 * (64 + 64 + 64 + 8), 16);
+const PER_STEP: usize = TABLE;
+const WORTH_AT: usize = TABLE + 256;
+const RUN_BITS: usize = TABLE + 512;
+const WEIGHTS: usize = TABLE + 768;
+const EXACT: usize = memory.data(128, 16);
+const ROUNDED: usize = memory.data(128, 16);
+
+/** A float's bits are nearly its logarithm. Unlike a library's, this is the same everywhere. */
+// @inline
+function roughLog2(value: f32): f32 {
+  return <f32> (reinterpret<i32>(value) - 0x3f800000) / 0x800000;
+}
+
+// @inline
+function roughExp2(power: f32): f32 {
+  return reinterpret<f32>(<i32> (power * 0x800000) + 0x3f800000);
+}
+
+/**
+ * Notes two floats for each luma block of a row, as logarithms around those of a usual block: how
+ * busy it is, and how bright. The blocks hold unquantised coefficients.
+ */
+export function measureBlocks(
+  first: usize,
+  across: usize,
+  mcus: usize,
+  mcuBytes: usize,
+  to: usize,
+): void {
+  for (; mcus > 0; mcus--, first += mcuBytes) {
+    for (let block = first; block < first + across * BLOCK; block += BLOCK, to += 8) {
+      // The three lowest frequencies are a slope, which hides nothing.
+      let sums = i32x4.extadd_pairwise_i16x8_s(
+        i16x8.abs(v128.shuffle<i16>(v128.load(block), i16x8.splat(0), 3, 4, 5, 6, 7, 8, 9, 10)),
+      );
+      for (let row: usize = 16; row < BLOCK; row += 16) {
+        sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(i16x8.abs(v128.load(block + row))));
+      }
+      const total = i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1) +
+        i32x4.extract_lane(sums, 2) + i32x4.extract_lane(sums, 3);
+      store<f32>(to, roughLog2(<f32> (total + 1024) / 8192));
+      store<f32>(to, roughLog2(<f32> (<i32> load<i16>(block) + 28672) / 24576), 4);
+    }
+  }
+}
+
+// @inline
+function weight(index: usize): f32 {
+  return load<f32>(WEIGHTS + 4 * index);
+}
+
+// @inline
+function runBits(run: u32): f32 {
+  return load<f32>(4 * run, RUN_BITS);
+}
+
+/** Goes through ROUNDED from its end, so that what follows each value is already settled. */
+// @inline
+function pruneBlock(worth: f32): void {
+  let rest = nonZeroMask(ROUNDED) | 1, following: u32 = 0;
+  for (let position = 63 - <u32> clz(rest); position > 0;) {
+    rest ^= <u64> 1 << position;
+    const previous = 63 - <u32> clz(rest),
+      value = <i32> load<i16>(2 * position, ROUNDED),
+      magnitude = abs(value);
+    let isKept = true;
+    // Only a power of two gets shorter by losing 1.
+    if ((magnitude & magnitude - 1) == 0) {
+      let saved = weight(5);
+      if (magnitude == 1) {
+        const own = weight(6) + runBits(position - previous - 1);
+        saved = own +
+          (following == 0
+            ? weight(7)
+            : runBits(following - position - 1) - runBits(following - previous - 1));
+      }
+      const exact = <f32> abs(<i32> load<i16>(2 * position, EXACT)) *
+        load<f32>(4 * position, PER_STEP);
+      const isLowered =
+        (exact - <f32> magnitude) * 2 + 1 < saved * worth * load<f32>(4 * position, WORTH_AT);
+      store<i16>(2 * position, value - (value >> 31 | 1) * <i32> isLowered, ROUNDED);
+      isKept = magnitude > <i32> isLowered;
+    }
+    following = select(position, following, isKept);
+    position = previous;
+  }
+}
+
+/**
+ * Quantises and prunes a row of one component's blocks, `across` in each MCU. `measures` are those
+ * of the first block's luma; the next block's lie `step` bytes on, and the next row's `stride`.
+ */
+export function quantiseAndPrune(
+  from: usize,
+  to: usize,
+  across: usize,
+  mcus: usize,
+  mcuBytes: usize,
+  division: usize,
+  table: usize,
+  measures: usize,
+  step: usize,
+  stride: usize,
+): void {
+  useDivisionTable(division);
+  memory.copy(TABLE, table, 4 * (64 + 64 + 64 + 8));
+  for (; mcus > 0; mcus--, from += mcuBytes, to += mcuBytes) {
+    for (let at: usize = 0; at < across * BLOCK; at += BLOCK, measures += step) {
+      // An error shows beside a flat area, however busy its own block is.
+      const busy = load<f32>(measures),
+        left = load<f32>(measures - 8),
+        right = load<f32>(measures + 8);
+      const above = load<f32>(measures - stride), below = load<f32>(measures + stride);
+      const calmest = f32x4.extract_lane(
+        f32x4.pmin(
+          f32x4.pmin(
+            f32x4.pmin(f32x4.splat(left), f32x4.splat(right)),
+            f32x4.pmin(f32x4.splat(above), f32x4.splat(below)),
+          ),
+          f32x4.splat(busy),
+        ),
+        0,
+      );
+      const masking = weight(1) * busy + weight(2) * calmest +
+        weight(3) * (left + right + above + below) / 4;
+      memory.copy(EXACT, from + at, BLOCK);
+      quantiseBlock(EXACT, ROUNDED, false);
+      pruneBlock(roughExp2(weight(0) + masking + weight(4) * load<f32>(measures, 4)));
+      memory.copy(to + at, ROUNDED, BLOCK);
+    }
+  }
+}

@@ -1,0 +1,90 @@
+// Step 2 of encoding. The discrete cosine transform (DCT) rewrites a block as a sum of 64 cosine
+// patterns; in a photo, few of them matter.
+import {
+  BETWEEN_PASSES,
+  COS_2_MINUS_COS_6,
+  COS_2_PLUS_COS_6_MINUS_1,
+  COS_4,
+  COS_6,
+  zigzagFromColumns,
+} from "./encoder_tables.generated";
+import { quantiseBlock, useDivisionTable } from "./quantise";
+import { BLOCK, scale, transpose } from "../../../_core/_wasm/vectors";
+
+const WORK: usize = memory.data(128, 16);
+
+// @inline
+function storeFrequency(k: usize, values: v128, firstPass: bool): void {
+  // Scaling down between the passes lets both use all 16 bits without overflow.
+  v128.store(WORK + 16 * k, firstPass ? scale(values, BETWEEN_PASSES + 16 * k) : values);
+}
+
+/**
+ * The DCT of 8 columns at once, into WORK, by Arai, Agui and Nakajima's factorisation. It needs
+ * only 5 multiplies because it leaves each frequency scaled by a known factor.
+ */
+// @inline
+function transformColumns(from: usize, firstPass: bool): void {
+  const r0 = v128.load(from), r1 = v128.load(from, 16), r2 = v128.load(from, 32);
+  const r3 = v128.load(from, 48), r4 = v128.load(from, 64), r5 = v128.load(from, 80);
+  const r6 = v128.load(from, 96), r7 = v128.load(from, 112);
+  const s0 = i16x8.add(r0, r7), d0 = i16x8.sub(r0, r7);
+  const s1 = i16x8.add(r1, r6), d1 = i16x8.sub(r1, r6);
+  const s2 = i16x8.add(r2, r5), d2 = i16x8.sub(r2, r5);
+  const s3 = i16x8.add(r3, r4), d3 = i16x8.sub(r3, r4);
+
+  // Even frequencies are symmetric, so they depend on the sums of mirrored rows alone.
+  const outer = i16x8.add(s0, s3), inner = i16x8.add(s1, s2), slope = i16x8.sub(s0, s3);
+  const bend = scale(i16x8.add(i16x8.sub(s1, s2), slope), COS_4);
+  storeFrequency(0, i16x8.add(outer, inner), firstPass);
+  storeFrequency(4, i16x8.sub(outer, inner), firstPass);
+  storeFrequency(2, i16x8.add(slope, bend), firstPass);
+  storeFrequency(6, i16x8.sub(slope, bend), firstPass);
+
+  // Odd frequencies depend on the differences, two sums of which are rotated.
+  const near = i16x8.add(d3, d2), far = i16x8.add(d1, d0);
+  const shared = scale(i16x8.sub(near, far), COS_6);
+  const nearTurned = i16x8.add(scale(near, COS_2_MINUS_COS_6), shared);
+  const farTurned = i16x8.add(i16x8.add(scale(far, COS_2_PLUS_COS_6_MINUS_1), far), shared);
+  const middle = scale(i16x8.add(d2, d1), COS_4);
+  const plus = i16x8.add(d0, middle), minus = i16x8.sub(d0, middle);
+  storeFrequency(1, i16x8.add(plus, farTurned), firstPass);
+  storeFrequency(7, i16x8.sub(plus, farTurned), firstPass);
+  storeFrequency(5, i16x8.add(minus, nearTurned), firstPass);
+  storeFrequency(3, i16x8.sub(minus, nearTurned), firstPass);
+}
+
+// @inline
+function transformBlock(from: usize, to: usize): void {
+  transformColumns(from, true);
+  transpose(WORK);
+  transformColumns(WORK, false);
+  zigzagFromColumns(WORK, to);
+}
+
+/** Turns the samples from `at` to `end` into scaled coefficients in zig-zag order. `to` may be `at`. */
+export function transform(at: usize, end: usize, to: usize): void {
+  for (; at < end; at += BLOCK, to += BLOCK) transformBlock(at, to);
+}
+
+/**
+ * Replaces one component's samples by quantised coefficients in zig-zag order. The component has
+ * `count` blocks in each MCU, the first of them at `first`.
+ */
+export function transformAndQuantise(
+  first: usize,
+  count: usize,
+  mcus: usize,
+  mcuBytes: usize,
+  table: usize,
+  hasDeadZone: bool,
+): void {
+  useDivisionTable(table);
+  for (; mcus > 0; mcus--, first += mcuBytes) {
+    for (let at = first; at < first + count * BLOCK; at += BLOCK) {
+      transformBlock(at, WORK);
+      if (hasDeadZone) quantiseBlock(WORK, at, true);
+      else quantiseBlock(WORK, at, false);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import type { EncoderArena } from "./kernels.ts";
+import { BLOCK_BYTES, type Frame } from "../_format/frame.ts";
+import type { Quantisation } from "./quantisation.ts";
+import { MEASURE_BYTES, Quantiser } from "./quantiser.ts";
+import type { Sampler } from "./sampler.ts";
+
+/** A whole picture, transformed once and not yet quantised. It can be quantised any number of times. */
+export class Coefficients {
+  /** The address of its blocks. */
+  readonly blocks: number;
+  /** The first luma block's measures, inside a border one block wide. */
+  readonly #measures: number;
+  readonly #stride: number;
+
+  constructor(
+    private readonly arena: EncoderArena,
+    private readonly frame: Frame,
+    sampler: Sampler,
+  ) {
+    const { kernels } = arena,
+      { mcusAcross, mcuBytes, rowBytes, components: [{ across, down }] } = frame;
+    const stride = this.#stride = (mcusAcross * across + 2) * MEASURE_BYTES,
+      size = stride * (frame.mcusDown * down + 2);
+    const border = arena.allocate(size);
+    // Beyond the edge, the picture is taken to be of usual busyness.
+    arena.view(border, size).fill(0);
+    let measures = this.#measures = border + stride + MEASURE_BYTES;
+    this.blocks = arena.allocate(frame.bytes);
+    for (const row of sampler.rows((y) => this.blocks + y * rowBytes)) {
+      kernels.transform(row, row + rowBytes, row);
+      for (let y = 0; y < down; y++, measures += stride) {
+        kernels.measureBlocks(
+          row + y * across * BLOCK_BYTES,
+          across,
+          mcusAcross,
+          mcuBytes,
+          measures,
+        );
+      }
+    }
+  }
+
+  /** Writes the quantised blocks to `to`, which may be `blocks` if they are not needed again. */
+  quantise(quantisations: Quantisation[], to: number): void {
+    const { mcusDown, rowBytes, components: [{ down }] } = this.frame, stride = this.#stride;
+    using quantiser = new Quantiser(this.arena, this.frame, quantisations);
+    for (let y = 0; y < mcusDown; y++) {
+      const measures = { first: this.#measures + y * down * stride, stride };
+      quantiser.quantise(this.blocks + y * rowBytes, to + y * rowBytes, measures);
+    }
+  }
+}

@@ -1,0 +1,124 @@
+// A progressive file sends the coefficients in several scans, each with Huffman tables of its own.
+// That lets a viewer sharpen the picture as it loads, and it is usually a little smaller.
+import type { EncoderArena } from "./kernels.ts";
+import type { Frame } from "../_format/frame.ts";
+import { frameSegments, type Scan, scanSegments } from "../_format/markers.ts";
+import { ScanWriter } from "./scan_writer.ts";
+
+/** The most blocks that the standard allows in an MCU of a scan with several components. */
+export const MOST_MCU_BLOCKS = 10;
+
+/** Options for `writeProgressive`. */
+export interface ProgressiveOptions {
+  restartInterval: number;
+  /** About how many blocks of a component to try each way of dividing it on. */
+  sampleBlocks: number;
+}
+
+/** The ways of dividing a component's AC values into scans that are worth trying. */
+function scriptsFor(component: number): Scan[][] {
+  const components = [component];
+  const bands = (starts: number[], shift: number): Scan[] =>
+    starts.map((first, i) => ({
+      components,
+      first,
+      last: (starts[i + 1] ?? 64) - 1,
+      shift,
+      refines: false,
+    }));
+  const refinements = (first: number, count: number): Scan[] =>
+    Array.from(
+      { length: count },
+      (_, i) => ({ components, first, last: 63, shift: count - 1 - i, refines: true }),
+    );
+  const [lowest] = bands([1, 3], 0);
+  return [
+    ...[[1], [1, 3], [1, 6], [1, 3, 10], [1, 3, 6, 15]].map((starts) => bands(starts, 0)),
+    ...[1, 2, 3].flatMap((shift) => [
+      ...[[1], [1, 3], [1, 6]].map((starts) => [...bands(starts, shift), ...refinements(1, shift)]),
+      [lowest, ...bands([3], shift), ...refinements(3, shift)],
+    ]),
+  ];
+}
+
+class ScanCoder {
+  constructor(
+    private readonly arena: EncoderArena,
+    private readonly frame: Frame,
+    private readonly blocks: number,
+  ) {}
+
+  /** The counted tokens of a scan; of every `rowStep`th row only, for an estimate. */
+  tokenise(scan: Scan, restartInterval: number, rowStep = 1): ScanWriter {
+    const { arena, frame } = this, { kernels } = arena, grid = frame.gridOf(scan.components);
+    const plan = Uint32Array.from(
+      grid.blocks.flatMap(({ offset, component }) => [offset, component]),
+    );
+    arena.write(Number(kernels.PLAN), plan);
+    const writer = new ScanWriter(arena, restartInterval);
+    for (let y = rowStep >> 1; y < grid.rows; y += rowStep) {
+      const row = this.blocks + grid.rowOffset(y);
+      // deno-fmt-ignore
+      writer.addRow(grid.columns, grid.blocks.length, (from, end, to) => kernels.tokeniseUnits(
+        row, from, end, grid.across, frame.mcuBytes, plan.byteLength,
+        scan.first, scan.last, scan.shift, +scan.refines, to,
+      ));
+    }
+    writer.count();
+    return writer;
+  }
+
+  /** The script that gives the fewest bytes, going by a sample of rows. */
+  cheapest(scripts: Scan[][], sampleBlocks: number): Scan[] {
+    const { columns, rows } = this.frame.gridOf(scripts[0][0].components);
+    const rowStep = Math.min(rows, Math.ceil(columns * rows / sampleBlocks) || 1),
+      known = new Map<string, number>();
+    const bytesOf = (scan: Scan): number => {
+      const key = JSON.stringify(scan);
+      if (!known.has(key)) {
+        using writer = this.tokenise(scan, 0, rowStep);
+        const { tables, bits } = writer.fitTables();
+        known.set(key, rowStep * bits / 8 + scanSegments(this.frame, scan, tables).length);
+      }
+      return known.get(key)!;
+    };
+    const sizes = scripts.map((script) => script.reduce((sum, scan) => sum + bytesOf(scan), 0));
+    return scripts[sizes.indexOf(Math.min(...sizes))];
+  }
+}
+
+/** Yields a progressive frame of the quantised blocks at `blocks`. */
+export function* writeProgressive(
+  arena: EncoderArena,
+  frame: Frame,
+  blocks: number,
+  { restartInterval, sampleBlocks }: ProgressiveOptions,
+): Generator<Uint8Array> {
+  const coder = new ScanCoder(arena, frame, blocks), all = [...frame.components.keys()];
+  const dc = (components: number[]): Scan => ({
+    components,
+    first: 0,
+    last: 0,
+    shift: 0,
+    refines: false,
+  });
+  // Apart, luma's DC values follow each other along rows, which predicts better than going by MCUs.
+  const dcScripts = [
+    all.map((index) => dc([index])),
+    ...frame.owners.length <= MOST_MCU_BLOCKS ? [[dc(all)]] : [],
+  ];
+  const scripts = all.map((index) => coder.cheapest(scriptsFor(index), sampleBlocks));
+  // The components take turns, so that colour and detail arrive together.
+  const ac = scripts.flatMap((script) => [...script.entries()]).sort(([a], [b]) => a - b).map((
+    [, scan],
+  ) => scan);
+
+  yield frameSegments(frame, true, restartInterval);
+  for (const scan of [...coder.cheapest(dcScripts, Infinity), ...ac]) {
+    using writer = coder.tokenise(scan, restartInterval);
+    const { tables } = writer.fitTables();
+    writer.useTables(tables);
+    yield scanSegments(frame, scan, tables);
+    yield* writer.flush(true);
+  }
+}

@@ -1,0 +1,143 @@
+// Decides how coarsely each coefficient is kept, and puts that in the form that the kernels take.
+import { DCT_SCALE, STANDARD_STEPS, ZIGZAG } from "../_format/tables.generated.ts";
+import { KNOTS, type StepChange } from "./tuning.ts";
+import { TUNING } from "./tuning_values.ts";
+import type { Effort } from "./options.ts";
+
+/** How one component is quantised. Both lists are in zig-zag order. */
+export interface Quantisation {
+  steps: number[];
+  /** Values under this many steps become zero. */
+  deadZones?: number[];
+  /** See `pruningTable`. */
+  pruning?: Float32Array;
+}
+
+const HIGHEST = 14;
+/** Row + column, for each zig-zag position. */
+const FREQUENCIES = ZIGZAG.map((index) => (index >> 3) + (index & 7));
+
+function between(from: number, to: number, share: number): number {
+  return from + (to - from) * Math.min(Math.max(share, 0), 1);
+}
+
+function along(knots: number[], values: number[], at: number): number {
+  const next = Math.max(1, knots.findIndex((knot) => knot >= at));
+  return between(
+    values[next - 1],
+    values[next],
+    (at - knots[next - 1]) / (knots[next] - knots[next - 1]),
+  );
+}
+
+/** libjpeg's quality scale: the percentage of the standard's example steps. */
+function percentFor(quality: number): number {
+  return quality < 50 ? Math.floor(5000 / quality) : 200 - 2 * quality;
+}
+
+/**
+ * How much of the tuning applies. Near 100 people want every pixel, not what merely looks the same;
+ * near 1 they want the smallest file. At both ends we give way to libjpeg's tables.
+ */
+function tunedShare(quality: number): number {
+  return Math.min(between(0, 1, (98 - quality) / 3), between(0, 1, (quality - 1) / 19));
+}
+
+/** The logarithm of a perceptual step. */
+function tunedStep(
+  component: number,
+  position: number,
+  quality: number,
+  changes: StepChange[],
+): number {
+  const { curves, growth } = TUNING.steps, kind = Math.min(component, 1);
+  const frequency = FREQUENCIES[position],
+    coarseness = Math.log2(percentFor(quality) / 20);
+  const base = along(KNOTS, curves[component], frequency) +
+    coarseness * along([0, 2, HIGHEST], growth, frequency);
+  return changes.reduce(
+    (sum, { all, chroma, tilt, growth }) =>
+      sum + all + kind * chroma + tilt[kind] * frequency / HIGHEST + growth * coarseness,
+    base,
+  );
+}
+
+/**
+ * For the pruning kernel: by position, what turns a coefficient into steps and how the worth of a
+ * bit varies; the bits of each run of zeros; then the weights of the block's measures, and costs.
+ */
+function pruningTable(steps: number[], kind: number, share: number): Float32Array {
+  const { base, tilt, busy, bright } = TUNING.worth[kind],
+    { sizeClass, one, run, last } = TUNING.bits;
+  return Float32Array.of(
+    ...steps.map((step, position) => 1 / (step * DCT_SCALE[position])),
+    ...FREQUENCIES.map((frequency) => share * 2 ** (tilt * (frequency / HIGHEST - 0.25))),
+    ...steps.map((_, zeros) => run * Math.log2(1 + zeros)),
+    ...[base, ...busy, bright, sizeClass, one, last],
+  );
+}
+
+/** The quantisation of Y, Cb and Cr. A search for a size may give a `quality` between whole numbers. */
+export function quantisationFor(
+  quality: number,
+  effort: Effort,
+  lumaBlocks: number,
+): Quantisation[] {
+  const share = effort === "fast" ? 0 : tunedShare(quality);
+  // 4:2:2 lies half-way between the two that were tuned.
+  const part = Math.log2(lumaBlocks) / 2, { all, chroma, tilt, growth } = TUNING.subsampled;
+  const changes = [
+    {
+      all: part * all,
+      chroma: part * chroma,
+      tilt: tilt.map((value) => part * value),
+      growth: part * growth,
+    },
+    ...effort === "best" ? [TUNING.best] : [],
+  ];
+  return [0, 1, 2].map((component) => {
+    const kind = Math.min(component, 1);
+    const steps = STANDARD_STEPS[kind].map((example, position) => {
+      let step = example * percentFor(quality) / 100;
+      if (share > 0) {
+        step = 2 **
+          between(Math.log2(step), tunedStep(component, position, quality, changes), share);
+      }
+      // Equal steps would all round up at once, and the size would jump past its target.
+      if (!Number.isInteger(quality)) step *= 1 + (position * 5 % 8 - 3.5) / 100;
+      return Math.min(255, Math.max(1, Math.round(step)));
+    });
+    if (share === 0) return { steps };
+    if (effort === "best") return { steps, pruning: pruningTable(steps, kind, share) };
+    const [low, high] = TUNING.deadZones.slice(2 * kind);
+    return {
+      steps,
+      deadZones: FREQUENCIES.map((frequency) =>
+        frequency && share * between(low, high, frequency / HIGHEST)
+      ),
+    };
+  });
+}
+
+/**
+ * For the quantising kernel: 64 fine factors, 64 coarse ones, and 64 dead zones. One 15-bit
+ * reciprocal of a large step would have too few digits, so a second factor near 1 corrects it.
+ */
+export function divisionTable({ steps, deadZones }: Quantisation): Int16Array {
+  const table = new Int16Array(192);
+  steps.forEach((step, position) => {
+    const size = step * DCT_SCALE[position], coarse = Math.ceil(32768 / size);
+    table[position] = Math.min(32767, Math.round(32768 * 32768 / size / coarse));
+    table[64 + position] = coarse;
+    table[128 + position] = size * (deadZones?.[position] ?? 0);
+  });
+  return table;
+}
+
+/** For offsetting luma: the steps of each component at the DCT's scale, as 64 whole parts and 64 fractions. */
+export function stepSizeTable(components: Quantisation[]): Int16Array {
+  return Int16Array.from(components.flatMap(({ steps }) => {
+    const sizes = steps.map((step, position) => step * DCT_SCALE[position]);
+    return [...sizes.map(Math.floor), ...sizes.map((size) => size % 1 * 32768)];
+  }));
+}

@@ -1,0 +1,90 @@
+import type { EncoderArena } from "./kernels.ts";
+import { BLOCK_BYTES, type Frame } from "../_format/frame.ts";
+import { divisionTable, type Quantisation, stepSizeTable } from "./quantisation.ts";
+
+/** Two floats: how busy a luma block is, and how bright. */
+export const MEASURE_BYTES = 8;
+
+/** Where the measures of a row of luma blocks lie, and how far on those of the next row. */
+export interface Measures {
+  first: number;
+  stride: number;
+}
+
+/** Quantises rows of MCUs. Its tables stay in the arena until it is disposed. */
+export class Quantiser implements Disposable {
+  readonly #tables: { division: number; pruning?: number }[];
+  readonly #hasDeadZones: boolean;
+  /** Set if luma makes up for chroma's errors: chroma's step sizes, and room for an exact row. */
+  readonly #offset?: { sizes: number; row: number };
+
+  constructor(
+    private readonly arena: EncoderArena,
+    private readonly frame: Frame,
+    quantisations: Quantisation[],
+  ) {
+    const [luma, ...chroma] = quantisations;
+    this.#tables = frame.components.map((_, i) => ({
+      division: arena.copyIn(divisionTable(quantisations[i])),
+      pruning: quantisations[i].pruning && arena.copyIn(quantisations[i].pruning),
+    }));
+    this.#hasDeadZones = luma.deadZones !== undefined;
+    if (frame.owners.length === 3 && (luma.deadZones || luma.pruning)) {
+      this.#offset = {
+        sizes: arena.copyIn(stepSizeTable(chroma)),
+        row: arena.allocate(frame.rowBytes),
+      };
+    }
+  }
+
+  /** Replaces a row of samples by quantised coefficients. */
+  transformAndQuantise(row: number): void {
+    const { arena: { kernels }, frame } = this, { mcusAcross, mcuBytes } = frame;
+    if (this.#offset) {
+      kernels.transform(row, row + frame.rowBytes, this.#offset.row);
+      return this.quantise(this.#offset.row, row);
+    }
+    frame.components.forEach(({ across, down }, index) => {
+      const first = row + frame.offsetOf(index), { division } = this.#tables[index];
+      kernels.transformAndQuantise(
+        first,
+        across * down,
+        mcusAcross,
+        mcuBytes,
+        division,
+        +this.#hasDeadZones,
+      );
+    });
+  }
+
+  /** Quantises a row of coefficients, to another row or in place. Pruning needs the `measures`. */
+  quantise(from: number, to: number, measures?: Measures): void {
+    const { arena, frame } = this, offset = this.#offset;
+    if (offset && from === to) {
+      arena.bytes.copyWithin(offset.row, from, from + frame.rowBytes);
+      from = offset.row;
+    }
+    for (let index = 1; index < frame.components.length; index++) {
+      this.#quantiseComponent(index, from, to, measures);
+    }
+    if (offset) arena.kernels.offsetLuma(from, to, frame.mcusAcross, offset.sizes);
+    this.#quantiseComponent(0, offset ? to : from, to, measures);
+  }
+
+  #quantiseComponent(index: number, from: number, to: number, measures?: Measures): void {
+    const { arena: { kernels }, frame } = this, { mcusAcross, mcuBytes, components } = frame;
+    const { across, down } = components[index], { division, pruning } = this.#tables[index];
+    for (let y = 0; y < down; y++) {
+      const at = frame.offsetOf(index) + y * across * BLOCK_BYTES;
+      const blocks = [from + at, to + at, across, mcusAcross, mcuBytes, division] as const;
+      if (pruning && measures) {
+        const { first, stride } = measures, step = MEASURE_BYTES * components[0].across / across;
+        kernels.quantiseAndPrune(...blocks, pruning, first + y * stride, step, stride);
+      } else kernels.quantise(...blocks);
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.arena.freeFrom(this.#tables[0].division);
+  }
+}

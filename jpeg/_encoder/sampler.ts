@@ -1,0 +1,63 @@
+import type { EncoderArena } from "./kernels.ts";
+import type { Frame } from "../_format/frame.ts";
+import { JpegError } from "../error.ts";
+import type { PixelStrips } from "../../_core/pixels.ts";
+
+/** Gathers an image's rows, one row of MCUs at a time, and turns them into blocks of samples. */
+export class Sampler {
+  readonly #stride: number;
+  readonly #pixels: number;
+
+  constructor(
+    private readonly arena: EncoderArena,
+    private readonly frame: Frame,
+    private readonly image: PixelStrips,
+    private readonly background: readonly [number, number, number],
+  ) {
+    // The gap keeps rows of widths such as 2048 from competing for the same cache sets.
+    this.#stride = frame.mcusAcross * frame.mcuWidth * image.channels + 64;
+    this.#pixels = arena.allocate(this.#stride * frame.mcuHeight);
+  }
+
+  /** Samples each row of MCUs to `addressOf(row)`, and then yields that address. */
+  *rows(addressOf: (row: number) => number): Generator<number> {
+    const { arena, frame, image } = this;
+    const rowBytes = image.width * image.channels;
+    let y = 0;
+    for (const strip of image.strips) {
+      if (strip.length % rowBytes !== 0 || y + strip.length / rowBytes > image.height) {
+        const reason = `strips must be whole rows of ${rowBytes} bytes, ${image.height} in all`;
+        throw new JpegError("invalid_image", "encode", reason);
+      }
+      for (let offset = 0; offset < strip.length; offset += rowBytes) {
+        const gathered = y++ % frame.mcuHeight + 1;
+        const row = this.#pixels + (gathered - 1) * this.#stride;
+        arena.bytes.set(strip.subarray(offset, offset + rowBytes), row);
+        if (image.channels === 4) {
+          const [red, green, blue] = this.background;
+          arena.kernels.flatten(row, image.width, red | green << 8 | blue << 16);
+        }
+        if (gathered < frame.mcuHeight && y < image.height) continue;
+        const blocks = addressOf(Math.ceil(y / frame.mcuHeight) - 1);
+        this.#sample(gathered, blocks);
+        yield blocks;
+      }
+    }
+    if (y < image.height) {
+      throw new JpegError("invalid_image", "encode", `strips end at row ${y} of ${image.height}`);
+    }
+  }
+
+  #sample(rows: number, blocks: number): void {
+    const { arena: { kernels, bytes }, frame, image } = this;
+    const pixels = this.#pixels, stride = this.#stride, channels = Math.min(image.channels, 3);
+    const padded = frame.mcusAcross * frame.mcuWidth * channels;
+    kernels.padRows(pixels, stride, rows, image.width * channels, padded, channels);
+    for (let y = rows; y < frame.mcuHeight; y++) {
+      bytes.copyWithin(pixels + y * stride, pixels + (y - 1) * stride, pixels + y * stride);
+    }
+    if (channels === 1) return void kernels.sampleGrey(pixels, stride, blocks, frame.mcusAcross);
+    const lumaBlocks = frame.owners.length - 2;
+    kernels.sampleColour(pixels, stride, blocks, frame.mcusAcross, lumaBlocks, +!!image.ycbcr);
+  }
+}

@@ -1,0 +1,69 @@
+// Constants of the encoder's kernels.
+import { cosine, LUMA, tabulate, ZIGZAG } from "./definitions.ts";
+import {
+  laneMask,
+  permutation,
+  q15,
+  splats,
+  table,
+  ZERO_BYTE,
+} from "../../../_core/_generators/emit.ts";
+
+/** The fast DCT leaves frequency `k` too large by this factor; later multiplies take it out. */
+function dctGain(k: number): number {
+  return k === 0 ? 1 : Math.SQRT2 * cosine(k);
+}
+
+/** By zig-zag position, how many times the true coefficient the forward DCT gives. */
+export const DCT_SCALE: number[] = ZIGZAG.map((index) => +(24 * dctGain(index & 7)).toFixed(5));
+
+/** Masks that widen one channel of 8 RGB pixels, held as bytes 0-15 and bytes 8-23. */
+function channelMasks(channel: number): number[] {
+  return [0, 8].flatMap((start) =>
+    tabulate(16, (byte) => {
+      const source = 3 * (byte >> 1) + channel;
+      return byte % 2 === 0 && (source < 16) === (start === 0) ? source - start : ZERO_BYTE;
+    })
+  );
+}
+
+/** For each pattern of non-zero lanes: the mask that packs them, then the zeros before each. */
+function packingTable(): number[] {
+  return tabulate(256, (pattern) => {
+    const lanes = tabulate(8, (lane) => lane).filter((lane) => pattern >> lane & 1);
+    const runs = lanes.map((lane, i) => lane - (lanes[i - 1] ?? -1) - 1);
+    return [...laneMask(lanes), ...tabulate(8, (i) => [(runs[i] ?? 0) << 2, 0]).flat()];
+  }).flat();
+}
+
+/** The source of `_wasm/encoder_tables.generated.ts`. */
+export function encoderTables(): string {
+  const { red, blue } = LUMA;
+  return [
+    table("CHANNEL_MASKS", "u8", [0, 1, 2].flatMap(channelMasks)),
+    splats("RED_IN_LUMA", q15(red / 8)),
+    splats("BLUE_IN_LUMA", q15(blue / 8)),
+    splats("RED_IN_CB", q15(red / (1 - blue) / 16)),
+    splats("BLUE_IN_CR", q15(blue / (1 - red) / 16)),
+    splats("LEVEL_SHIFT", 128 * 16),
+    splats("COS_4", q15(cosine(4))),
+    splats("COS_6", q15(cosine(6))),
+    splats("COS_2_MINUS_COS_6", q15(cosine(2) - cosine(6))),
+    splats("COS_2_PLUS_COS_6_MINUS_1", q15(cosine(2) + cosine(6) - 1)),
+    splats("BETWEEN_PASSES", ...tabulate(8, (k) => q15(3 / 16 / dctGain(k)))),
+    permutation("zigzagFromColumns", ZIGZAG.map((index) => 8 * (index & 7) + (index >> 3))),
+    table("PACKING", "u8", packingTable()),
+  ].join("\n");
+}
+
+/** The source of `_wasm/byte_masks.generated.ts`, which several modules' kernels share. */
+export function byteMasks(): string {
+  const mask = (name: string, at: (byte: number) => number): string =>
+    table(name, "u8", tabulate(16, at));
+  return [
+    mask("REVERSE_BYTES", (byte) => 15 - byte),
+    mask("SPREAD_ALPHA", (byte) => byte | 3),
+    mask("DROP_FOURTH", (byte) => byte < 12 ? byte + Math.floor(byte / 3) : ZERO_BYTE),
+    mask("ALL_ONES", () => 255),
+  ].join("\n");
+}

@@ -1,0 +1,34 @@
+// Derives the codec's tables from their definitions. `deno task build` runs this.
+import { type HuffmanTable, tableFromLengths } from "../huffman.ts";
+import { decoderTables } from "./decoder_tables.ts";
+import * as standard from "./definitions.ts";
+import { byteMasks, DCT_SCALE, encoderTables } from "./encoder_tables.ts";
+
+function standardHuffmanTables(): { dc: HuffmanTable[]; ac: HuffmanTable[] } {
+  const ac = standard.AC_CODE_LENGTHS.map(({ endOfBlock, sixteenZeros, pairs }) =>
+    standard.tabulate(256, (symbol) => {
+      const run = symbol >> 4, size = symbol & 15;
+      if (size === 0) return run === 0 ? endOfBlock : run === 15 ? sixteenZeros : 0;
+      return size > 10 ? 0 : pairs[run]?.[size - 1] ?? 16;
+    })
+  );
+  return { dc: standard.DC_CODE_LENGTHS.map(tableFromLengths), ac: ac.map(tableFromLengths) };
+}
+
+/** Generated sources by path. */
+export function generateJpegTables(): Record<string, string> {
+  const constants = {
+    ZIGZAG: standard.ZIGZAG,
+    DCT_SCALE,
+    STANDARD_STEPS: [standard.LUMA_STEPS, standard.CHROMA_STEPS]
+      .map((steps) => standard.ZIGZAG.map((index) => steps[index])),
+    STANDARD_HUFFMAN: standardHuffmanTables(),
+  };
+  return {
+    "jpeg/_format/tables.generated.ts": Object.entries(constants)
+      .map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};`).join("\n"),
+    "jpeg/_encoder/_wasm/encoder_tables.generated.ts": encoderTables(),
+    "jpeg/_decoder/_wasm/decoder_tables.generated.ts": decoderTables(),
+    "_core/_wasm/byte_masks.generated.ts": byteMasks(),
+  };
+}

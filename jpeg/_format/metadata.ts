@@ -1,0 +1,70 @@
+// The segments that describe a picture without affecting its pixels.
+import { Marker, MAX_PAYLOAD, segment, uint16 } from "./markers.ts";
+import { concatBytes, latin1 } from "../../_core/bytes.ts";
+
+/** Pixels per inch. */
+export interface Density {
+  /** Across, 1 to 65535. */
+  x: number;
+  /** Down, 1 to 65535. */
+  y: number;
+}
+
+/** What a JPEG can say about its picture. */
+export interface JpegMetadata {
+  /** Free text, stored as UTF-8. */
+  comment?: string;
+  /** The intended print size. */
+  density?: Density;
+  /** An EXIF block from its TIFF header (`II` or `MM`) on, of at most 65527 bytes. */
+  exif?: Uint8Array;
+  /** An XMP packet of at most 65504 bytes. */
+  xmp?: Uint8Array;
+  /** An ICC colour profile of at most 16 MB. */
+  icc?: Uint8Array;
+}
+
+/** What each kind of block starts with, in its segment. */
+export const SIGNATURES = {
+  jfif: "JFIF\0",
+  exif: "Exif\0\0",
+  xmp: "http://ns.adobe.com/xap/1.0/\0",
+  icc: "ICC_PROFILE\0",
+} as const;
+
+const ICC_PIECE_BYTES = MAX_PAYLOAD - SIGNATURES.icc.length - 2;
+
+/** The largest block of each kind that a file can hold. */
+export const METADATA_LIMITS = {
+  exif: MAX_PAYLOAD - SIGNATURES.exif.length,
+  xmp: MAX_PAYLOAD - SIGNATURES.xmp.length,
+  icc: 255 * ICC_PIECE_BYTES,
+} as const;
+
+function pieces(bytes: Uint8Array | undefined, size: number): Uint8Array[] {
+  if (!bytes) return [];
+  const length = Math.ceil(bytes.length / size);
+  return Array.from({ length }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
+}
+
+/** The start of a file: its first marker, the metadata, and a JFIF header, which says "YCbCr or grey". */
+export function fileStart(
+  { comment, density, exif, xmp, icc }: JpegMetadata,
+  isJfif = true,
+): Uint8Array {
+  const version = [1, 1], noThumbnail = [0, 0];
+  const resolution = density
+    ? [1, ...uint16(Math.round(density.x)), ...uint16(Math.round(density.y))]
+    : [0, ...uint16(1), ...uint16(1)];
+  return concatBytes([
+    [0xff, Marker.startOfImage],
+    isJfif ? segment(Marker.jfif, latin1(SIGNATURES.jfif), version, resolution, noThumbnail) : [],
+    exif?.length ? segment(Marker.exifOrXmp, latin1(SIGNATURES.exif), exif) : [],
+    xmp?.length ? segment(Marker.exifOrXmp, latin1(SIGNATURES.xmp), xmp) : [],
+    ...pieces(icc, ICC_PIECE_BYTES).map((piece, i, all) =>
+      segment(Marker.icc, latin1(SIGNATURES.icc), [i + 1, all.length], piece)
+    ),
+    ...pieces(new TextEncoder().encode(comment), MAX_PAYLOAD)
+      .map((piece) => segment(Marker.comment, piece)),
+  ]);
+}
