@@ -1,5 +1,5 @@
 // Writes a JPEG source again without touching its pixels.
-import { orientationExif } from "../image_loader/exif.ts";
+import { orientationExif } from "../image_loader/_metadata/exif.ts";
 import type { OpenImage } from "../image_loader/open_image.ts";
 import { readHeader, subsamplingOf } from "../jpeg/_format/header.ts";
 import type { JpegMetadata } from "../jpeg/_format/metadata.ts";

@@ -1,6 +1,6 @@
 // Decides what of a source's metadata goes into its JPEG.
 import type { Raster } from "../image_loader/decoder.ts";
-import { type PictureChange, updateExif } from "../image_loader/exif.ts";
+import { type PictureChange, updateExif } from "../image_loader/_metadata/exif.ts";
 import type { OpenImage } from "../image_loader/open_image.ts";
 import { type JpegMetadata, METADATA_LIMITS } from "../jpeg/_format/metadata.ts";
 import { swapsSides } from "./_steps/orient.ts";

@@ -2,10 +2,10 @@ import { hasSignature } from "../_core/bytes.ts";
 import { JpegError } from "../jpeg/error.ts";
 import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../_core/pixels.ts";
 import type { Coder } from "./_formats/magick.ts";
-import { modelOf } from "./colour_profile.ts";
+import { modelOf } from "./_colour/colour_profile.ts";
 import type { Decoder, ImageFile, Raster } from "./decoder.ts";
 import { ImageError } from "./error.ts";
-import { readExif, trimExif } from "./exif.ts";
+import { readExif, trimExif } from "./_metadata/exif.ts";
 import { type ImageFormat, sniffFormat } from "./sniff.ts";
 
 /** Options for {@linkcode loadImage}. */
@@ -24,20 +24,20 @@ function magick(coder: Coder): Decoder {
 }
 
 const DECODERS: Record<ImageFormat, Decoder> = {
-  avif: async (bytes) => (await import("./_formats/heif.ts")).openHeif(bytes, "AVIF"),
+  avif: async (bytes) => (await import("./_formats/heif/heif.ts")).openHeif(bytes, "AVIF"),
   bmp: magick("BMP"),
   gif: magick("GIF"),
   hdr: async (bytes) => (await import("./_formats/hdr.ts")).openHdr(bytes),
-  heif: async (bytes) => (await import("./_formats/heif.ts")).openHeif(bytes, "HEIC"),
+  heif: async (bytes) => (await import("./_formats/heif/heif.ts")).openHeif(bytes, "HEIC"),
   ico: async (bytes) => (await import("./_formats/ico.ts")).openIco(bytes),
   jpeg: async (bytes) => (await import("./_formats/jpeg.ts")).openJpeg(bytes),
   jpeg2000: (bytes) => magick(bytes[0] === 0 ? "JP2" : "J2K")(bytes),
   jxl: magick("JXL"),
-  png: async (bytes) => (await import("./_formats/png.ts")).openPng(bytes),
+  png: async (bytes) => (await import("./_formats/png/png.ts")).openPng(bytes),
   pnm: async (bytes) => (await import("./_formats/pnm.ts")).openPnm(bytes),
   psd: async (bytes) => (await import("./_formats/psd.ts")).openPsd(bytes),
   qoi: magick("QOI"),
-  svg: async (bytes) => (await import("./_formats/svg.ts")).openSvg(bytes),
+  svg: async (bytes) => (await import("./_formats/svg/svg.ts")).openSvg(bytes),
   tga: magick("TGA"),
   tiff: async (bytes) => (await import("./_formats/tiff.ts")).openTiff(bytes),
   webp: async (bytes) => (await import("./_formats/webp.ts")).openWebp(bytes),

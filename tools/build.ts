@@ -7,7 +7,7 @@ const ROOT = new URL("../", import.meta.url);
 const KERNELS = [
   "jpeg/_encoder/_wasm/encoder",
   "jpeg/_decoder/_wasm/decoder",
-  "image_loader/_wasm/png",
+  "image_loader/_formats/png/_wasm/png",
   "convert/_wasm/steps",
 ];
 const checkOnly = Deno.args.includes("--check");

@@ -1,5 +1,5 @@
-import { isHdrProfile } from "../../image_loader/code_points.ts";
-import { toSrgb } from "../../image_loader/colour_profile.ts";
+import { isHdrProfile } from "../../image_loader/_colour/code_points.ts";
+import { toSrgb } from "../../image_loader/_colour/colour_profile.ts";
 import type { Raster } from "../../image_loader/decoder.ts";
 import type { OpenImage } from "../../image_loader/open_image.ts";
 import { chooseSubsampling } from "../../jpeg/_encoder/options.ts";

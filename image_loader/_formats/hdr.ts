@@ -1,5 +1,5 @@
 // Radiance pictures. ImageMagick's 8-bit build would band their linear light, so we read them.
-import { levelOf } from "../_light.ts";
+import { levelOf } from "../_colour/light.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 

@@ -2,7 +2,7 @@ import { concatBytes, dataView, hasSignature } from "../../_core/bytes.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
-import { openPng } from "./png.ts";
+import { openPng } from "./png/png.ts";
 
 /** Opens an icon's largest entry; of equal ones, that with the most colours. */
 export function openIco(bytes: Uint8Array): ImageFile | Promise<ImageFile> {

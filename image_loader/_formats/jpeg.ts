@@ -1,6 +1,6 @@
 import { decodeStrips } from "../../jpeg/_decoder/decode_strips.ts";
 import { findEnd, type JpegHeader, readHeader, subsamplingOf } from "../../jpeg/_format/header.ts";
-import { inksToSrgb } from "../colour_profile.ts";
+import { inksToSrgb } from "../_colour/colour_profile.ts";
 import type { DecodeHints, ImageFile, Raster } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 

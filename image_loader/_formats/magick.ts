@@ -1,6 +1,6 @@
 // The formats that ImageMagick decodes for us. It is told the format, and never guesses one.
-import { placeOnCanvas } from "../_canvas.ts";
-import { inksToSrgb } from "../colour_profile.ts";
+import { placeOnCanvas } from "./canvas.ts";
+import { inksToSrgb } from "../_colour/colour_profile.ts";
 import { beforeDeadline, isAbrupt } from "../deadline.ts";
 import type { ImageFile, Raster } from "../decoder.ts";
 import { importMagick, type Magick, once } from "../deps.ts";

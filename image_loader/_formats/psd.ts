@@ -1,5 +1,5 @@
 import { dataView } from "../../_core/bytes.ts";
-import { withoutWhiteMatte } from "../_matte.ts";
+import { withoutWhiteMatte } from "./matte.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 import { openWithMagick } from "./magick.ts";

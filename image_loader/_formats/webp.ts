@@ -1,5 +1,5 @@
 import { concatBytes, dataView, latin1 } from "../../_core/bytes.ts";
-import { placeOnCanvas } from "../_canvas.ts";
+import { placeOnCanvas } from "./canvas.ts";
 import type { ImageFile } from "../decoder.ts";
 import { importWebp } from "../deps.ts";
 import { ImageError, TRUNCATED } from "../error.ts";

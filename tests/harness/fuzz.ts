@@ -1,8 +1,8 @@
 // Mutates small valid files, and checks what the parsers that we wrote make of them.
 import assert from "node:assert/strict";
 import { crc32, deflateSync, inflateSync } from "node:zlib";
-import { findCodePointProfile } from "../../image_loader/_formats/heif.ts";
-import { rebuildExif, updateExif } from "../../image_loader/exif.ts";
+import { findCodePointProfile } from "../../image_loader/_formats/heif/heif.ts";
+import { rebuildExif, updateExif } from "../../image_loader/_metadata/exif.ts";
 import { convert, ConvertError, encodeJpeg, ImageError, loadImage } from "../../mod.ts";
 import { bytesOf, makeImage, pngChunk, seeded, toPng, toPnm } from "./images.ts";
 import { sharp, sharpOf } from "./viewer.ts";

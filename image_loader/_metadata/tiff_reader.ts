@@ -1,6 +1,6 @@
 // TIFF's structure of tagged directories, which EXIF blocks share. Whatever points outside the
 // bytes is passed over: a broken tag never costs the picture.
-import { dataView, hasSignature } from "../_core/bytes.ts";
+import { dataView, hasSignature } from "../../_core/bytes.ts";
 
 /** The tags that we act on. */
 export const Tag = {

@@ -1,8 +1,8 @@
 // Converts pixels to sRGB through their ICC profile, with Little CMS.
-import { hasSignature } from "../_core/bytes.ts";
-import { inksToRgb } from "../jpeg/_decoder/decode_strips.ts";
-import type { Raster } from "./decoder.ts";
-import { importLcms, type Lcms } from "./deps.ts";
+import { hasSignature } from "../../_core/bytes.ts";
+import { inksToRgb } from "../../jpeg/_decoder/decode_strips.ts";
+import type { Raster } from "../decoder.ts";
+import { importLcms, type Lcms } from "../deps.ts";
 
 const PERCEPTUAL = 0, BLACK_POINT_COMPENSATION = 0x2000;
 /** Little CMS's codes for colour models. */

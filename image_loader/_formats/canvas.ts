@@ -1,4 +1,4 @@
-import type { Raster } from "./decoder.ts";
+import type { Raster } from "../decoder.ts";
 
 /** An animation's frame at its place on a clear canvas. What lies outside is cut off. */
 export function placeOnCanvas(

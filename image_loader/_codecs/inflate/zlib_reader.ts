@@ -1,7 +1,7 @@
-import { Arena } from "../../_core/arena.ts";
-import { concatBytes, dataView } from "../../_core/bytes.ts";
-import { type Kernels, module } from "../_wasm/png.generated.ts";
-import { ImageError, TRUNCATED } from "../error.ts";
+import { Arena } from "../../../_core/arena.ts";
+import { concatBytes, dataView } from "../../../_core/bytes.ts";
+import { type Kernels, module } from "../../_formats/png/_wasm/png.generated.ts";
+import { ImageError, TRUNCATED } from "../../error.ts";
 
 /** How far back DEFLATE may refer. */
 const HISTORY = 2 ** 15;

@@ -1,5 +1,5 @@
-import { dataView } from "../../_core/bytes.ts";
-import { damaged } from "./zlib_reader.ts";
+import { dataView } from "../../../_core/bytes.ts";
+import { damaged } from "../../_codecs/inflate/zlib_reader.ts";
 
 /** A chunk of a PNG file. */
 export interface Chunk {

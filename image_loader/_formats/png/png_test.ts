@@ -10,10 +10,10 @@ import {
   seeded,
   toPng,
   uint32,
-} from "../../tests/harness/images.ts";
-import { sharp } from "../../tests/harness/viewer.ts";
-import { inflateWhole } from "../_png/zlib_reader.ts";
-import { loadImage } from "../mod.ts";
+} from "../../../tests/harness/images.ts";
+import { sharp } from "../../../tests/harness/viewer.ts";
+import { inflateWhole } from "../../_codecs/inflate/zlib_reader.ts";
+import { loadImage } from "../../mod.ts";
 
 const STRATEGIES = [
   constants.Z_DEFAULT_STRATEGY,

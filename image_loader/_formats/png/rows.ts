@@ -1,4 +1,4 @@
-import { borrowPngKernels, damaged, ZlibReader } from "./zlib_reader.ts";
+import { borrowPngKernels, damaged, ZlibReader } from "../../_codecs/inflate/zlib_reader.ts";
 
 /** Everything that decides what a PNG's bytes mean. */
 export interface PngLayout {

@@ -1,6 +1,6 @@
 // HEIF and PNG may name their colour space by the code points of ITU-T H.273. JPEG has only ICC
 // profiles, so this writes the profile that says the same.
-import { concatBytes, latin1 } from "../_core/bytes.ts";
+import { concatBytes, latin1 } from "../../_core/bytes.ts";
 
 type Matrix = number[][];
 

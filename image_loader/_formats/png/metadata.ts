@@ -1,9 +1,9 @@
-import { dataView } from "../../_core/bytes.ts";
-import { type JpegMetadata, METADATA_LIMITS } from "../../jpeg/_format/metadata.ts";
-import { profileFromCodePoints } from "../code_points.ts";
-import { ImageError } from "../error.ts";
+import { dataView } from "../../../_core/bytes.ts";
+import { type JpegMetadata, METADATA_LIMITS } from "../../../jpeg/_format/metadata.ts";
+import { profileFromCodePoints } from "../../_colour/code_points.ts";
+import { ImageError } from "../../error.ts";
 import { type Chunk, findChunk } from "./chunks.ts";
-import { inflateWhole } from "./zlib_reader.ts";
+import { inflateWhole } from "../../_codecs/inflate/zlib_reader.ts";
 
 const INCHES_PER_METRE = 100 / 2.54;
 

@@ -1,6 +1,6 @@
 // Some files store transparent pixels already blended with a level, their matte, beside the alpha.
 // Laying such pixels over a background would blend them twice.
-import type { ImageFile, Raster } from "./decoder.ts";
+import type { ImageFile, Raster } from "../decoder.ts";
 
 /** For rounding in the file's writer. */
 const TOLERANCE = 2;

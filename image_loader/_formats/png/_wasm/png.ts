@@ -1,5 +1,10 @@
 // The PNG decoder's kernels, in the order in which a file passes through them.
-export { inflate, inputPosition, output, startInflate } from "./inflate";
-export { adler32 } from "./adler";
+export {
+  inflate,
+  inputPosition,
+  output,
+  startInflate,
+} from "../../../_codecs/inflate/_wasm/inflate";
+export { adler32 } from "../../../_codecs/inflate/_wasm/adler";
 export { unfilter } from "./unfilter";
 export { expandIndexes, expandSamples, PALETTE, scatter } from "./expand";
