@@ -1,7 +1,7 @@
 // The entry point of a pool's threads.
 import { setDeadline, watchLoading } from "../image_loader/deadline.ts";
 import type { Job, JobResult } from "./job.ts";
-import { runJob } from "./run_job.ts";
+import { runJob } from "./pool/run_job.ts";
 
 /** From the pool: a job, or without one, leave to use the memory that was asked for; and the time allowed. */
 export interface ToWorker {

@@ -1,5 +1,5 @@
 // What the command may use of this module, beside `mod.ts`. None of it is public.
-export { attempt, folderOf, realPathOf, splitPath } from "./_paths.ts";
+export { attempt, folderOf, realPathOf, splitPath } from "./files/paths.ts";
 export type { Download } from "./files/download_index.ts";
 export { expandPattern, isPattern } from "./files/glob.ts";
 export { CONFLICT, EXISTS, folderInTheWay } from "./files/namer.ts";

@@ -11,15 +11,15 @@
  *
  * @module
  */
-export { convert, type Converted, type ConvertOptions } from "./convert.ts";
-export { convertFiles, type ConvertFilesOptions, countFiles } from "./convert_files.ts";
+export { convert, type Converted, type ConvertOptions } from "./image/convert.ts";
+export { convertFiles, type ConvertFilesOptions, countFiles } from "./files/convert_files.ts";
 export { ConvertError, type ConvertErrorCode } from "./error.ts";
 export type { Job, JobConverted, JobFailed, JobResult, JobRunner, JobSkipped } from "./job.ts";
 export { type OptionSpec, type OptionSpecs, parseOption } from "./option_spec.ts";
 export { IMAGE_OPTIONS, type ImageOptions } from "./options.ts";
-export { sweepTemporaryFiles } from "./_atomic_write.ts";
-export { safeJpegName } from "./output_names.ts";
-export { type NoticeOptions, Pool, POOL_OPTIONS, type PoolOptions } from "./pool.ts";
+export { sweepTemporaryFiles } from "./files/atomic_write.ts";
+export { safeJpegName } from "./files/output_names.ts";
+export { type NoticeOptions, Pool, POOL_OPTIONS, type PoolOptions } from "./pool/pool.ts";
 export {
   type JobPlanned,
   type Outcome,

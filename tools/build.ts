@@ -8,7 +8,7 @@ const KERNELS = [
   "jpeg/_encoder/_wasm/encoder",
   "jpeg/_decoder/_wasm/decoder",
   "image_loader/_formats/png/_wasm/png",
-  "convert/_wasm/steps",
+  "convert/image/steps/_wasm/steps",
 ];
 const checkOnly = Deno.args.includes("--check");
 const stale: string[] = [];

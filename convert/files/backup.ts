@@ -1,8 +1,8 @@
 // Keeps a photo that a glob may have put in the output's place.
 import { hasSignature } from "../../_core/bytes.ts";
-import { writeAtomically } from "../_atomic_write.ts";
+import { writeAtomically } from "./atomic_write.ts";
 import { onFiles } from "../_failure.ts";
-import { attempt } from "../_paths.ts";
+import { attempt } from "./paths.ts";
 import type { Comparer } from "./likeness.ts";
 import { carriesTime } from "./owners.ts";
 

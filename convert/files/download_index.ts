@@ -1,8 +1,8 @@
 // A download has no time that its JPEG could carry, so a hidden file in the output folder says
 // which URL each JPEG came from. It holds only hashes, as a URL may carry a password or a token.
 // Its loss costs one more download of each picture, and nothing else.
-import { writeAtomically } from "../_atomic_write.ts";
-import { attempt, join } from "../_paths.ts";
+import { writeAtomically } from "./atomic_write.ts";
+import { attempt, join } from "./paths.ts";
 
 /** The index's name in its folder. */
 export const INDEX_NAME = ".image-to-jpeg.json";

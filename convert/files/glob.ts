@@ -1,5 +1,5 @@
 // Shell patterns: `*`, `?`, `[a-z]`, `{a,b}`, and `**` for any number of folders.
-import { attempt, IS_WINDOWS, splitPath } from "../_paths.ts";
+import { attempt, IS_WINDOWS, splitPath } from "./paths.ts";
 
 const TOKEN = /\*\*\/|\/\*\*$|\*+|\?|\[[!^]?[^\]/]+\]|\{[^{}/]*,[^{}/]*\}|./gsu;
 const SYNTAX = /[$()*+.?[\\\]^{|}]/;

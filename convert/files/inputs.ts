@@ -1,9 +1,9 @@
 // Sorts the inputs of a run by the folder that they go into, and knows which files are sources.
 import { asConvertError, fileFailure } from "../_failure.ts";
-import { attempt, folderOf, join, realPathOf, splitPath } from "../_paths.ts";
+import { attempt, folderOf, join, realPathOf, splitPath } from "./paths.ts";
 import { ConvertError } from "../error.ts";
 import { failedBy, type JobResult } from "../job.ts";
-import { IN_PLACE_SUFFIX } from "../output_names.ts";
+import { IN_PLACE_SUFFIX } from "./output_names.ts";
 import { matcherFor } from "./glob.ts";
 import { type Found, type Visit, Walk, type WalkOptions } from "./walk.ts";
 

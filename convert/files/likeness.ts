@@ -1,6 +1,6 @@
 // Tells whether a JPEG that exists was made from a source, by making it again in memory.
-import { holdsBytes } from "../_atomic_write.ts";
-import { Budget } from "../_budget.ts";
+import { holdsBytes } from "./atomic_write.ts";
+import { Budget } from "../pool/budget.ts";
 import type { Job, JobConverted, JobRunner } from "../job.ts";
 import type { ImageOptions } from "../options.ts";
 

@@ -1,8 +1,8 @@
 // A thread takes longer to start than our own decoders take for one ordinary file.
-import { attempt } from "../_paths.ts";
-import { TimeLimit } from "../_time_limit.ts";
+import { attempt } from "./paths.ts";
+import { TimeLimit } from "../pool/time_limit.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
-import { type NoticeOptions, POOL_OPTIONS, type PoolOptions } from "../pool.ts";
+import { type NoticeOptions, POOL_OPTIONS, type PoolOptions } from "../pool/pool.ts";
 
 const LARGEST_FILE = 2 ** 25;
 /** How PNG and JPEG files start. */
@@ -27,7 +27,7 @@ export function onThisThread(pool: JobRunner, options: PoolOptions & NoticeOptio
     capacity: 1,
     async run(job: Job): Promise<JobResult> {
       if (typeof job.source === "string" && !isSimpleFile(job.source)) return await pool.run(job);
-      const { runJob } = await import("../run_job.ts");
+      const { runJob } = await import("../pool/run_job.ts");
       using limit = new TimeLimit(timeLimit, onNotice);
       return await runJob(job, limit);
     },

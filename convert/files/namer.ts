@@ -1,7 +1,7 @@
 // Decides what becomes of each source: which name it gets, and whether anything is written there.
 import { ConvertError } from "../error.ts";
 import { failedBy, type JobResult } from "../job.ts";
-import { longName } from "../output_names.ts";
+import { longName } from "./output_names.ts";
 import type { Inputs } from "./inputs.ts";
 import type { Existing, OutputFolder } from "./output_folder.ts";
 import { type Claim, mayHaveContentName, type Owners, possibleFiles } from "./owners.ts";

@@ -1,6 +1,6 @@
-import { isTemporary } from "../_atomic_write.ts";
-import { attempt, join } from "../_paths.ts";
-import { folded, withoutHash } from "../output_names.ts";
+import { isTemporary } from "./atomic_write.ts";
+import { attempt, join } from "./paths.ts";
+import { folded, withoutHash } from "./output_names.ts";
 import { DownloadIndex, INDEX_NAME } from "./download_index.ts";
 
 /** An entry of an output folder. */

@@ -3,7 +3,7 @@
 // A JPEG carries its source's time, which is quick to compare. Where time cannot tell, the source
 // is converted again in memory. That is also done for a sample of each run, because files of
 // different folders can share both name and time.
-import { hashedName } from "../output_names.ts";
+import { hashedName } from "./output_names.ts";
 import type { Comparer, Likeness } from "./likeness.ts";
 import type { Existing, OutputFolder } from "./output_folder.ts";
 import { contentName, earlierNames, type Source } from "./source.ts";

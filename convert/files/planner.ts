@@ -1,5 +1,5 @@
 // Turns the inputs of a run into a plan, one output folder at a time. It writes no output.
-import { attempt, splitPath } from "../_paths.ts";
+import { attempt, splitPath } from "./paths.ts";
 import { ConvertError } from "../error.ts";
 import { inBatches } from "./batches.ts";
 import { type Destination, Inputs } from "./inputs.ts";

@@ -1,9 +1,9 @@
 // Runs a plan: the common part of `convertFiles` and of the command, which adds downloads to it.
 import { asConvertError } from "../_failure.ts";
-import type { ConvertFilesOptions } from "../convert_files.ts";
+import type { ConvertFilesOptions } from "./convert_files.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { resolveImageOptions } from "../options.ts";
-import { Pool } from "../pool.ts";
+import { Pool } from "../pool/pool.ts";
 import { runTasks, type Summary, type Task } from "../run_tasks.ts";
 import { backUp } from "./backup.ts";
 import { Comparer } from "./likeness.ts";

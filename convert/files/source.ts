@@ -1,6 +1,6 @@
 // A source, with the names that its output may have.
-import { attempt } from "../_paths.ts";
-import { familyOf, hashedName, nameOutputs, possibleNames } from "../output_names.ts";
+import { attempt } from "./paths.ts";
+import { familyOf, hashedName, nameOutputs, possibleNames } from "./output_names.ts";
 import type { Found } from "./walk.ts";
 
 /** An image file on its way into an output folder. */

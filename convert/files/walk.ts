@@ -1,8 +1,8 @@
 // Walks the input folders side by side, so that all that goes into one output folder is seen together.
 import { hasUnreadableExtension } from "../../image_loader/sniff.ts";
 import { fileFailure } from "../_failure.ts";
-import { listFolder, type Listing } from "../_list_folder.ts";
-import { isWithin, join, realPathOf } from "../_paths.ts";
+import { listFolder, type Listing } from "./list_folder.ts";
+import { isWithin, join, realPathOf } from "./paths.ts";
 import { failedBy, type JobResult } from "../job.ts";
 
 /** A folder on the way down from an input. */

@@ -1,5 +1,5 @@
-import { sweepTemporaryFiles } from "../_atomic_write.ts";
-import { attempt, folderOf, isWithin, realPathOf } from "../_paths.ts";
+import { sweepTemporaryFiles } from "../files/atomic_write.ts";
+import { attempt, folderOf, isWithin, realPathOf } from "../files/paths.ts";
 import { ConvertError } from "../error.ts";
 import type { Job } from "../job.ts";
 import { IMAGE_OPTIONS } from "../options.ts";

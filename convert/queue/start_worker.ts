@@ -1,7 +1,7 @@
 import { within } from "../../_core/timers.ts";
 import { asConvertError, onFiles } from "../_failure.ts";
 import { failedBy, type JobResult } from "../job.ts";
-import { Pool, type PoolOptions } from "../pool.ts";
+import { Pool, type PoolOptions } from "../pool/pool.ts";
 import { acceptJob } from "./_accept_job.ts";
 import { connect, ignore } from "./_connect.ts";
 import { QUEUE_NAME, repliesKey, type Reply, type StoredJob, workerName } from "./_protocol.ts";

@@ -1,6 +1,6 @@
 // A file appears under its name only when it is whole: it is written under a temporary name first.
-import { onFiles } from "./_failure.ts";
-import { attempt, folderOf, join } from "./_paths.ts";
+import { onFiles } from "../_failure.ts";
+import { attempt, folderOf, join } from "./paths.ts";
 
 const TEMPORARY = /^\.image-to-jpeg-[\da-f]{16}\.tmp$/;
 const MOST_TRIES = 4;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { quadrants, toPng } from "../tests/harness/images.ts";
-import { ROOT, run } from "../tests/harness/programs.ts";
-import { Pool } from "./mod.ts";
+import { quadrants, toPng } from "../../tests/harness/images.ts";
+import { ROOT, run } from "../../tests/harness/programs.ts";
+import { Pool } from "../mod.ts";
 
 const PNG = toPng(quadrants());
 

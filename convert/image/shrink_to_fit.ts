@@ -1,7 +1,7 @@
 // Trades pixels for quality, when a picture must fit a number of bytes.
-import type { Raster } from "../image_loader/decoder.ts";
-import { joinStrips } from "../_core/pixels.ts";
-import { fitInside, resize } from "./_steps/resize.ts";
+import type { Raster } from "../../image_loader/decoder.ts";
+import { joinStrips } from "../../_core/pixels.ts";
+import { fitInside, resize } from "./steps/resize.ts";
 
 /** Below this quality, fewer pixels look better than coarser ones. docs/performance.md has the figures. */
 export const CROSSOVER_QUALITY = 70;

@@ -1,7 +1,7 @@
-import { hasImageExtension, SNIFF_BYTES, sniffFormat } from "../image_loader/sniff.ts";
-import { isTemporary } from "./_atomic_write.ts";
-import { attempt, join } from "./_paths.ts";
-import { INDEX_NAME } from "./files/download_index.ts";
+import { hasImageExtension, SNIFF_BYTES, sniffFormat } from "../../image_loader/sniff.ts";
+import { isTemporary } from "./atomic_write.ts";
+import { attempt, join } from "./paths.ts";
+import { INDEX_NAME } from "./download_index.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";
 
 /** A folder's entries by kind, each sorted by name. */

@@ -1,7 +1,7 @@
 // How long an image may take. Waiting for a decoder's download is not part of that.
-import { Timer } from "../_core/timers.ts";
-import { watchLoading } from "../image_loader/deadline.ts";
-import { ConvertError } from "./error.ts";
+import { Timer } from "../../_core/timers.ts";
+import { watchLoading } from "../../image_loader/deadline.ts";
+import { ConvertError } from "../error.ts";
 
 /** A job that needs more bytes than this gets more time, in proportion. */
 export const LARGE_JOB = 250e6;

@@ -1,5 +1,5 @@
-import { DROP_FOURTH } from "../../_core/_wasm/byte_masks.generated";
-import { pick } from "../../_core/_wasm/vectors";
+import { DROP_FOURTH } from "../../../../_core/_wasm/byte_masks.generated";
+import { pick } from "../../../../_core/_wasm/vectors";
 
 /** A quarter turn reads down columns. Tiles this wide reuse each cache line before it is evicted. */
 const TILE: usize = 16;

@@ -1,6 +1,6 @@
 // The two passes of a separable filter. Weights have 14 fraction bits; between the passes, samples
 // have 6, and are not clamped.
-import { zipLow } from "../../_core/_wasm/vectors";
+import { zipLow } from "../../../../_core/_wasm/vectors";
 
 /**
  * Sums rows into one row of `length` 16-bit samples. Each of the taps, from `taps` to `tapsEnd`,

@@ -1,6 +1,6 @@
-import type { ImageFormat } from "../image_loader/sniff.ts";
-import { runPipeline } from "./_pipeline.ts";
-import { type ImageOptions, resolveImageOptions } from "./options.ts";
+import type { ImageFormat } from "../../image_loader/sniff.ts";
+import { runPipeline } from "./pipeline.ts";
+import { type ImageOptions, resolveImageOptions } from "../options.ts";
 
 /** Options for {@linkcode convert}. */
 export interface ConvertOptions extends ImageOptions {

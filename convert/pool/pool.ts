@@ -1,10 +1,10 @@
-import { Budget } from "./_budget.ts";
-import { asConvertError } from "./_failure.ts";
-import { Thread } from "./_thread.ts";
-import { LARGE_JOB, secondsFor } from "./_time_limit.ts";
-import { ConvertError } from "./error.ts";
-import { failedBy, type Job, type JobResult, type JobRunner } from "./job.ts";
-import { type OptionSpec, resolveOptions } from "./option_spec.ts";
+import { Budget } from "./budget.ts";
+import { asConvertError } from "../_failure.ts";
+import { Thread } from "./thread.ts";
+import { LARGE_JOB, secondsFor } from "./time_limit.ts";
+import { ConvertError } from "../error.ts";
+import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
+import { type OptionSpec, resolveOptions } from "../option_spec.ts";
 
 /** Options for a {@linkcode Pool}. */
 export interface PoolOptions {
@@ -109,7 +109,7 @@ export class Pool implements JobRunner {
 
   /** Starts the worker behind one thread. Override it to narrow the worker's permissions, say. */
   protected startWorker(): Worker {
-    return new Worker(new URL("./_worker.ts", import.meta.url), { type: "module" });
+    return new Worker(new URL("../_worker.ts", import.meta.url), { type: "module" });
   }
 
   /** All threads wait for the same decoder. */

@@ -1,18 +1,18 @@
 // One image from start to end.
-import type { Raster } from "../image_loader/decoder.ts";
-import { asImageError, type OpenImage, openImage } from "../image_loader/open_image.ts";
-import { encodeObserved } from "../jpeg/encode.ts";
-import type { EncodeOptions } from "../jpeg/_encoder/options.ts";
-import { JpegError } from "../jpeg/error.ts";
-import { asConvertError } from "./_failure.ts";
-import { carryOver, changeOf } from "./_metadata.ts";
-import { CROSSOVER_QUALITY, shrinkToFit } from "./_shrink_to_fit.ts";
-import { swapsSides } from "./_steps/orient.ts";
-import { fitInside, isSmaller, type Size } from "./_steps/resize.ts";
-import { upright } from "./_steps/upright.ts";
+import type { Raster } from "../../image_loader/decoder.ts";
+import { asImageError, type OpenImage, openImage } from "../../image_loader/open_image.ts";
+import { encodeObserved } from "../../jpeg/encode.ts";
+import type { EncodeOptions } from "../../jpeg/_encoder/options.ts";
+import { JpegError } from "../../jpeg/error.ts";
+import { asConvertError } from "../_failure.ts";
+import { carryOver, changeOf } from "./metadata.ts";
+import { CROSSOVER_QUALITY, shrinkToFit } from "./shrink_to_fit.ts";
+import { swapsSides } from "./steps/orient.ts";
+import { fitInside, isSmaller, type Size } from "./steps/resize.ts";
+import { upright } from "./steps/upright.ts";
 import type { Converted } from "./convert.ts";
-import { ConvertError } from "./error.ts";
-import type { ImageSettings } from "./options.ts";
+import { ConvertError } from "../error.ts";
+import type { ImageSettings } from "../options.ts";
 
 /** What keeps a job within its memory and its time. */
 export interface Supervisor {
@@ -106,7 +106,7 @@ export async function runPipeline(
     const target = turned(size, orientation);
     await admit?.(estimateMemory(image, size, bytes.length, settings));
     if (settings.lossless) {
-      const { recodeOnly } = await import("./_lossless.ts");
+      const { recodeOnly } = await import("./lossless.ts");
       const data = recodeOnly(bytes, image, isSmaller(target, image), settings);
       checkTime?.();
       return { data, ...size, format, warnings, lossless: true };
@@ -118,7 +118,7 @@ export async function runPipeline(
       !changeOf(image, raster).looksDifferent;
     const mayRecode = !settings.reencode && size.width * size.height <= MOST_PIXELS_RECODED_UNASKED;
     if (grewForNothing && mayRecode) {
-      const { recodeInstead } = await import("./_lossless.ts");
+      const { recodeInstead } = await import("./lossless.ts");
       const data = recodeInstead(bytes, image, settings);
       if (data && data.length < encoded.data.length) {
         return { data, ...size, format, warnings, lossless: true };

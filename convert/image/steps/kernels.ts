@@ -1,5 +1,5 @@
-import { Arena } from "../../_core/arena.ts";
-import { type Kernels, module } from "../_wasm/steps.generated.ts";
+import { Arena } from "../../../_core/arena.ts";
+import { type Kernels, module } from "./_wasm/steps.generated.ts";
 
 /** Borrows an instance of the pixel steps' kernels. */
 export function borrowSteps(): Arena<Kernels> {

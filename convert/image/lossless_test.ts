@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { decodeJpeg, encodeJpeg } from "../jpeg/mod.ts";
-import { makeImage, toPng } from "../tests/harness/images.ts";
-import { cli } from "../tests/harness/programs.ts";
-import { startService } from "../tests/harness/service.ts";
-import { tempTree } from "../tests/harness/trees.ts";
-import { sharp, sharpOf, view } from "../tests/harness/viewer.ts";
-import { convert } from "./mod.ts";
+import { decodeJpeg, encodeJpeg } from "../../jpeg/mod.ts";
+import { makeImage, toPng } from "../../tests/harness/images.ts";
+import { cli } from "../../tests/harness/programs.ts";
+import { startService } from "../../tests/harness/service.ts";
+import { tempTree } from "../../tests/harness/trees.ts";
+import { sharp, sharpOf, view } from "../../tests/harness/viewer.ts";
+import { convert } from "../mod.ts";
 
 const PHOTO = makeImage("photo", 320, 240),
   COARSE = encodeJpeg(PHOTO, { quality: 40, effort: "fast" });

@@ -1,10 +1,10 @@
-import { writeAtomically } from "./_atomic_write.ts";
-import { asConvertError, onFiles } from "./_failure.ts";
-import { attempt } from "./_paths.ts";
-import { runPipeline, type Supervisor } from "./_pipeline.ts";
-import { ConvertError } from "./error.ts";
-import { failedBy, type Job, type JobResult } from "./job.ts";
-import { resolveImageOptions } from "./options.ts";
+import { writeAtomically } from "../files/atomic_write.ts";
+import { asConvertError, onFiles } from "../_failure.ts";
+import { attempt } from "../files/paths.ts";
+import { runPipeline, type Supervisor } from "../image/pipeline.ts";
+import { ConvertError } from "../error.ts";
+import { failedBy, type Job, type JobResult } from "../job.ts";
+import { resolveImageOptions } from "../options.ts";
 
 /** A file and a copy of it must fit in WebAssembly's 4 GiB. */
 const LARGEST_FILE = 2 ** 31 - 1;

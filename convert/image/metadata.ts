@@ -1,10 +1,10 @@
 // Decides what of a source's metadata goes into its JPEG.
-import type { Raster } from "../image_loader/decoder.ts";
-import { type PictureChange, updateExif } from "../image_loader/_metadata/exif.ts";
-import type { OpenImage } from "../image_loader/open_image.ts";
-import { type JpegMetadata, METADATA_LIMITS } from "../jpeg/_format/metadata.ts";
-import { swapsSides } from "./_steps/orient.ts";
-import { isSmaller } from "./_steps/resize.ts";
+import type { Raster } from "../../image_loader/decoder.ts";
+import { type PictureChange, updateExif } from "../../image_loader/_metadata/exif.ts";
+import type { OpenImage } from "../../image_loader/open_image.ts";
+import { type JpegMetadata, METADATA_LIMITS } from "../../jpeg/_format/metadata.ts";
+import { swapsSides } from "./steps/orient.ts";
+import { isSmaller } from "./steps/resize.ts";
 
 /** XMP properties about things that come after the picture: a video, a gain map, more XMP. */
 const ATTACHMENTS = String

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { deflateSync } from "node:zlib";
-import { decodeJpeg, encodeJpeg } from "../jpeg/mod.ts";
+import { decodeJpeg, encodeJpeg } from "../../jpeg/mod.ts";
 import {
   gridOf,
   makeImage,
@@ -11,11 +11,11 @@ import {
   quadrants,
   toPng,
   uint32,
-} from "../tests/harness/images.ts";
-import { pipe, testWith } from "../tests/harness/programs.ts";
-import { tempTree } from "../tests/harness/trees.ts";
-import { assertQuadrants, sharp, sharpOf, view } from "../tests/harness/viewer.ts";
-import { convert } from "./mod.ts";
+} from "../../tests/harness/images.ts";
+import { pipe, testWith } from "../../tests/harness/programs.ts";
+import { tempTree } from "../../tests/harness/trees.ts";
+import { assertQuadrants, sharp, sharpOf, view } from "../../tests/harness/viewer.ts";
+import { convert } from "../mod.ts";
 
 const XMP = (body: string, attributes = "") =>
   `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><rdf:Description xmlns:dc="http://purl.org/dc/elements/1.1/" ${attributes}><dc:source>Harbour</dc:source>${body}</rdf:Description></rdf:RDF></x:xmpmeta>`;

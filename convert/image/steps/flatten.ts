@@ -1,5 +1,5 @@
-import type { Raster } from "../../image_loader/decoder.ts";
-import type { Rgb } from "../_colour.ts";
+import type { Raster } from "../../../image_loader/decoder.ts";
+import type { Rgb } from "../../_colour.ts";
 import { borrowSteps } from "./kernels.ts";
 
 const STRIP_BYTES = 2 ** 17;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { joinStrips } from "../../_core/pixels.ts";
-import { largestDifference, makeImage, seeded } from "../../tests/harness/images.ts";
+import { joinStrips } from "../../../_core/pixels.ts";
+import { largestDifference, makeImage, seeded } from "../../../tests/harness/images.ts";
 import { flatten } from "./flatten.ts";
 import { orient } from "./orient.ts";
 import { resize } from "./resize.ts";
