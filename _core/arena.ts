@@ -1,5 +1,4 @@
-// Working memory for WebAssembly kernels. The image loaders and pixel steps use it too.
-import { JpegError } from "../jpeg/error.ts";
+// Working memory for WebAssembly kernels.
 
 const PAGE_BYTES = 65536;
 /** Kernels keep tables and scratch space below this address, in their initial memory. */
@@ -10,28 +9,42 @@ const SLACK = 64;
 const LARGEST_KEPT = 128 * 2 ** 20;
 const MOST_KEPT = 3;
 
-const idle = new WeakMap<WebAssembly.Module, WebAssembly.Instance[]>();
+/** A kernel module as `deno task build` writes it. It is compiled when it is first borrowed. */
+export interface KernelModule<Kernels> {
+  base64: string;
+  compiled?: WebAssembly.Module;
+  /** The exports of the instances that are not on loan. */
+  idle: Kernels[];
+}
+
+/** What every kernel module exports. */
+interface HasMemory {
+  memory: WebAssembly.Memory;
+}
+
+function instantiate<Kernels>(module: KernelModule<Kernels>): Kernels {
+  module.compiled ??= new WebAssembly.Module(Uint8Array.fromBase64(module.base64));
+  return new WebAssembly.Instance(module.compiled).exports as Kernels;
+}
 
 /**
  * One instance of a kernel module, on loan for one image, and a bump allocator over its memory.
  * Disposing of it hands the instance, with its memory as it is, to the next borrower.
  */
-export class Arena<Kernels> implements Disposable {
+export class Arena<Kernels extends HasMemory> implements Disposable {
   /** The instance's exports. */
   readonly kernels: Kernels;
-  readonly #instance: WebAssembly.Instance;
-  readonly #memory: WebAssembly.Memory;
-  readonly #home: WebAssembly.Instance[];
+  readonly #home: Kernels[];
+  readonly #tooLarge: (reason: string) => Error;
   #bytes: Uint8Array;
   #top = HEAP_START + SLACK;
 
-  constructor(module: WebAssembly.Module) {
-    if (!idle.has(module)) idle.set(module, []);
-    this.#home = idle.get(module)!;
-    this.#instance = this.#home.pop() ?? new WebAssembly.Instance(module);
-    this.kernels = this.#instance.exports as Kernels;
-    this.#memory = this.#instance.exports.memory as WebAssembly.Memory;
-    this.#bytes = new Uint8Array(this.#memory.buffer);
+  /** `tooLarge` makes the borrower's own error for when memory runs out. */
+  constructor(module: KernelModule<Kernels>, tooLarge: (reason: string) => Error) {
+    this.#home = module.idle;
+    this.#tooLarge = tooLarge;
+    this.kernels = module.idle.pop() ?? instantiate(module);
+    this.#bytes = new Uint8Array(this.kernels.memory.buffer);
   }
 
   /** All of memory. Allocating may detach it, and every view of it. */
@@ -53,12 +66,12 @@ export class Arena<Kernels> implements Disposable {
     if (missing <= 0) return;
     try {
       // Each growth costs a system call, so take a little more than is needed.
-      this.#memory.grow(Math.ceil(missing / PAGE_BYTES) + 16);
+      this.kernels.memory.grow(Math.ceil(missing / PAGE_BYTES) + 16);
     } catch {
       const megabytes = Math.round(this.#top / 1e6);
-      throw new JpegError("too_large", "process", `${megabytes} MB of working memory is too much`);
+      throw this.#tooLarge(`${megabytes} MB of working memory is too much`);
     }
-    this.#bytes = new Uint8Array(this.#memory.buffer);
+    this.#bytes = new Uint8Array(this.kernels.memory.buffer);
   }
 
   /** Frees the allocation at `address` and all later ones. */
@@ -85,7 +98,7 @@ export class Arena<Kernels> implements Disposable {
 
   [Symbol.dispose](): void {
     if (this.#bytes.length <= LARGEST_KEPT && this.#home.length < MOST_KEPT) {
-      this.#home.push(this.#instance);
+      this.#home.push(this.kernels);
     }
   }
 }

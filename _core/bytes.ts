@@ -1,4 +1,4 @@
-// Byte-string helpers. The image loaders use them too.
+// Byte-string helpers.
 
 /** The parts, one after another, in a new array. */
 export function concatBytes(parts: ArrayLike<number>[]): Uint8Array<ArrayBuffer> {

@@ -1,14 +1,14 @@
 // Turns whatever was thrown into a ConvertError that a user can act on.
-import { ImageError } from "../image_loader/error.ts";
+import { files, host } from "../_host/mod.ts";
+import { ImageError } from "../image_loader/mod.ts";
 import { ConvertError } from "./error.ts";
 
 /** A failure of reading or writing. `action` is what could not be done, such as "read the file". */
 export function fileFailure(action: string, cause: unknown): ConvertError {
-  if (cause instanceof ConvertError || cause instanceof Deno.errors.NotCapable) {
+  if (cause instanceof ConvertError || host.isDenied(cause)) {
     return asConvertError(cause);
   }
-  // Deno appends the error number, the call and its paths, among them our temporary ones.
-  const reason = (cause as Error).message.replace(/ \(os error \d+\).*/s, "");
+  const reason = files.reasonOf(cause);
   return new ConvertError(
     "file_system",
     `Cannot ${action}: ${reason[0].toLowerCase()}${reason.slice(1)}`,
@@ -31,7 +31,7 @@ export function asConvertError(cause: unknown): ConvertError {
   const message = cause instanceof Error ? cause.message : String(cause);
   if (cause instanceof ImageError) return new ConvertError(cause.code, message, { cause });
   // Deno's own message names the flag to add.
-  if (cause instanceof Deno.errors.NotCapable) {
+  if (host.isDenied(cause)) {
     return new ConvertError("permission", message, { cause });
   }
   return new ConvertError("crashed", `The conversion crashed: ${message}`, { cause });

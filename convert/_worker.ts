@@ -1,5 +1,6 @@
 // The entry point of a pool's threads.
-import { setDeadline, watchLoading } from "../image_loader/deadline.ts";
+import { host } from "../_host/mod.ts";
+import { setDeadline, watchLoading } from "../image_loader/internal.ts";
 import type { Job, JobResult } from "./job.ts";
 import { runJob } from "./pool/run_job.ts";
 
@@ -19,7 +20,7 @@ export interface Loading {
 /** An ordinary photo needs less, and goes ahead without waiting for an answer. */
 const WORTH_ASKING = 2 ** 26;
 
-const port = self as unknown as Pick<Worker, "postMessage" | "onmessage">;
+const port = host.parentPort();
 let onAdmitted = (): void => {};
 
 function admit(bytes: number): Promise<void> | void {

@@ -1,4 +1,4 @@
-import type { ImageErrorCode } from "../image_loader/error.ts";
+import type { ImageErrorCode } from "../image_loader/mod.ts";
 
 /** Why a conversion failed. */
 export type ConvertErrorCode =

@@ -6,4 +6,4 @@ export { CONFLICT, EXISTS, folderInTheWay } from "./files/namer.ts";
 export type { OutputFolder } from "./files/output_folder.ts";
 export { namesJpeg, type Planner } from "./files/planner.ts";
 export { runFiles } from "./files/run_files.ts";
-export { hasImageExtension, hasUnreadableExtension } from "../image_loader/sniff.ts";
+export { hasImageExtension, hasUnreadableExtension } from "../image_loader/internal.ts";

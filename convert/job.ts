@@ -1,5 +1,5 @@
 // A job is plain data, so a thread and a worker on another machine run it alike.
-import type { ImageFormat } from "../image_loader/sniff.ts";
+import type { ImageFormat } from "../image_loader/mod.ts";
 import type { ImageOptions } from "./options.ts";
 
 /** One image to convert. */

@@ -1,5 +1,5 @@
-import type { Effort, Subsampling } from "../jpeg/mod.ts";
 import { DEFAULT_MAX_PIXELS } from "../_core/pixels.ts";
+import type { Effort, Subsampling } from "../jpeg/mod.ts";
 import { ConvertError } from "./error.ts";
 import { type OptionSpec, resolveOptions } from "./option_spec.ts";
 

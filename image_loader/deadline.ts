@@ -1,6 +1,9 @@
 // Terminating a worker does not stop code that is busy (Deno 2.9), so a decoder that hangs would
 // keep a core for ever. A pool's thread therefore sets a deadline, by which such calls end themselves.
 
+import { LONGEST_TIMEOUT } from "../_core/timers.ts";
+import { host } from "../_host/mod.ts";
+
 let deadline = Infinity;
 
 /** Sets how long this thread's library decoders may run, from now. */
@@ -37,17 +40,9 @@ export function isAbrupt(error: unknown): boolean {
     Object(error).code === "ERR_SCRIPT_EXECUTION_TIMEOUT";
 }
 
-let context: object | undefined;
-
 /** Runs a library's synchronous work, and interrupts it at the deadline. */
 export async function beforeDeadline<T>(work: () => T): Promise<T> {
-  if (deadline - performance.now() >= 2 ** 31) return work();
-  const vm = await import("node:vm"),
-    timeout = Math.max(1, Math.ceil(deadline - performance.now()));
-  context = Object.assign(context ?? vm.createContext(), { work });
-  try {
-    return vm.runInContext("work()", context, { timeout });
-  } finally {
-    Object.assign(context, { work: undefined });
-  }
+  const millisecondsLeft = (): number => Math.max(1, Math.ceil(deadline - performance.now()));
+  if (millisecondsLeft() > LONGEST_TIMEOUT) return work();
+  return await host.runWithin(millisecondsLeft, work);
 }

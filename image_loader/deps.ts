@@ -1,5 +1,6 @@
 // Each library is downloaded and loaded when a file first needs it. The specifiers are constants
 // because Deno resolves every literal one at each start, which would add 35 ms to any job.
+import { host } from "../_host/mod.ts";
 import { offTheClock } from "./deadline.ts";
 import { ImageError } from "./error.ts";
 
@@ -29,10 +30,6 @@ async function importPackage<T>(specifier: string, file = ""): Promise<T> {
   }
 }
 
-function readPackageFile(specifier: string): Uint8Array<ArrayBuffer> {
-  return Deno.readFileSync(new URL(import.meta.resolve(specifier)));
-}
-
 /** ImageMagick's API. */
 export type Magick = typeof import("npm:@imagemagick/magick-wasm@0.0.43");
 
@@ -41,7 +38,7 @@ export async function importMagick(policy: string): Promise<Magick> {
   const magick = await importPackage<Magick>(MAGICK);
   const configuration = magick.ConfigurationFiles.default;
   configuration.policy.data = policy;
-  const wasm = readPackageFile(`${MAGICK}/magick.wasm`);
+  const wasm = host.readPackageFile(`${MAGICK}/magick.wasm`);
   await magick.initializeImageMagick(wasm, configuration);
   return magick;
 }
@@ -53,7 +50,7 @@ export const importWebp: () => Promise<(file: ArrayBuffer) => Promise<ImageData>
       WEBP,
       "/decode.js",
     );
-    const wasm = readPackageFile(`${WEBP}/codec/dec/webp_dec.wasm`);
+    const wasm = host.readPackageFile(`${WEBP}/codec/dec/webp_dec.wasm`);
     await (webp.init as (module: unknown) => Promise<void>)(new WebAssembly.Module(wasm));
     return webp.default;
   },
@@ -64,7 +61,7 @@ type Resvg = typeof import("npm:@resvg/resvg-wasm@2.6.2");
 /** The SVG renderer. It has no access to files or the network. */
 export const importResvg: () => Promise<Resvg> = once(async () => {
   const resvg = await importPackage<Resvg>(RESVG);
-  await resvg.initWasm(readPackageFile(`${RESVG}/index_bg.wasm`));
+  await resvg.initWasm(host.readPackageFile(`${RESVG}/index_bg.wasm`));
   return resvg;
 });
 
@@ -91,6 +88,6 @@ export interface Lcms {
 /** Little CMS. */
 export const importLcms: () => Promise<Lcms> = once(async () => {
   const { instantiate } = await importPackage<typeof import("npm:lcms-wasm@1.0.5")>(LCMS);
-  const wasmBinary = readPackageFile(`${LCMS}/dist/lcms.wasm`);
+  const wasmBinary = host.readPackageFile(`${LCMS}/dist/lcms.wasm`);
   return await instantiate({ wasmBinary, print: () => {}, printErr: () => {} });
 });

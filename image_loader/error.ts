@@ -17,3 +17,8 @@ export class ImageError extends Error {
 
 /** The reason given for any file that stops early. */
 export const TRUNCATED = "the file is truncated: its data ends before the picture does";
+
+/** The error for working memory that cannot be had. */
+export function outOfMemory(reason: string): ImageError {
+  return new ImageError("too_large", "image", reason);
+}

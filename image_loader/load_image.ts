@@ -1,5 +1,5 @@
-import type { JpegMetadata, Pixels } from "../jpeg/mod.ts";
 import { joinStrips } from "../_core/pixels.ts";
+import type { JpegMetadata, Pixels } from "../jpeg/mod.ts";
 import { asImageError, type LoadOptions, openImage } from "./open_image.ts";
 import type { ImageFormat } from "./sniff.ts";
 

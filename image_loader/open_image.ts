@@ -1,11 +1,11 @@
 import { hasSignature } from "../_core/bytes.ts";
-import { JpegError } from "../jpeg/error.ts";
 import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../_core/pixels.ts";
-import type { Coder } from "./_formats/magick.ts";
+import { JpegError } from "../jpeg/mod.ts";
 import { modelOf } from "./_colour/colour_profile.ts";
+import type { Coder } from "./_formats/magick.ts";
+import { readExif, trimExif } from "./_metadata/exif.ts";
 import type { Decoder, ImageFile, Raster } from "./decoder.ts";
 import { ImageError } from "./error.ts";
-import { readExif, trimExif } from "./_metadata/exif.ts";
 import { type ImageFormat, sniffFormat } from "./sniff.ts";
 
 /** Options for {@linkcode loadImage}. */

@@ -1,8 +1,8 @@
+import { DEFAULT_MAX_PIXELS, joinStrips, type Pixels } from "../_core/pixels.ts";
 import { decodeStrips, inksToRgb } from "./_decoder/decode_strips.ts";
-import { JpegError } from "./error.ts";
 import { type JpegHeader, readHeader } from "./_format/header.ts";
 import type { JpegMetadata } from "./_format/metadata.ts";
-import { DEFAULT_MAX_PIXELS, joinStrips, type Pixels } from "../_core/pixels.ts";
+import { JpegError } from "./error.ts";
 
 /** Options for {@linkcode decodeJpeg}. */
 export interface DecodeOptions {

@@ -12,8 +12,8 @@ import {
 import { pipe, testWith } from "../tests/harness/programs.ts";
 import { tempTree } from "../tests/harness/trees.ts";
 import { sharpOf } from "../tests/harness/viewer.ts";
-import { Marker } from "./_format/markers.ts";
 import { readHeader } from "./_format/header.ts";
+import { Marker } from "./_format/markers.ts";
 import { decodeJpeg, encodeJpeg } from "./mod.ts";
 
 const PHOTO = makeImage("photo", 160, 120);

@@ -1,14 +1,8 @@
-import { Coefficients } from "./_encoder/coefficients.ts";
-import { borrowEncoder, type EncoderArena } from "./_encoder/kernels.ts";
-import { fitSize } from "./_encoder/fit_size.ts";
-import { Frame } from "./_format/frame.ts";
-import { END_OF_FILE } from "./_format/markers.ts";
-import { writeProgressive } from "./_encoder/progressive.ts";
-import { type Quantisation, quantisationFor } from "./_encoder/quantisation.ts";
-import { Quantiser } from "./_encoder/quantiser.ts";
-import { Sampler } from "./_encoder/sampler.ts";
-import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
 import { concatBytes } from "../_core/bytes.ts";
+import type { Pixels, PixelStrips } from "../_core/pixels.ts";
+import { Coefficients } from "./_encoder/coefficients.ts";
+import { fitSize } from "./_encoder/fit_size.ts";
+import { borrowEncoder, type EncoderArena } from "./_encoder/kernels.ts";
 import {
   chooseSubsampling,
   type EncodeOptions,
@@ -16,8 +10,14 @@ import {
   resolveImage,
   resolveOptions,
 } from "./_encoder/options.ts";
+import { writeProgressive } from "./_encoder/progressive.ts";
+import { type Quantisation, quantisationFor } from "./_encoder/quantisation.ts";
+import { Quantiser } from "./_encoder/quantiser.ts";
+import { Sampler } from "./_encoder/sampler.ts";
+import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
+import { Frame } from "./_format/frame.ts";
+import { END_OF_FILE } from "./_format/markers.ts";
 import { fileStart } from "./_format/metadata.ts";
-import type { Pixels, PixelStrips } from "../_core/pixels.ts";
 
 /** Enough blocks to tell which division into scans is smallest. */
 const SAMPLE_BLOCKS = 2000;

@@ -17,12 +17,12 @@ import {
   transform,
 } from "../tests/harness/reference_encoder.ts";
 import { sharp, view } from "../tests/harness/viewer.ts";
-import { cosine, tabulate, ZIGZAG } from "./_format/_generators/definitions.ts";
-import { Marker } from "./_format/markers.ts";
 import { quantisationFor } from "./_encoder/quantisation.ts";
+import { cosine, tabulate, ZIGZAG } from "./_format/_generators/definitions.ts";
+import { readHeader } from "./_format/header.ts";
+import { Marker } from "./_format/markers.ts";
 import { nextSegment } from "./_format/segments.ts";
 import { DCT_SCALE } from "./_format/tables.generated.ts";
-import { readHeader } from "./_format/header.ts";
 import { decodeJpeg, encodeJpeg, encodeJpegStream } from "./mod.ts";
 
 /** Every size from 1 to 70, quality, subsampling, pattern and channel count comes up. */

@@ -23,3 +23,8 @@ export class JpegError extends Error {
     this.reason = reason;
   }
 }
+
+/** The error for working memory that cannot be had. */
+export function outOfMemory(reason: string): JpegError {
+  return new JpegError("too_large", "process", reason);
+}

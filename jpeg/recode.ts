@@ -1,14 +1,14 @@
-import { borrowEncoder } from "./_encoder/kernels.ts";
-import { END_OF_FILE, Marker } from "./_format/markers.ts";
-import { MOST_MCU_BLOCKS, writeProgressive } from "./_encoder/progressive.ts";
-import { findMarker, type Segment, truncated } from "./_format/segments.ts";
-import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
 import { concatBytes, hasSignature } from "../_core/bytes.ts";
-import { checkPixels } from "./decode.ts";
 import { readBlocks } from "./_decoder/decode_strips.ts";
+import { borrowEncoder } from "./_encoder/kernels.ts";
 import { checkMetadata } from "./_encoder/options.ts";
+import { MOST_MCU_BLOCKS, writeProgressive } from "./_encoder/progressive.ts";
+import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
 import { findEnd, type JpegHeader, readHeader } from "./_format/header.ts";
+import { END_OF_FILE, Marker } from "./_format/markers.ts";
 import { fileStart, type JpegMetadata } from "./_format/metadata.ts";
+import { findMarker, type Segment, truncated } from "./_format/segments.ts";
+import { checkPixels } from "./decode.ts";
 
 /** Options for {@linkcode recodeJpeg}. */
 export interface RecodeOptions {

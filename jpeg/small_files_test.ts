@@ -13,8 +13,8 @@ import {
 } from "../tests/harness/images.ts";
 import { pipe, testWith } from "../tests/harness/programs.ts";
 import { sharpOf, view } from "../tests/harness/viewer.ts";
-import { quantisationFor } from "./_encoder/quantisation.ts";
 import { readBlocks } from "./_decoder/decode_strips.ts";
+import { quantisationFor } from "./_encoder/quantisation.ts";
 import { readHeader } from "./_format/header.ts";
 import { decodeJpeg, encodeJpeg, recodeJpeg } from "./mod.ts";
 

@@ -1,7 +1,8 @@
 // Runs the table generators and compiles the kernels. With --check it writes nothing, and fails
 // if a committed output differs from what the sources give.
-import asc from "npm:assemblyscript@0.28.20/asc";
+import { byteMasks } from "../_core/_generators/byte_masks.ts";
 import { generateJpegTables } from "../jpeg/_format/_generators/mod.ts";
+import asc from "npm:assemblyscript@0.28.20/asc";
 
 const ROOT = new URL("../", import.meta.url);
 const KERNELS = [
@@ -58,10 +59,11 @@ function embed(wasm: Uint8Array<ArrayBuffer>): string {
     "export interface Kernels {",
     ...members,
     "}",
-    `export const module: WebAssembly.Module = new WebAssembly.Module(Uint8Array.fromBase64("${wasm.toBase64()}"));`,
+    `export const module = { idle: [] as Kernels[], base64: "${wasm.toBase64()}" };`,
   ].join("\n");
 }
 
+output("_core/_wasm/byte_masks.generated.ts", byteMasks());
 for (const [path, source] of Object.entries(generateJpegTables())) output(path, source);
 for (const entry of KERNELS) output(`${entry}.generated.ts`, embed(await compile(entry)));
 if (stale.length > 0) {

@@ -1,5 +1,9 @@
 // Spells tables as AssemblyScript.
-import { tabulate } from "../../jpeg/_format/_generators/definitions.ts";
+
+/** `length` values, each computed from its index. */
+export function tabulate<T>(length: number, at: (index: number) => T): T[] {
+  return Array.from({ length }, (_, index) => at(index));
+}
 
 /** A swizzle index that yields zero on every CPU, in the relaxed instruction too. */
 export const ZERO_BYTE = 128;

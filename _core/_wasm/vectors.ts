@@ -1,8 +1,5 @@
-// Vector operations that the encoder and the decoder share. Like every hand-written file in a
+// Vector operations that kernels share. Like every hand-written file in a
 // `_wasm` folder, this is AssemblyScript.
-
-/** The size of a block: 8 vectors of 8 16-bit lanes. */
-export const BLOCK: usize = 128;
 
 /**
  * Multiplies by the 15-bit fractions at `factors`, and rounds. CPUs differ only on -32768 times
@@ -42,7 +39,7 @@ function storeFourRows(to: usize, a: v128, b: v128, c: v128, d: v128): void {
   v128.store(to, v128.shuffle<i64>(highAb, highCd, 1, 3), 48);
 }
 
-/** Swaps the rows and columns of a block, in place. */
+/** Swaps the rows and columns of 8x8 16-bit values, in place. */
 // @inline
 export function transpose(at: usize): void {
   const r0 = v128.load(at), r1 = v128.load(at, 16), r2 = v128.load(at, 32);
@@ -50,29 +47,4 @@ export function transpose(at: usize): void {
   const r6 = v128.load(at, 96), r7 = v128.load(at, 112);
   storeFourRows(at, zipLow(r0, r1), zipLow(r2, r3), zipLow(r4, r5), zipLow(r6, r7));
   storeFourRows(at + 64, zipHigh(r0, r1), zipHigh(r2, r3), zipHigh(r4, r5), zipHigh(r6, r7));
-}
-
-/** One bit for each of the 16 bytes, set where the byte is zero. */
-// @inline
-export function zeroBits(bytes: v128): u64 {
-  return <u64> <u32> i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(0)));
-}
-
-/** The 16 values at `at`, saturated to bytes. */
-// @inline
-export function narrowed(at: usize): v128 {
-  return i8x16.narrow_i16x8_s(v128.load(at), v128.load(at, 16));
-}
-
-/** One bit for each value of a block, set where it is not zero. */
-// @inline
-export function nonZeroMask(block: usize): u64 {
-  const low = zeroBits(narrowed(block)) | zeroBits(narrowed(block + 32)) << 16;
-  return ~(low | zeroBits(narrowed(block + 64)) << 32 | zeroBits(narrowed(block + 96)) << 48);
-}
-
-/** Bits `first` to `last`. */
-// @inline
-export function bandMask(first: u64, last: u64): u64 {
-  return u64.MAX_VALUE << first & u64.MAX_VALUE >> 63 - last;
 }

@@ -1,4 +1,5 @@
 // A file appears under its name only when it is whole: it is written under a temporary name first.
+import { files, isNotFound } from "../../_host/mod.ts";
 import { onFiles } from "../_failure.ts";
 import { attempt, folderOf, join } from "./paths.ts";
 
@@ -13,8 +14,8 @@ export function isTemporary(name: string): boolean {
 /** Removes what killed runs left in a folder. A running writer that loses its file writes again. */
 export function sweepTemporaryFiles(folder: string): void {
   attempt(() => {
-    for (const { name } of Deno.readDirSync(folder)) {
-      if (isTemporary(name)) attempt(() => Deno.removeSync(join(folder, name)));
+    for (const { name } of files.list(folder)) {
+      if (isTemporary(name)) attempt(() => files.remove(join(folder, name)));
     }
   });
 }
@@ -22,13 +23,13 @@ export function sweepTemporaryFiles(folder: string): void {
 /** Gives `temporary` the name `path` unless that is taken. Unlike a rename, a link never replaces. */
 function publishIfAbsent(temporary: string, path: string): boolean {
   try {
-    Deno.linkSync(temporary, path);
+    files.link(temporary, path);
     return true;
   } catch (error) {
-    if (error instanceof Deno.errors.NotFound) throw error;
-    if (attempt(() => Deno.lstatSync(path))) return false;
+    if (isNotFound(error)) throw error;
+    if (attempt(() => files.lstat(path))) return false;
     // FAT and some network file systems have no links.
-    Deno.renameSync(temporary, path);
+    files.rename(temporary, path);
     return true;
   }
 }
@@ -43,18 +44,18 @@ export interface WriteOptions {
 }
 
 function writeNewFile(path: string, data: Uint8Array, { sync, modified }: WriteOptions): void {
-  using file = Deno.openSync(path, { write: true, createNew: true });
+  using file = files.create(path);
   let rest = data;
-  while (rest.length > 0) rest = rest.subarray(file.writeSync(rest));
-  if (modified) attempt(() => file.utimeSync(new Date(), modified));
-  if (sync) file.syncSync();
+  while (rest.length > 0) rest = rest.subarray(file.write(rest));
+  if (modified) attempt(() => file.setModified(modified));
+  if (sync) file.flush();
 }
 
 /** Makes a folder's entries last. Windows cannot open a folder, and some file systems refuse. */
 export function flushFolder(folder: string): void {
   try {
-    using handle = Deno.openSync(folder);
-    handle.syncSync();
+    using handle = files.open(folder);
+    handle.flush();
   } catch (error) {
     const { code } = error as { code?: string };
     if (code === "EIO" || code === "ENOSPC") throw error;
@@ -64,24 +65,24 @@ export function flushFolder(folder: string): void {
 /** Makes a folder and its parents. With `sync`, the entry of each new one is flushed. */
 export function makeFolder(folder: string, sync = false): void {
   const parents = [];
-  for (let path = folder; sync && !attempt(() => Deno.statSync(path)); path = folderOf(path)) {
+  for (let path = folder; sync && !attempt(() => files.stat(path)); path = folderOf(path)) {
     if (path === folderOf(path)) break;
     parents.push(folderOf(path));
   }
-  Deno.mkdirSync(folder, { recursive: true });
+  files.makeFolder(folder);
   parents.forEach(flushFolder);
 }
 
 /** Whether a file holds exactly these bytes. */
 export function holdsBytes(path: string, data: Uint8Array): boolean {
-  const { isFile, size } = attempt(() => Deno.statSync(path)) ?? {};
+  const { isFile, size } = attempt(() => files.stat(path)) ?? {};
   if (!isFile || size !== data.length) return false;
-  return attempt(() => Deno.readFileSync(path).toBase64()) === data.toBase64();
+  return attempt(() => files.read(path).toBase64()) === data.toBase64();
 }
 
 function publish(temporary: string, path: string, data: Uint8Array, overwrite = false): boolean {
   if (overwrite) {
-    Deno.renameSync(temporary, path);
+    files.rename(temporary, path);
     return true;
   }
   // A job that is redone may find its own output.
@@ -96,7 +97,7 @@ export function writeAtomically(path: string, data: Uint8Array, options: WriteOp
   const temporary = join(folder, `.image-to-jpeg-${id}.tmp`);
   return onFiles(`write "${path}"`, () => {
     // Unflushed, a power cut could leave neither the old file nor the new one.
-    const sync = options.sync || overwrite && attempt(() => Deno.lstatSync(path)) !== undefined;
+    const sync = options.sync || overwrite && attempt(() => files.lstat(path)) !== undefined;
     for (let tries = 1;; tries++) {
       try {
         writeNewFile(temporary, data, { sync, modified });
@@ -104,10 +105,10 @@ export function writeAtomically(path: string, data: Uint8Array, options: WriteOp
         if (sync) flushFolder(folder);
         return isWritten;
       } catch (error) {
-        if (!(error instanceof Deno.errors.NotFound) || tries === MOST_TRIES) throw error;
+        if (!isNotFound(error) || tries === MOST_TRIES) throw error;
         makeFolder(folder, sync);
       } finally {
-        attempt(() => Deno.removeSync(temporary));
+        attempt(() => files.remove(temporary));
       }
     }
   });

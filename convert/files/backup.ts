@@ -1,10 +1,11 @@
 // Keeps a photo that a glob may have put in the output's place.
 import { hasSignature } from "../../_core/bytes.ts";
-import { writeAtomically } from "./atomic_write.ts";
+import { files } from "../../_host/mod.ts";
 import { onFiles } from "../_failure.ts";
-import { attempt } from "./paths.ts";
+import { writeAtomically } from "./atomic_write.ts";
 import type { Comparer } from "./likeness.ts";
 import { carriesTime } from "./owners.ts";
+import { attempt } from "./paths.ts";
 
 /** Whether a JPEG starts as all of ours do. A camera's starts with its EXIF block instead. */
 function hasOurStart(jpeg: Uint8Array): boolean {
@@ -15,8 +16,8 @@ async function isOwnOutput(source: string, output: string, comparer: Comparer): 
   const [likeness] = await comparer.compare({ source }, [output]);
   if (likeness !== "alike") return likeness === "same";
   // The next photo of a burst looks alike too, and may have the same time.
-  const time = Deno.statSync(source).mtime?.getTime() ?? NaN;
-  return carriesTime(Deno.statSync(output), time) && hasOurStart(Deno.readFileSync(output));
+  const time = files.stat(source).mtime?.getTime() ?? NaN;
+  return carriesTime(files.stat(output), time) && hasOurStart(files.read(output));
 }
 
 /** Copies `output` to `output.bak`, unless it was made from `source` or that exists. Returns that name. */
@@ -26,9 +27,9 @@ export async function backUp(
   comparer: Comparer,
 ): Promise<string | undefined> {
   const backup = `${output}.bak`;
-  if (attempt(() => Deno.lstatSync(backup))) return undefined;
+  if (attempt(() => files.lstat(backup))) return undefined;
   if (await isOwnOutput(source, output, comparer)) return undefined;
-  const data = onFiles(`read "${output}"`, () => Deno.readFileSync(output));
-  writeAtomically(backup, data, { sync: true, modified: Deno.statSync(output).mtime });
+  const data = onFiles(`read "${output}"`, () => files.read(output));
+  writeAtomically(backup, data, { sync: true, modified: files.stat(output).mtime });
   return backup;
 }

@@ -1,10 +1,10 @@
 import { pause } from "../../_core/timers.ts";
-import { Inputs } from "./inputs.ts";
-import { runFiles } from "./run_files.ts";
 import type { JobRunner } from "../job.ts";
 import type { ImageOptions } from "../options.ts";
 import type { NoticeOptions, PoolOptions } from "../pool/pool.ts";
 import type { RunOptions, Summary } from "../run_tasks.ts";
+import { Inputs } from "./inputs.ts";
+import { runFiles } from "./run_files.ts";
 
 /** Options for {@linkcode convertFiles}. */
 export interface ConvertFilesOptions extends ImageOptions, PoolOptions, RunOptions, NoticeOptions {

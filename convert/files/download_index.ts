@@ -1,6 +1,7 @@
 // A download has no time that its JPEG could carry, so a hidden file in the output folder says
 // which URL each JPEG came from. It holds only hashes, as a URL may carry a password or a token.
 // Its loss costs one more download of each picture, and nothing else.
+import { files } from "../../_host/mod.ts";
 import { writeAtomically } from "./atomic_write.ts";
 import { attempt, join } from "./paths.ts";
 
@@ -74,7 +75,9 @@ export class DownloadIndex {
   }
 
   #read(): void {
-    const stored = attempt(() => JSON.parse(Deno.readTextFileSync(join(this.#folder, INDEX_NAME))));
+    const stored = attempt(() =>
+      JSON.parse(new TextDecoder().decode(files.read(join(this.#folder, INDEX_NAME))))
+    );
     this.#isOfLaterRelease = stored?.version > VERSION;
     if (stored?.version !== VERSION) return;
     for (const [urlHash, download] of Object.entries(Object(stored.downloads))) {
@@ -93,7 +96,7 @@ export class DownloadIndex {
 
   #ifIntact(download?: Download): Download | undefined {
     if (!download) return undefined;
-    const info = attempt(() => Deno.lstatSync(join(this.#folder, download.name)));
+    const info = attempt(() => files.lstat(join(this.#folder, download.name)));
     const owner = download.conflict ? download : this.#byName.get(download.name);
     return info?.size === download.size && owner?.picture === download.picture
       ? download

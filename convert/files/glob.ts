@@ -1,4 +1,5 @@
 // Shell patterns: `*`, `?`, `[a-z]`, `{a,b}`, and `**` for any number of folders.
+import { type Entry, files } from "../../_host/mod.ts";
 import { attempt, IS_WINDOWS, splitPath } from "./paths.ts";
 
 const TOKEN = /\*\*\/|\/\*\*$|\*+|\?|\[[!^]?[^\]/]+\]|\{[^{}/]*,[^{}/]*\}|./gsu;
@@ -41,8 +42,8 @@ export function isPattern(text: string): boolean {
   return /[*?]|\[.+\]|\{.*,.*\}/.test(text);
 }
 
-function entriesOf(prefix: string): Deno.DirEntry[] {
-  return attempt(() => [...Deno.readDirSync(prefix || ".")]) ?? [];
+function entriesOf(prefix: string): Entry[] {
+  return attempt(() => [...files.list(prefix || ".")]) ?? [];
 }
 
 /** `prefix` is empty or ends in a slash. */
@@ -63,7 +64,7 @@ function* expandFrom(prefix: string, [segment, ...rest]: string[]): Generator<st
 }
 
 function namesFitting(prefix: string, segment: string): string[] {
-  if (attempt(() => Deno.lstatSync(prefix + segment || "/"))) return [segment];
+  if (attempt(() => files.lstat(prefix + segment || "/"))) return [segment];
   if (!isPattern(segment)) return [];
   const expression = compile(segment);
   // As in a shell, hidden files must be asked for by their dot.

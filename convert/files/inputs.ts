@@ -1,10 +1,11 @@
 // Sorts the inputs of a run by the folder that they go into, and knows which files are sources.
+import { type FileInfo, files } from "../../_host/mod.ts";
 import { asConvertError, fileFailure } from "../_failure.ts";
-import { attempt, folderOf, join, realPathOf, splitPath } from "./paths.ts";
 import { ConvertError } from "../error.ts";
 import { failedBy, type JobResult } from "../job.ts";
-import { IN_PLACE_SUFFIX } from "./output_names.ts";
 import { matcherFor } from "./glob.ts";
+import { IN_PLACE_SUFFIX } from "./output_names.ts";
+import { attempt, folderOf, join, realPathOf, splitPath } from "./paths.ts";
 import { type Found, type Visit, Walk, type WalkOptions } from "./walk.ts";
 
 /** An output folder, and the inputs that go into it. */
@@ -19,7 +20,7 @@ export interface Destination {
 function isInPlaceOutput(path: string): boolean {
   if (!path.endsWith(IN_PLACE_SUFFIX)) return false;
   const source = path.slice(0, -IN_PLACE_SUFFIX.length).replace(/-[\da-f]{8}$/, "");
-  return attempt(() => Deno.statSync(source).isFile) ?? false;
+  return attempt(() => files.stat(source).isFile) ?? false;
 }
 
 /** The inputs of one run. */
@@ -42,7 +43,7 @@ export class Inputs {
 
   /** Adds the only input of a run. Throws if it is unusable. */
   addOnly(path: string): void {
-    if (this.#walkOptions.isExcluded(path) && attempt(() => Deno.statSync(path).isFile)) return;
+    if (this.#walkOptions.isExcluded(path) && attempt(() => files.stat(path).isFile)) return;
     this.#add(path);
   }
 
@@ -79,9 +80,9 @@ export class Inputs {
   }
 
   #add(path: string): void {
-    let info: Deno.FileInfo;
+    let info: FileInfo;
     try {
-      info = Deno.statSync(path);
+      info = files.stat(path);
     } catch (error) {
       throw fileFailure(`read "${path}"`, error);
     }

@@ -1,8 +1,8 @@
 // Tells whether a JPEG that exists was made from a source, by making it again in memory.
-import { holdsBytes } from "./atomic_write.ts";
-import { Budget } from "../pool/budget.ts";
 import type { Job, JobConverted, JobRunner } from "../job.ts";
 import type { ImageOptions } from "../options.ts";
+import { Budget } from "../pool/budget.ts";
+import { holdsBytes } from "./atomic_write.ts";
 
 /**
  * `"same"` is byte for byte. `"alike"` is the same picture to the eye, as other options or another

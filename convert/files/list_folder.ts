@@ -1,8 +1,10 @@
-import { hasImageExtension, SNIFF_BYTES, sniffFormat } from "../../image_loader/sniff.ts";
+import { files } from "../../_host/mod.ts";
+import { hasImageExtension, SNIFF_BYTES } from "../../image_loader/internal.ts";
+import { sniffFormat } from "../../image_loader/mod.ts";
 import { isTemporary } from "./atomic_write.ts";
-import { attempt, join } from "./paths.ts";
 import { INDEX_NAME } from "./download_index.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";
+import { attempt, join } from "./paths.ts";
 
 /** A folder's entries by kind, each sorted by name. */
 export interface Listing {
@@ -16,9 +18,9 @@ export interface Listing {
 
 function looksLikeImage(path: string): boolean {
   const start = attempt(() => {
-    using file = Deno.openSync(path);
+    using file = files.open(path);
     const buffer = new Uint8Array(SNIFF_BYTES);
-    return buffer.subarray(0, file.readSync(buffer) ?? 0);
+    return buffer.subarray(0, file.read(buffer));
   });
   // A file that cannot be read may be an image, and will be reported when its turn comes.
   return !start || sniffFormat(start) !== undefined;
@@ -31,10 +33,10 @@ export function listFolder(
   isWanted: (name: string) => boolean,
 ): Listing {
   const listing: Listing = { images: [], clutter: [], folders: [], links: [] };
-  for (const entry of Deno.readDirSync(folder)) {
+  for (const entry of files.list(folder)) {
     const { name, isSymlink } = entry, path = join(folder, name);
     if (!isWanted(name) || name === INDEX_NAME) continue;
-    const target = isSymlink ? attempt(() => Deno.statSync(path)) : entry;
+    const target = isSymlink ? attempt(() => files.stat(path)) : entry;
     if (target?.isDirectory) listing.folders.push(name);
     else if (!isTemporary(name) && !(inPlace && name.endsWith(IN_PLACE_SUFFIX))) {
       // macOS keeps a file's attributes in `._name`. Pipes and devices are never opened.

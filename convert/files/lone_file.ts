@@ -1,8 +1,9 @@
 // A thread takes longer to start than our own decoders take for one ordinary file.
-import { attempt } from "./paths.ts";
-import { TimeLimit } from "../pool/time_limit.ts";
+import { files } from "../../_host/mod.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { type NoticeOptions, POOL_OPTIONS, type PoolOptions } from "../pool/pool.ts";
+import { TimeLimit } from "../pool/time_limit.ts";
+import { attempt } from "./paths.ts";
 
 const LARGEST_FILE = 2 ** 25;
 /** How PNG and JPEG files start. */
@@ -11,11 +12,11 @@ const SIGNATURES = ["8950", "ffd8"];
 /** Whether a file is for a decoder of ours. Others can only be stopped by ending their thread. */
 export function isSimpleFile(path: string): boolean {
   return attempt(() => {
-    const { isFile, size } = Deno.statSync(path);
+    const { isFile, size } = files.stat(path);
     if (!isFile || size > LARGEST_FILE) return false;
-    using file = Deno.openSync(path);
+    using file = files.open(path);
     const start = new Uint8Array(2);
-    file.readSync(start);
+    file.read(start);
     return SIGNATURES.includes(start.toHex());
   }) ?? false;
 }

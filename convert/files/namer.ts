@@ -1,9 +1,9 @@
 // Decides what becomes of each source: which name it gets, and whether anything is written there.
 import { ConvertError } from "../error.ts";
 import { failedBy, type JobResult } from "../job.ts";
-import { longName } from "./output_names.ts";
 import type { Inputs } from "./inputs.ts";
 import type { Existing, OutputFolder } from "./output_folder.ts";
+import { longName } from "./output_names.ts";
 import { type Claim, mayHaveContentName, type Owners, possibleFiles } from "./owners.ts";
 import { contentName, type Source } from "./source.ts";
 

@@ -1,13 +1,14 @@
+import { type FileInfo, files, isNotFound } from "../../_host/mod.ts";
 import { isTemporary } from "./atomic_write.ts";
-import { attempt, join } from "./paths.ts";
-import { folded, withoutHash } from "./output_names.ts";
 import { DownloadIndex, INDEX_NAME } from "./download_index.ts";
+import { folded, withoutHash } from "./output_names.ts";
+import { attempt, join } from "./paths.ts";
 
 /** An entry of an output folder. */
 export interface Existing {
   name: string;
   path: string;
-  info: Deno.FileInfo;
+  info: FileInfo;
 }
 
 /** An output folder: what was in it when the run came to it, and the names that the run has given out. */
@@ -24,14 +25,14 @@ export class OutputFolder {
   constructor(path: string, sweep: boolean) {
     this.#path = path;
     try {
-      for (const { name } of Deno.readDirSync(path || ".")) {
-        if (sweep && isTemporary(name)) attempt(() => Deno.removeSync(this.pathOf(name)));
+      for (const { name } of files.list(path || ".")) {
+        if (sweep && isTemporary(name)) attempt(() => files.remove(this.pathOf(name)));
         this.#entries!.add(folded(name));
         const unhashed = withoutHash(name);
         if (unhashed) this.#hashed.add(unhashed);
       }
     } catch (error) {
-      if (!(error instanceof Deno.errors.NotFound)) this.#entries = undefined;
+      if (!isNotFound(error)) this.#entries = undefined;
     }
   }
 
@@ -49,7 +50,7 @@ export class OutputFolder {
   find(name: string): Existing | undefined {
     if (this.#entries?.has(folded(name)) === false) return undefined;
     const path = this.pathOf(name);
-    const info = attempt(() => Deno.lstatSync(path));
+    const info = attempt(() => files.lstat(path));
     return info && { name, path, info };
   }
 

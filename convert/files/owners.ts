@@ -3,9 +3,10 @@
 // A JPEG carries its source's time, which is quick to compare. Where time cannot tell, the source
 // is converted again in memory. That is also done for a sample of each run, because files of
 // different folders can share both name and time.
-import { hashedName } from "./output_names.ts";
+import type { FileInfo } from "../../_host/mod.ts";
 import type { Comparer, Likeness } from "./likeness.ts";
 import type { Existing, OutputFolder } from "./output_folder.ts";
+import { hashedName } from "./output_names.ts";
 import { contentName, earlierNames, type Source } from "./source.ts";
 
 /** A source's file. One that only looks like the source, and lacks its time, is not sure. */
@@ -22,7 +23,7 @@ const SAMPLE_BYTES = 4e6;
 const LEAST_COST = 32e3;
 
 /** Whether a file has the time of a source, as well as its file system can hold it. */
-export function carriesTime({ mtime }: Deno.FileInfo, time: number): boolean {
+export function carriesTime({ mtime }: FileInfo, time: number): boolean {
   const stored = mtime?.getTime() ?? NaN;
   return ROUNDINGS.some((unit) => stored % unit === 0 && Math.abs(stored - time) < unit);
 }

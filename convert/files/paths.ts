@@ -1,8 +1,10 @@
 // The little that we need of `node:path`, whose import alone takes a twentieth of a short job.
 // Nothing is normalised, so `..` after a symbolic link keeps its meaning.
 
+import { files, host } from "../../_host/mod.ts";
+
 /** Whether paths may have drives and backslashes. */
-export const IS_WINDOWS = Deno.build.os === "windows";
+export const IS_WINDOWS = files.isWindows;
 const SEPARATOR = IS_WINDOWS ? "\\" : "/";
 const LAST_NAME = IS_WINDOWS ? /([^\\/:]*)[\\/]*$/ : /([^/]*)\/*$/;
 
@@ -26,7 +28,7 @@ export function join(folder: string, name: string): string {
 
 /** A path from the root, with its links left as they are. */
 export function absolute(path: string): string {
-  return (IS_WINDOWS ? /^([a-z]:)?[\\/]/i : /^\//).test(path) ? path : join(Deno.cwd(), path);
+  return (IS_WINDOWS ? /^([a-z]:)?[\\/]/i : /^\//).test(path) ? path : join(files.cwd(), path);
 }
 
 /** Whether the real path `path` is `folder` or lies below it. */
@@ -39,14 +41,14 @@ export function attempt<T>(operation: () => T): T | undefined {
   try {
     return operation();
   } catch (error) {
-    if (error instanceof Deno.errors.NotCapable) throw error;
+    if (host.isDenied(error)) throw error;
     return undefined;
   }
 }
 
 /** An absolute path with its links resolved, as far as it exists. */
 export function realPathOf(path: string): string {
-  const real = attempt(() => Deno.realPathSync(path)), { name } = splitPath(path);
+  const real = attempt(() => files.realPath(path)), { name } = splitPath(path);
   if (real !== undefined || name === "" || path === ".") return real ?? path;
   const parent = realPathOf(folderOf(path));
   return name === "." ? parent : name === ".." ? realPathOf(folderOf(parent)) : join(parent, name);

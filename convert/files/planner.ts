@@ -1,5 +1,5 @@
 // Turns the inputs of a run into a plan, one output folder at a time. It writes no output.
-import { attempt, splitPath } from "./paths.ts";
+import { files } from "../../_host/mod.ts";
 import { ConvertError } from "../error.ts";
 import { inBatches } from "./batches.ts";
 import { type Destination, Inputs } from "./inputs.ts";
@@ -7,6 +7,7 @@ import type { Comparer } from "./likeness.ts";
 import { hasClearWay, Namer, type Planned } from "./namer.ts";
 import { OutputFolder } from "./output_folder.ts";
 import { Owners } from "./owners.ts";
+import { attempt, splitPath } from "./paths.ts";
 import { familiesOf, type Source, sourceOf } from "./source.ts";
 import { WalkNotes } from "./walk_notes.ts";
 
@@ -29,7 +30,7 @@ const SORT_WINDOW = 1024;
 
 /** Whether an output is a JPEG's name, rather than a folder. */
 export function namesJpeg(output: string): boolean {
-  return /\.jpe?g$/i.test(output) && !attempt(() => Deno.statSync(output))?.isDirectory;
+  return /\.jpe?g$/i.test(output) && !attempt(() => files.stat(output))?.isDirectory;
 }
 
 /** Plans one run. */
@@ -82,7 +83,7 @@ export class Planner {
 
   #checkOutput(): void {
     const output = this.#output;
-    if (output === undefined || attempt(() => Deno.statSync(output))?.isDirectory !== false) return;
+    if (output === undefined || attempt(() => files.stat(output))?.isDirectory !== false) return;
     throw new ConvertError("file_system", `Cannot write to "${output}": it is not a folder`);
   }
 

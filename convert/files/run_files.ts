@@ -1,11 +1,11 @@
 // Runs a plan: the common part of `convertFiles` and of the command, which adds downloads to it.
 import { asConvertError } from "../_failure.ts";
-import type { ConvertFilesOptions } from "./convert_files.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { resolveImageOptions } from "../options.ts";
 import { Pool } from "../pool/pool.ts";
 import { runTasks, type Summary, type Task } from "../run_tasks.ts";
 import { backUp } from "./backup.ts";
+import type { ConvertFilesOptions } from "./convert_files.ts";
 import { Comparer } from "./likeness.ts";
 import { isSimpleFile, onThisThread } from "./lone_file.ts";
 import { CONFLICT } from "./namer.ts";

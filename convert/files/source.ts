@@ -1,6 +1,7 @@
 // A source, with the names that its output may have.
-import { attempt } from "./paths.ts";
+import { files } from "../../_host/mod.ts";
 import { familyOf, hashedName, nameOutputs, possibleNames } from "./output_names.ts";
+import { attempt } from "./paths.ts";
 import type { Found } from "./walk.ts";
 
 /** An image file on its way into an output folder. */
@@ -23,7 +24,7 @@ function isWholeSecond(time: number): boolean {
 
 /** A file as a source. One that cannot be read fails later, as a job. */
 export function sourceOf(found: Found, preferred: string): Source {
-  const { size = 0, mtime } = attempt(() => Deno.statSync(found.path)) ?? {};
+  const { size = 0, mtime } = attempt(() => files.stat(found.path)) ?? {};
   return { ...found, preferred, size, time: mtime?.getTime() ?? NaN };
 }
 
@@ -57,6 +58,6 @@ async function digestOf(content: Uint8Array): Promise<string> {
 /** The name that follows from a source's content. `copy` tells identical sources apart. */
 export async function contentName(source: Source, copy: number): Promise<string> {
   const { path, name, inPlace } = source;
-  source.digest ??= Deno.readFile(path).then(digestOf, () => path);
+  source.digest ??= Promise.try(() => files.read(path)).then(digestOf, () => path);
   return hashedName(name, inPlace, `${await source.digest}-${copy}`);
 }

@@ -1,9 +1,10 @@
 // Walks the input folders side by side, so that all that goes into one output folder is seen together.
-import { hasUnreadableExtension } from "../../image_loader/sniff.ts";
+import { files } from "../../_host/mod.ts";
+import { hasUnreadableExtension } from "../../image_loader/internal.ts";
 import { fileFailure } from "../_failure.ts";
+import { failedBy, type JobResult } from "../job.ts";
 import { listFolder, type Listing } from "./list_folder.ts";
 import { isWithin, join, realPathOf } from "./paths.ts";
-import { failedBy, type JobResult } from "../job.ts";
 
 /** A folder on the way down from an input. */
 export interface Branch {
@@ -126,7 +127,7 @@ export class Walk {
   /** A subfolder, unless it leads in a circle, to a repeat, or into the output. */
   #enter({ path: parent, lineage, inPlace, cache }: Branch, name: string): Branch | undefined {
     const path = join(parent, name);
-    const real = Deno.realPathSync(path);
+    const real = files.realPath(path);
     const [root] = lineage;
     const isLoop = lineage.some((ancestor) => isWithin(ancestor, real));
     // In place, a link within the tree leads to files that are converted where they lie.

@@ -1,6 +1,6 @@
-import type { ImageFormat } from "../../image_loader/sniff.ts";
-import { runPipeline } from "./pipeline.ts";
+import type { ImageFormat } from "../../image_loader/mod.ts";
 import { type ImageOptions, resolveImageOptions } from "../options.ts";
+import { runPipeline } from "./pipeline.ts";
 
 /** Options for {@linkcode convert}. */
 export interface ConvertOptions extends ImageOptions {

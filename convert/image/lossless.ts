@@ -1,12 +1,10 @@
 // Writes a JPEG source again without touching its pixels.
-import { orientationExif } from "../../image_loader/_metadata/exif.ts";
-import type { OpenImage } from "../../image_loader/open_image.ts";
-import { readHeader, subsamplingOf } from "../../jpeg/_format/header.ts";
-import type { JpegMetadata } from "../../jpeg/_format/metadata.ts";
-import { recodeJpeg } from "../../jpeg/recode.ts";
-import { withoutAttachments } from "./metadata.ts";
+import { type OpenImage, orientationExif } from "../../image_loader/internal.ts";
+import { readHeader, subsamplingOf } from "../../jpeg/internal.ts";
+import { type JpegMetadata, recodeJpeg } from "../../jpeg/mod.ts";
 import { ConvertError } from "../error.ts";
 import type { ImageSettings } from "../options.ts";
+import { withoutAttachments } from "./metadata.ts";
 
 /** The metadata to write, or `undefined` to keep all of the source's as it is. */
 function metadataFor(

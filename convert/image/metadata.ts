@@ -1,8 +1,12 @@
 // Decides what of a source's metadata goes into its JPEG.
-import type { Raster } from "../../image_loader/decoder.ts";
-import { type PictureChange, updateExif } from "../../image_loader/_metadata/exif.ts";
-import type { OpenImage } from "../../image_loader/open_image.ts";
-import { type JpegMetadata, METADATA_LIMITS } from "../../jpeg/_format/metadata.ts";
+import {
+  type OpenImage,
+  type PictureChange,
+  type Raster,
+  updateExif,
+} from "../../image_loader/internal.ts";
+import { METADATA_LIMITS } from "../../jpeg/internal.ts";
+import type { JpegMetadata } from "../../jpeg/mod.ts";
 import { swapsSides } from "./steps/orient.ts";
 import { isSmaller } from "./steps/resize.ts";
 

@@ -1,18 +1,21 @@
 // One image from start to end.
-import type { Raster } from "../../image_loader/decoder.ts";
-import { asImageError, type OpenImage, openImage } from "../../image_loader/open_image.ts";
-import { encodeObserved } from "../../jpeg/encode.ts";
-import type { EncodeOptions } from "../../jpeg/_encoder/options.ts";
-import { JpegError } from "../../jpeg/error.ts";
+import {
+  asImageError,
+  type OpenImage,
+  openImage,
+  type Raster,
+} from "../../image_loader/internal.ts";
+import { encodeObserved } from "../../jpeg/internal.ts";
+import { type EncodeOptions, JpegError } from "../../jpeg/mod.ts";
 import { asConvertError } from "../_failure.ts";
+import { ConvertError } from "../error.ts";
+import type { ImageSettings } from "../options.ts";
+import type { Converted } from "./convert.ts";
 import { carryOver, changeOf } from "./metadata.ts";
 import { CROSSOVER_QUALITY, shrinkToFit } from "./shrink_to_fit.ts";
 import { swapsSides } from "./steps/orient.ts";
 import { fitInside, isSmaller, type Size } from "./steps/resize.ts";
 import { upright } from "./steps/upright.ts";
-import type { Converted } from "./convert.ts";
-import { ConvertError } from "../error.ts";
-import type { ImageSettings } from "../options.ts";
 
 /** What keeps a job within its memory and its time. */
 export interface Supervisor {

@@ -1,6 +1,6 @@
 // Trades pixels for quality, when a picture must fit a number of bytes.
-import type { Raster } from "../../image_loader/decoder.ts";
 import { joinStrips } from "../../_core/pixels.ts";
+import type { Raster } from "../../image_loader/internal.ts";
 import { fitInside, resize } from "./steps/resize.ts";
 
 /** Below this quality, fewer pixels look better than coarser ones. docs/performance.md has the figures. */

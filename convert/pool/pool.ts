@@ -1,10 +1,11 @@
-import { Budget } from "./budget.ts";
+import { host } from "../../_host/mod.ts";
 import { asConvertError } from "../_failure.ts";
-import { Thread } from "./thread.ts";
-import { LARGE_JOB, secondsFor } from "./time_limit.ts";
 import { ConvertError } from "../error.ts";
 import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
 import { type OptionSpec, resolveOptions } from "../option_spec.ts";
+import { Budget } from "./budget.ts";
+import { Thread } from "./thread.ts";
+import { LARGE_JOB, secondsFor } from "./time_limit.ts";
 
 /** Options for a {@linkcode Pool}. */
 export interface PoolOptions {
@@ -81,7 +82,7 @@ export class Pool implements JobRunner {
     const { jobs, maxMemory, timeLimit } = resolveOptions(POOL_OPTIONS, options) as Required<
       PoolOptions
     >;
-    this.capacity = jobs ?? navigator.hardwareConcurrency;
+    this.capacity = jobs ?? host.cores();
     this.#timeLimit = timeLimit;
     this.#onNotice = options.onNotice;
     this.#turns = new Budget(this.capacity);
@@ -109,7 +110,7 @@ export class Pool implements JobRunner {
 
   /** Starts the worker behind one thread. Override it to narrow the worker's permissions, say. */
   protected startWorker(): Worker {
-    return new Worker(new URL("../_worker.ts", import.meta.url), { type: "module" });
+    return host.startWorker(new URL("../_worker.ts", import.meta.url));
   }
 
   /** All threads wait for the same decoder. */

@@ -1,8 +1,9 @@
-import { writeAtomically } from "../files/atomic_write.ts";
+import { files } from "../../_host/mod.ts";
 import { asConvertError, onFiles } from "../_failure.ts";
+import { ConvertError } from "../error.ts";
+import { writeAtomically } from "../files/atomic_write.ts";
 import { attempt } from "../files/paths.ts";
 import { runPipeline, type Supervisor } from "../image/pipeline.ts";
-import { ConvertError } from "../error.ts";
 import { failedBy, type Job, type JobResult } from "../job.ts";
 import { resolveImageOptions } from "../options.ts";
 
@@ -13,21 +14,21 @@ const LARGEST_REUSED = 2 ** 25;
 let spare: Uint8Array | undefined;
 
 function readSource(path: string): { bytes: Uint8Array; modified: Date | null } & Disposable {
-  if (path.includes("\ufffd") && !attempt(() => Deno.lstatSync(path))) {
+  if (path.includes("\ufffd") && !attempt(() => files.lstat(path))) {
     throw new ConvertError(
       "file_system",
       "Cannot read the file: its name is not valid UTF-8; rename it",
     );
   }
-  using file = Deno.openSync(path);
-  const { size, mtime } = file.statSync();
+  using file = files.open(path);
+  const { size, mtime } = file.stat();
   if (size > LARGEST_FILE) {
     throw new ConvertError("too_large", "Cannot load image: the file is past the limit of 2 GiB");
   }
   const buffer = spare && spare.length >= size ? spare : new Uint8Array(size);
   spare = undefined;
   let filled = 0;
-  for (let count; filled < size && (count = file.readSync(buffer.subarray(filled, size)));) {
+  for (let count; filled < size && (count = file.read(buffer.subarray(filled, size)));) {
     filled += count;
   }
   const release = (): void => void (spare = buffer.length <= LARGEST_REUSED ? buffer : undefined);

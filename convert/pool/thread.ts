@@ -1,7 +1,7 @@
 import { Timer } from "../../_core/timers.ts";
-import { announceDownload, timedOut } from "./time_limit.ts";
 import type { FromWorker, Loading, ToWorker } from "../_worker.ts";
 import { ConvertError } from "../error.ts";
+import { announceDownload, timedOut } from "./time_limit.ts";
 
 /** Enough for the largest decoder on a very slow line. */
 const DOWNLOAD_SECONDS = 3600;

@@ -1,6 +1,6 @@
 // How long an image may take. Waiting for a decoder's download is not part of that.
 import { Timer } from "../../_core/timers.ts";
-import { watchLoading } from "../../image_loader/deadline.ts";
+import { watchLoading } from "../../image_loader/internal.ts";
 import { ConvertError } from "../error.ts";
 
 /** A job that needs more bytes than this gets more time, in proportion. */

@@ -1,6 +1,7 @@
+import { files } from "../../_host/mod.ts";
+import { ConvertError } from "../error.ts";
 import { sweepTemporaryFiles } from "../files/atomic_write.ts";
 import { attempt, folderOf, isWithin, realPathOf } from "../files/paths.ts";
-import { ConvertError } from "../error.ts";
 import type { Job } from "../job.ts";
 import { IMAGE_OPTIONS } from "../options.ts";
 import { JOB_VERSION, type StoredJob } from "./_protocol.ts";
@@ -33,7 +34,7 @@ export function acceptJob(
     throw new ConvertError("permission", `The worker refuses "${path}": it is outside its --root`);
   }
   for (const path of [source, folderOf(output)]) {
-    if (attempt(() => Deno.statSync(path))) continue;
+    if (attempt(() => files.stat(path))) continue;
     throw new ConvertError(
       "file_system",
       `The worker cannot see "${path}": all machines need the storage at the same path`,

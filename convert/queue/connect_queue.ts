@@ -1,8 +1,8 @@
 import { within } from "../../_core/timers.ts";
-import { makeFolder } from "../files/atomic_write.ts";
 import { fileFailure } from "../_failure.ts";
-import { absolute, folderOf } from "../files/paths.ts";
 import { ConvertError } from "../error.ts";
+import { makeFolder } from "../files/atomic_write.ts";
+import { absolute, folderOf } from "../files/paths.ts";
 import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
 import { ANSWER_SECONDS, connect, ignore, type Link } from "./_connect.ts";
 import {

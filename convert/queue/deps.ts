@@ -1,4 +1,6 @@
 // Loaded only when a queue is used. The specifiers are constants, which Deno does not resolve ahead.
+import { host } from "../../_host/mod.ts";
+
 const BULLMQ = "npm:bullmq@6.7.12";
 const IOREDIS = "npm:ioredis@6.2.0";
 
@@ -14,6 +16,6 @@ export async function importQueueLibraries(): Promise<
   { bullmq: BullMq; ioredis: typeof import("npm:ioredis@6.2.0") }
 > {
   // BullMQ's serialiser would otherwise load a native add-on.
-  Deno.env.set("MSGPACKR_NATIVE_ACCELERATION_DISABLED", "true");
+  host.setEnv("MSGPACKR_NATIVE_ACCELERATION_DISABLED", "true");
   return { ioredis: await import(IOREDIS), bullmq: await import(BULLMQ) };
 }

@@ -1,4 +1,5 @@
 import { within } from "../../_core/timers.ts";
+import { files } from "../../_host/mod.ts";
 import { asConvertError, onFiles } from "../_failure.ts";
 import { failedBy, type JobResult } from "../job.ts";
 import { Pool, type PoolOptions } from "../pool/pool.ts";
@@ -51,7 +52,7 @@ export async function startWorker(
     running = new Set<Promise<JobResult>>();
   const realRoot = root === undefined
     ? undefined
-    : onFiles(`use "${root}" as the root`, () => Deno.realPathSync(root));
+    : onFiles(`use "${root}" as the root`, () => files.realPath(root));
   const { bullmq, redis, address } = await connect(url, onNotice);
   // One more than the threads, so that each has its next job without waiting for Redis.
   const concurrency = pool.capacity + 1;

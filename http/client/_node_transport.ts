@@ -1,8 +1,5 @@
 import { once } from "node:events";
-import * as http from "node:http";
-import * as net from "node:net";
 import { pipeline } from "node:stream";
-import * as tls from "node:tls";
 import { HttpError } from "../error.ts";
 import { answerDigest, authorization, isDigest, isWorthAnswering } from "./_auth.ts";
 import {
@@ -14,6 +11,9 @@ import {
   type ProxyRoute,
 } from "./_transport.ts";
 import type { ClientOptions } from "./options.ts";
+import * as http from "node:http";
+import * as net from "node:net";
+import * as tls from "node:tls";
 
 const PROXY_AUTH_REQUIRED = 407;
 

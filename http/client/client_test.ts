@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import * as zlib from "node:zlib";
 import { ROOT, run, sleep, until } from "../../tests/harness/programs.ts";
 import {
   echo,
@@ -13,6 +12,7 @@ import {
 } from "../../tests/harness/sites.ts";
 import { tempTree } from "../../tests/harness/trees.ts";
 import { HttpClient } from "../mod.ts";
+import * as zlib from "node:zlib";
 
 const TEXT = "All work and no play. ".repeat(20_000);
 const ENCODE = {

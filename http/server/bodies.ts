@@ -1,8 +1,8 @@
 // Reads request bodies within a cap. What goes wrong is thrown as an HttpError with its status.
 import { collect, counted, tooLarge, withIdleTimeout } from "../_chunks.ts";
 import { decompressChunks } from "../_codings.ts";
-import { HttpError } from "../error.ts";
 import { parseMultipart } from "../_multipart.ts";
+import { HttpError } from "../error.ts";
 import { asFormPart, type FormPart } from "./_form_part.ts";
 
 export type { FormPart };

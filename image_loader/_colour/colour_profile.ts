@@ -1,6 +1,6 @@
 // Converts pixels to sRGB through their ICC profile, with Little CMS.
 import { hasSignature } from "../../_core/bytes.ts";
-import { inksToRgb } from "../../jpeg/_decoder/decode_strips.ts";
+import { inksToRgb } from "../../jpeg/internal.ts";
 import type { Raster } from "../decoder.ts";
 import { importLcms, type Lcms } from "../deps.ts";
 

@@ -1,5 +1,10 @@
-import { decodeStrips } from "../../jpeg/_decoder/decode_strips.ts";
-import { findEnd, type JpegHeader, readHeader, subsamplingOf } from "../../jpeg/_format/header.ts";
+import {
+  decodeStrips,
+  findEnd,
+  type JpegHeader,
+  readHeader,
+  subsamplingOf,
+} from "../../jpeg/internal.ts";
 import { inksToSrgb } from "../_colour/colour_profile.ts";
 import type { DecodeHints, ImageFile, Raster } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";

@@ -1,11 +1,11 @@
 // The formats that ImageMagick decodes for us. It is told the format, and never guesses one.
-import { placeOnCanvas } from "./canvas.ts";
+import type { Density } from "../../jpeg/mod.ts";
 import { inksToSrgb } from "../_colour/colour_profile.ts";
 import { beforeDeadline, isAbrupt } from "../deadline.ts";
 import type { ImageFile, Raster } from "../decoder.ts";
 import { importMagick, type Magick, once } from "../deps.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
-import type { Density } from "../../jpeg/mod.ts";
+import { placeOnCanvas } from "./canvas.ts";
 
 // deno-fmt-ignore
 const CODERS = [

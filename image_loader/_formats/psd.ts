@@ -1,8 +1,8 @@
 import { dataView } from "../../_core/bytes.ts";
-import { withoutWhiteMatte } from "./matte.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
+import { withoutWhiteMatte } from "./matte.ts";
 
 const RAW = 0, RUN_LENGTH = 1;
 

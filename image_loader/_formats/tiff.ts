@@ -1,10 +1,10 @@
 import { hasSignature } from "../../_core/bytes.ts";
 import { joinStrips } from "../../_core/pixels.ts";
 import { levelsOfLab } from "../_colour/light.ts";
-import type { ImageFile, Raster } from "../decoder.ts";
-import { ImageError } from "../error.ts";
 import { rebuildExif } from "../_metadata/exif.ts";
 import { Tag, TiffReader } from "../_metadata/tiff_reader.ts";
+import type { ImageFile, Raster } from "../decoder.ts";
+import { ImageError } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
 
 const RGB = 2, CIELAB = 8, FLOAT = 3;

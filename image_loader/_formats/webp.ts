@@ -1,8 +1,8 @@
 import { concatBytes, dataView, latin1 } from "../../_core/bytes.ts";
-import { placeOnCanvas } from "./canvas.ts";
 import type { ImageFile } from "../decoder.ts";
 import { importWebp } from "../deps.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
+import { placeOnCanvas } from "./canvas.ts";
 
 /** The first chunk of each type. */
 function readChunks(bytes: Uint8Array): Map<string, Uint8Array> {

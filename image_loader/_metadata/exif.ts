@@ -1,6 +1,7 @@
 // Reads EXIF blocks, and keeps them true when their picture changes.
 import { dataView, hasSignature } from "../../_core/bytes.ts";
-import { type Density, METADATA_LIMITS, SIGNATURES } from "../../jpeg/_format/metadata.ts";
+import { METADATA_LIMITS, SIGNATURES } from "../../jpeg/internal.ts";
+import type { Density } from "../../jpeg/mod.ts";
 import { type Directory, type Entry, Tag, TiffReader } from "./tiff_reader.ts";
 
 const SHORT = 3, LONG = 4, SRGB = 1, CENTIMETRES = 3;

@@ -1,12 +1,12 @@
 // The decoder's streaming core, which the image loader uses directly.
+import { Arena } from "../../_core/arena.ts";
+import type { JpegHeader } from "../_format/header.ts";
 import type { Scan } from "../_format/markers.ts";
+import { truncated } from "../_format/segments.ts";
+import { JpegError, outOfMemory } from "../error.ts";
+import { type Kernels, module } from "./_wasm/decoder.generated.ts";
 import { type Reconstruction, Reconstructor } from "./reconstructor.ts";
 import { ScanReader } from "./scan_reader.ts";
-import { truncated } from "../_format/segments.ts";
-import { type Kernels, module } from "./_wasm/decoder.generated.ts";
-import { Arena } from "../../_core/arena.ts";
-import { JpegError } from "../error.ts";
-import type { JpegHeader } from "../_format/header.ts";
 
 function startReading(arena: Arena<Kernels>, bytes: Uint8Array, header: JpegHeader): ScanReader {
   if (header.unsupported) {
@@ -40,7 +40,7 @@ export function* decodeStrips(
   how: Reconstruction,
   onProgress?: () => void,
 ): Generator<Uint8Array> {
-  using arena = new Arena<Kernels>(module);
+  using arena = new Arena(module, outOfMemory);
   const { frame } = header, reader = startReading(arena, bytes, header), scan = reader.nextScan();
   if (!header.progressive && scan?.components.length === frame.components.length) {
     const reconstructor = new Reconstructor(arena, header, how);
@@ -60,7 +60,7 @@ export function readBlocks<T>(
   header: JpegHeader,
   take: (blocks: Uint8Array) => T,
 ): T {
-  using arena = new Arena<Kernels>(module);
+  using arena = new Arena(module, outOfMemory);
   const reader = startReading(arena, bytes, header);
   return take(
     arena.view(readAllScans(arena, reader, header, reader.nextScan()), header.frame.bytes),

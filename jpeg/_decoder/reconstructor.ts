@@ -1,7 +1,7 @@
-import { BLOCK_BYTES } from "../_format/frame.ts";
-import type { Kernels } from "./_wasm/decoder.generated.ts";
 import type { Arena } from "../../_core/arena.ts";
+import { BLOCK_BYTES } from "../_format/frame.ts";
 import type { JpegHeader } from "../_format/header.ts";
+import type { Kernels } from "./_wasm/decoder.generated.ts";
 
 /** How blocks become pixels. */
 export interface Reconstruction {

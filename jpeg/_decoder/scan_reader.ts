@@ -1,10 +1,10 @@
+import type { Arena } from "../../_core/arena.ts";
+import { concatBytes } from "../../_core/bytes.ts";
+import type { JpegHeader } from "../_format/header.ts";
 import { Marker, type Scan } from "../_format/markers.ts";
 import { damaged, findMarker, nextSegment, truncated } from "../_format/segments.ts";
 import { STANDARD_HUFFMAN } from "../_format/tables.generated.ts";
 import type { Kernels } from "./_wasm/decoder.generated.ts";
-import type { Arena } from "../../_core/arena.ts";
-import { concatBytes } from "../../_core/bytes.ts";
-import type { JpegHeader } from "../_format/header.ts";
 
 /** Real files have about ten. Thousands of empty scans over a huge frame would take hours. */
 const MOST_SCANS = 256;

@@ -1,5 +1,5 @@
-import type { EncoderArena } from "./kernels.ts";
 import { BLOCK_BYTES, type Frame } from "../_format/frame.ts";
+import type { EncoderArena } from "./kernels.ts";
 import type { Quantisation } from "./quantisation.ts";
 import { MEASURE_BYTES, Quantiser } from "./quantiser.ts";
 import type { Sampler } from "./sampler.ts";

@@ -1,6 +1,6 @@
-import { JpegError, type JpegErrorCode } from "../error.ts";
-import { type JpegMetadata, METADATA_LIMITS } from "../_format/metadata.ts";
 import { MAX_SIDE, type Pixels, type PixelStrips } from "../../_core/pixels.ts";
+import { type JpegMetadata, METADATA_LIMITS } from "../_format/metadata.ts";
+import { JpegError, type JpegErrorCode } from "../error.ts";
 
 /** How much colour detail is kept: all, half across, or half both ways. */
 export type Subsampling = "auto" | "444" | "422" | "420";

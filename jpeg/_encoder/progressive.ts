@@ -1,8 +1,8 @@
 // A progressive file sends the coefficients in several scans, each with Huffman tables of its own.
 // That lets a viewer sharpen the picture as it loads, and it is usually a little smaller.
-import type { EncoderArena } from "./kernels.ts";
 import type { Frame } from "../_format/frame.ts";
 import { frameSegments, type Scan, scanSegments } from "../_format/markers.ts";
+import type { EncoderArena } from "./kernels.ts";
 import { ScanWriter } from "./scan_writer.ts";
 
 /** The most blocks that the standard allows in an MCU of a scan with several components. */

@@ -1,8 +1,8 @@
 // Decides how coarsely each coefficient is kept, and puts that in the form that the kernels take.
 import { DCT_SCALE, STANDARD_STEPS, ZIGZAG } from "../_format/tables.generated.ts";
+import type { Effort } from "./options.ts";
 import { KNOTS, type StepChange } from "./tuning.ts";
 import { TUNING } from "./tuning_values.ts";
-import type { Effort } from "./options.ts";
 
 /** How one component is quantised. Both lists are in zig-zag order. */
 export interface Quantisation {

@@ -1,5 +1,5 @@
-import type { EncoderArena } from "./kernels.ts";
 import { BLOCK_BYTES, type Frame } from "../_format/frame.ts";
+import type { EncoderArena } from "./kernels.ts";
 import { divisionTable, type Quantisation, stepSizeTable } from "./quantisation.ts";
 
 /** Two floats: how busy a luma block is, and how bright. */

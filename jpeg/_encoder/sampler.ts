@@ -1,7 +1,7 @@
-import type { EncoderArena } from "./kernels.ts";
+import type { PixelStrips } from "../../_core/pixels.ts";
 import type { Frame } from "../_format/frame.ts";
 import { JpegError } from "../error.ts";
-import type { PixelStrips } from "../../_core/pixels.ts";
+import type { EncoderArena } from "./kernels.ts";
 
 /** Gathers an image's rows, one row of MCUs at a time, and turns them into blocks of samples. */
 export class Sampler {

@@ -1,6 +1,6 @@
-import type { EncoderArena } from "./kernels.ts";
 import { codesOf, optimalTable } from "../_format/huffman.ts";
 import { Marker, type ScanTables } from "../_format/markers.ts";
+import type { EncoderArena } from "./kernels.ts";
 
 /** Tokens are written in batches of this many bytes, so that their bits stay in the cache. */
 const BATCH_BYTES = 2 ** 15;

@@ -1,9 +1,9 @@
-import type { EncoderArena } from "./kernels.ts";
 import type { Frame } from "../_format/frame.ts";
 import { frameSegments, type Scan, scanSegments } from "../_format/markers.ts";
-import { ScanWriter } from "./scan_writer.ts";
 import { STANDARD_HUFFMAN } from "../_format/tables.generated.ts";
+import type { EncoderArena } from "./kernels.ts";
 import type { Effort } from "./options.ts";
+import { ScanWriter } from "./scan_writer.ts";
 
 /** The address of each row of MCUs, in a whole frame of blocks. */
 export function rowsOf(frame: Frame, blocks: number): number[] {

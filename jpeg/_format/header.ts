@@ -1,10 +1,10 @@
 // Reads what a JPEG says before its first scan.
-import { Frame } from "./frame.ts";
-import { Marker } from "./markers.ts";
-import { damaged, nextSegment, type Segment, truncated } from "./segments.ts";
 import { concatBytes, dataView, hasSignature } from "../../_core/bytes.ts";
 import { JpegError } from "../error.ts";
+import { Frame } from "./frame.ts";
+import { Marker } from "./markers.ts";
 import { type JpegMetadata, SIGNATURES } from "./metadata.ts";
+import { damaged, nextSegment, type Segment, truncated } from "./segments.ts";
 
 /** A file's structure and metadata. */
 export interface JpegHeader {

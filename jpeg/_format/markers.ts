@@ -1,7 +1,7 @@
 // A JPEG file is a series of segments: 0xFF, a marker byte, a 16-bit length, and a payload.
+import { concatBytes } from "../../_core/bytes.ts";
 import type { Frame } from "./frame.ts";
 import type { HuffmanTable } from "./huffman.ts";
-import { concatBytes } from "../../_core/bytes.ts";
 
 /** Marker bytes (T.81, table B.1). */
 export const Marker = {

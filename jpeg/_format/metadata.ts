@@ -1,6 +1,6 @@
 // The segments that describe a picture without affecting its pixels.
-import { Marker, MAX_PAYLOAD, segment, uint16 } from "./markers.ts";
 import { concatBytes, latin1 } from "../../_core/bytes.ts";
+import { Marker, MAX_PAYLOAD, segment, uint16 } from "./markers.ts";
 
 /** Pixels per inch. */
 export interface Density {

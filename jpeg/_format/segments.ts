@@ -1,5 +1,5 @@
-import { Marker } from "./markers.ts";
 import { JpegError } from "../error.ts";
+import { Marker } from "./markers.ts";
 
 /** A segment of a file. */
 export interface Segment {

@@ -1,4 +1,4 @@
-import type { Raster } from "../../../image_loader/decoder.ts";
+import type { Raster } from "../../../image_loader/internal.ts";
 import { borrowSteps } from "./kernels.ts";
 
 /** A width and a height. */

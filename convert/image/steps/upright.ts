@@ -1,9 +1,10 @@
-import { isHdrProfile } from "../../../image_loader/_colour/code_points.ts";
-import { toSrgb } from "../../../image_loader/_colour/colour_profile.ts";
-import type { Raster } from "../../../image_loader/decoder.ts";
-import type { OpenImage } from "../../../image_loader/open_image.ts";
-import { chooseSubsampling } from "../../../jpeg/_encoder/options.ts";
-import { METADATA_LIMITS } from "../../../jpeg/_format/metadata.ts";
+import {
+  isHdrProfile,
+  type OpenImage,
+  type Raster,
+  toSrgb,
+} from "../../../image_loader/internal.ts";
+import { chooseSubsampling, METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import { parseColour, type Rgb } from "../../_colour.ts";
 import type { ImageSettings } from "../../options.ts";
 import { flatten } from "./flatten.ts";

@@ -1,23 +1,26 @@
-import { Arena } from "../../../_core/arena.ts";
+// The zlib format (RFC 1950), around the DEFLATE kernel.
+import type { Arena } from "../../../_core/arena.ts";
 import { concatBytes, dataView } from "../../../_core/bytes.ts";
-import { type Kernels, module } from "../../_formats/png/_wasm/png.generated.ts";
-import { ImageError, TRUNCATED } from "../../error.ts";
+import { TRUNCATED } from "../../error.ts";
 
+/** What a kernel module exports if it includes this codec. */
+export interface InflateKernels {
+  memory: WebAssembly.Memory;
+  output: WebAssembly.Global;
+  startInflate(input: number, inputEnd: number): number;
+  inflate(window: number, from: number, wanted: number): number;
+  inputPosition(): number;
+  adler32(checksum: number, from: number, end: number): number;
+}
+
+/** CM, the low half of the header's first byte, and FDICT in its second (section 2.2). */
+const CM_DEFLATE = 8;
+const FDICT = 0x20;
 /** How far back DEFLATE may refer. */
 const HISTORY = 2 ** 15;
 /** How far the kernel may run past its input's end, or its output's. */
 const OVERRUN = 1024;
 const Status = { paused: 0, done: 1, truncated: 2, corrupt: 3 } as const;
-
-/** The error for a PNG that breaks the standard. */
-export function damaged(reason: string): ImageError {
-  return new ImageError("damaged", "PNG", reason);
-}
-
-/** Borrows an instance of the PNG kernels. */
-export function borrowPngKernels(): Arena<Kernels> {
-  return new Arena(module);
-}
 
 /** Decompresses a zlib stream through a window that is small enough to stay in the cache. */
 export class ZlibReader {
@@ -28,11 +31,12 @@ export class ZlibReader {
   #checksum = 1;
   #isDone = false;
 
-  /** `largestRead` bounds what is asked for at a time. */
+  /** `largestRead` bounds what is asked for at a time. `damaged` makes the format's error. */
   constructor(
-    private readonly arena: Arena<Kernels>,
+    private readonly arena: Arena<InflateKernels>,
     parts: Uint8Array[],
     private readonly largestRead: number,
+    private readonly damaged: (reason: string) => Error,
   ) {
     const input = arena.allocate(parts.reduce((sum, part) => sum + part.length, OVERRUN));
     let end = input;
@@ -42,8 +46,10 @@ export class ZlibReader {
     }
     arena.view(end, OVERRUN).fill(0);
     const [method, flags] = arena.view(input, 2);
-    if (end - input < 2) throw damaged(TRUNCATED);
-    if ((method & 15) !== 8 || flags & 32) throw damaged("the compressed data has a bad header");
+    if (end - input < 2) throw this.damaged(TRUNCATED);
+    if ((method & 15) !== CM_DEFLATE || flags & FDICT) {
+      throw this.damaged("the compressed data has a bad header");
+    }
     arena.kernels.startInflate(input + 2, this.#inputEnd = end);
     this.#window = this.#start = this.#end = arena.allocate(HISTORY + largestRead + 2 * OVERRUN);
   }
@@ -51,8 +57,10 @@ export class ZlibReader {
   /** The address of the next `size` bytes, which stay there until the next read. */
   read(size: number): number {
     const status = this.#fill(size);
-    if (status === Status.corrupt) throw damaged("the compressed data is corrupt");
-    if (status === Status.truncated || this.#end - this.#start < size) throw damaged(TRUNCATED);
+    if (status === Status.corrupt) throw this.damaged("the compressed data is corrupt");
+    if (status === Status.truncated || this.#end - this.#start < size) {
+      throw this.damaged(TRUNCATED);
+    }
     this.#start += size;
     return this.#start - size;
   }
@@ -67,13 +75,13 @@ export class ZlibReader {
       if (status === Status.truncated && !hadSurplus && rest.length === 0) return new Uint8Array();
       length += this.#end - this.#start;
       if (status >= Status.truncated || length > limit) {
-        throw damaged("the compressed data is corrupt");
+        throw this.damaged("the compressed data is corrupt");
       }
       rest.push(this.arena.bytes.slice(this.#start, this.#start = this.#end));
     }
     const at = this.arena.kernels.inputPosition() >>> 0;
     if (at + 4 <= this.#inputEnd && dataView(this.arena.bytes).getInt32(at) !== this.#checksum) {
-      throw damaged("the picture data does not match its checksum");
+      throw this.damaged("the picture data does not match its checksum");
     }
     return concatBytes(rest);
   }
@@ -92,10 +100,4 @@ export class ZlibReader {
     this.#isDone ||= status === Status.done;
     return status;
   }
-}
-
-/** All of a zlib stream that gives at most `limit` bytes. */
-export function inflateWhole(compressed: Uint8Array, limit: number): Uint8Array {
-  using arena = borrowPngKernels();
-  return new ZlibReader(arena, [compressed], 2 ** 16).finish(limit);
 }

@@ -1,10 +1,10 @@
 // HEIC and AVIF. ImageMagick ignores colour that is given as code points, and the mark of
 // premultiplied alpha, so this finds those.
 import { dataView, hasSignature } from "../../../_core/bytes.ts";
-import { withoutBlackMatte } from "../matte.ts";
 import { profileFromCodePoints } from "../../_colour/code_points.ts";
 import type { ImageFile } from "../../decoder.ts";
 import { openWithMagick } from "../magick.ts";
+import { withoutBlackMatte } from "../matte.ts";
 
 interface Box {
   type: string;

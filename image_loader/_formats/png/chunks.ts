@@ -1,5 +1,6 @@
+// A PNG is a signature and then chunks: a length, a type, data and a CRC (PNG 3rd edition, 5.3).
 import { dataView } from "../../../_core/bytes.ts";
-import { damaged } from "../../_codecs/inflate/zlib_reader.ts";
+import { ImageError } from "../../error.ts";
 
 /** A chunk of a PNG file. */
 export interface Chunk {
@@ -9,12 +10,19 @@ export interface Chunk {
 
 /** These decide the pixels but are not covered by the picture data's own checksum. */
 const CHECKED = ["IHDR", "PLTE", "tRNS"];
+const CRC_POLYNOMIAL = 0xedb88320;
 
+/** The error for a PNG that breaks the standard. */
+export function damaged(reason: string): ImageError {
+  return new ImageError("damaged", "PNG", reason);
+}
+
+/** The CRC of a chunk's type and data (section 5.5). */
 function crc32(bytes: Uint8Array): number {
   let crc = -1;
   for (const byte of bytes) {
     crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1) * 0xedb88320;
+    for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1) * CRC_POLYNOMIAL;
   }
   return ~crc;
 }

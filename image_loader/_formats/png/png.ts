@@ -1,11 +1,10 @@
 import { dataView } from "../../../_core/bytes.ts";
-import { placeOnCanvas } from "../canvas.ts";
-import { type Chunk, findChunk, readChunks } from "./chunks.ts";
-import { readPngMetadata } from "./metadata.ts";
-import { decodePngRows, type PngLayout } from "./rows.ts";
-import { damaged } from "../../_codecs/inflate/zlib_reader.ts";
 import type { ImageFile } from "../../decoder.ts";
 import { TRUNCATED } from "../../error.ts";
+import { placeOnCanvas } from "../canvas.ts";
+import { type Chunk, damaged, findChunk, readChunks } from "./chunks.ts";
+import { readPngMetadata } from "./metadata.ts";
+import { decodePngRows, type PngLayout } from "./rows.ts";
 
 const INDEXED = 3;
 const COLOUR_TYPES: Record<number, { samples: number; depths: number[] }> = {

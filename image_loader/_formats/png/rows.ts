@@ -1,4 +1,6 @@
-import { borrowPngKernels, damaged, ZlibReader } from "../../_codecs/inflate/zlib_reader.ts";
+import { ZlibReader } from "../../_codecs/inflate/zlib_reader.ts";
+import { damaged } from "./chunks.ts";
+import { borrowPngKernels } from "./kernels.ts";
 
 /** Everything that decides what a PNG's bytes mean. */
 export interface PngLayout {
@@ -17,7 +19,7 @@ export interface PngLayout {
 }
 
 const STRIP_BYTES = 2 ** 17;
-/** The first column and row of each Adam7 pass, and the steps to its next ones. */
+/** The first column and row of each Adam7 pass (section 8.1), and the steps to its next ones. */
 const PASSES = [0, 1, 2, 3, 4, 5, 6].map((pass) => {
   const dx = 8 >> (pass >> 1), dy = 8 >> (Math.max(pass - 1, 0) >> 1);
   return { x: pass % 2 * dx / 2, y: pass > 0 && pass % 2 === 0 ? dy / 2 : 0, dx, dy };
@@ -31,7 +33,7 @@ export function* decodePngRows(layout: PngLayout, parts: Uint8Array[]): Generato
   const widest = strideOf(layout.width), rowBytes = layout.width * channels;
   // Rows are unfiltered four at a time.
   const stripRows = 4 * Math.ceil(STRIP_BYTES / 4 / Math.max(widest, rowBytes));
-  const reader = new ZlibReader(arena, parts, stripRows * (widest + 1));
+  const reader = new ZlibReader(arena, parts, stripRows * (widest + 1), damaged);
   const unfiltered = arena.allocate((stripRows + 1) * widest) + widest;
   const isReady = !palette && depth === 8 && samples === channels;
   const pixels = isReady ? unfiltered : arena.allocate(stripRows * rowBytes);

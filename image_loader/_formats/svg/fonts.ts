@@ -1,5 +1,7 @@
 // Finds system fonts for an SVG's text. The renderer cannot read files, so it gets their bytes.
 
+import { files } from "../../../_host/mod.ts";
+
 const FOLDERS = [
   "/usr/share/fonts",
   "/usr/local/share/fonts",
@@ -33,7 +35,7 @@ function orNone<T>(read: () => T[]): T[] {
 }
 
 function listFonts(folder: string): { path: string; key: string }[] {
-  return orNone(() => [...Deno.readDirSync(folder)]).sort((a, b) => a.name < b.name ? -1 : 1)
+  return orNone(() => [...files.list(folder)]).sort((a, b) => a.name < b.name ? -1 : 1)
     .flatMap(({ name, isDirectory }) => {
       const path = `${folder}/${name}`, stem = /^(.*)\.(ttf|otf|ttc)$/i.exec(name)?.[1];
       return isDirectory ? listFonts(path) : stem ? [{ path, key: keyOf(stem) }] : [];
@@ -66,7 +68,7 @@ export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFont
     ...generic,
     defaultFontFamily: generic.sansSerifFamily,
     fontBuffers: [...new Set(paths)].slice(0, MOST_FILES).flatMap((path) =>
-      orNone(() => [Deno.readFileSync(path)])
+      orNone(() => [files.read(path)])
     ),
   };
 }

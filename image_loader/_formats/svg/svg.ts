@@ -1,9 +1,9 @@
-import { findFonts } from "./fonts.ts";
 import { beforeDeadline, isAbrupt } from "../../deadline.ts";
 import type { ImageFile } from "../../decoder.ts";
 import { importResvg } from "../../deps.ts";
 import { ImageError } from "../../error.ts";
 import { decodeXml } from "../../sniff.ts";
+import { findFonts } from "./fonts.ts";
 
 async function guarded<T>(work: () => T): Promise<T> {
   try {

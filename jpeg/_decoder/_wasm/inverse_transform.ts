@@ -1,5 +1,7 @@
 // Step 3 of decoding: coefficients are multiplied by their steps, and the inverse DCT sums the
 // cosine patterns into samples. Averaged weights give a block at half or quarter size for less work.
+import { transpose, zipHigh, zipLow } from "../../../_core/_wasm/vectors";
+import { BLOCK } from "../../_format/_wasm/blocks";
 import {
   FIRST_PASS_BIAS,
   INVERSE_DCT_2,
@@ -8,7 +10,6 @@ import {
   rowsFromZigzag,
   SECOND_PASS_BIAS,
 } from "./decoder_tables.generated";
-import { BLOCK, transpose, zipHigh, zipLow } from "../../../_core/_wasm/vectors";
 
 const STEPS: usize = memory.data(128, 16);
 const WORK: usize = memory.data(128, 16);

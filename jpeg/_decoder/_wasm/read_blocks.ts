@@ -1,5 +1,6 @@
 // Step 2 of decoding: symbols become quantised coefficients, in zig-zag order. A sequential scan
 // gives whole blocks; progressive scans give a band of frequencies, or one more bit of a band.
+import { bandMask, BLOCK, nonZeroMask } from "../../_format/_wasm/blocks";
 import {
   broken,
   END_OF_BLOCK,
@@ -15,7 +16,6 @@ import {
   SYMBOL_ONLY,
   top,
 } from "./read_bits";
-import { bandMask, BLOCK, nonZeroMask } from "../../../_core/_wasm/vectors";
 
 /** Four words for each block of a unit: its offset, its component, its DC and its AC table. */
 export const PLAN: usize = memory.data(16 * 64, 16);

@@ -1,11 +1,11 @@
 // Steps 4 and 5 of decoding: chroma is brought back to full size, and samples become pixels.
+import { pick, scale, zipHigh, zipLow } from "../../../_core/_wasm/vectors";
 import {
   CB_IN_BLUE_MINUS_1,
   CHROMA_IN_GREEN,
   CR_IN_RED_MINUS_1,
   INTERLEAVE,
 } from "./decoder_tables.generated";
-import { pick, scale, zipHigh, zipLow } from "../../../_core/_wasm/vectors";
 
 // @inline
 function threeToOne(near: v128, far: v128): v128 {

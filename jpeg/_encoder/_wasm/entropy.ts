@@ -1,7 +1,7 @@
 // Step 5 of encoding: tokens are counted, given Huffman codes, and written as bits.
 import { ALL_ONES, REVERSE_BYTES } from "../../../_core/_wasm/byte_masks.generated";
-import { bitsOf, sizeOf, TEN_BITS_FOLLOW, TOKEN_COUNT } from "./tokens";
 import { pick } from "../../../_core/_wasm/vectors";
+import { bitsOf, sizeOf, TEN_BITS_FOLLOW, TOKEN_COUNT } from "./tokens";
 
 /** 256 words for each of four tables: AC 0, AC 1, DC 0, DC 1. First counts, then codes. */
 export const SYMBOLS: usize = memory.data(4 * 256 * 4, 16);

@@ -1,6 +1,7 @@
 // Part of step 3, at 4:4:4. Luma is a sum of gamma-coded channels, so in a strong colour an error in
 // chroma also changes how bright a pixel looks. Once chroma is quantised, luma makes up for that.
-import { BLOCK, scale } from "../../../_core/_wasm/vectors";
+import { scale } from "../../../_core/_wasm/vectors";
+import { BLOCK } from "../../_format/_wasm/blocks";
 
 /** Cb's and then Cr's table: see `stepSizeTable` in `_quantisation.ts`. */
 const SIZES: usize = memory.data(4 * 128, 16);

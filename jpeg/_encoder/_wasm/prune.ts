@@ -1,8 +1,7 @@
 // Quantisation for the best effort. A value is lowered wherever the bits that this saves are worth
 // more than the error that it adds. A bit is worth more where errors are harder to see.
+import { BLOCK, nonZeroMask } from "../../_format/_wasm/blocks";
 import { quantiseBlock, useDivisionTable } from "./quantise";
-
-import { BLOCK, nonZeroMask } from "../../../_core/_wasm/vectors";
 
 /** A copy of one component's table: see `pruningTable` in `_quantisation.ts`. */
 const TABLE: usize = memory.data(4 * (64 + 64 + 64 + 8), 16);

@@ -1,6 +1,7 @@
 // Step 3 of encoding, and the only one that loses anything: each coefficient is divided by its
 // step and rounded. Values inside the dead zone, a little over half a step, become zero.
-import { BLOCK, scale } from "../../../_core/_wasm/vectors";
+import { scale } from "../../../_core/_wasm/vectors";
+import { BLOCK } from "../../_format/_wasm/blocks";
 
 /** A copy of one component's table: see `divisionTable` in `_quantisation.ts`. */
 const DIVISION: usize = memory.data(384, 16);

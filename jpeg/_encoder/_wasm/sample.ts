@@ -4,6 +4,8 @@
 //   Y = G + 0.299 r + 0.114 b      Cb = b / 2 - 0.169 r      Cr = r / 2 - 0.081 b
 //
 // Samples are centred on zero and count sixteenths of a level, so nothing is rounded to 8 bits.
+import { pick, scale } from "../../../_core/_wasm/vectors";
+import { BLOCK } from "../../_format/_wasm/blocks";
 import {
   BLUE_IN_CR,
   BLUE_IN_LUMA,
@@ -12,7 +14,6 @@ import {
   RED_IN_CB,
   RED_IN_LUMA,
 } from "./encoder_tables.generated";
-import { BLOCK, pick, scale } from "../../../_core/_wasm/vectors";
 
 /** b, then r, for up to four runs of 8 pixels. For YCbCr pixels: Cb and Cr themselves. */
 const DIFFERENCES: usize = memory.data(4 * 32, 16);

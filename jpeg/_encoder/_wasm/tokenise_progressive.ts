@@ -1,8 +1,8 @@
 // Step 4 of encoding, for a progressive file. Each scan holds a band of frequencies without their
 // low bits, or one more bit of a band. Blocks with nothing new are not coded, but only counted.
+import { bandMask, BLOCK, zeroBits } from "../../_format/_wasm/blocks";
 import { dcDifference } from "./tokenise_sequential";
 import { MOST_PLAIN_BITS, putAc, putBits, putDc, putRunAndValue, sizeOf } from "./tokens";
-import { bandMask, BLOCK, zeroBits } from "../../../_core/_wasm/vectors";
 
 /** Two words for each block of a unit: its offset and its component. */
 export const PLAN: usize = memory.data(8 * 16, 16);

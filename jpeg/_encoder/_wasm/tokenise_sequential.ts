@@ -1,8 +1,9 @@
 // Step 4 of encoding: a block becomes its DC difference, then each non-zero AC value with the
 // number of zeros before it, then an end-of-block mark.
+import { pick } from "../../../_core/_wasm/vectors";
+import { BLOCK, narrowed, zeroBits } from "../../_format/_wasm/blocks";
 import { PACKING } from "./encoder_tables.generated";
 import { putAc, putDc, putRunAndValue } from "./tokens";
-import { BLOCK, narrowed, pick, zeroBits } from "../../../_core/_wasm/vectors";
 
 /** For each block of an MCU, a byte: its component. */
 export const OWNERS: usize = memory.data(64);

@@ -1,5 +1,7 @@
 // Step 2 of encoding. The discrete cosine transform (DCT) rewrites a block as a sum of 64 cosine
 // patterns; in a photo, few of them matter.
+import { scale, transpose } from "../../../_core/_wasm/vectors";
+import { BLOCK } from "../../_format/_wasm/blocks";
 import {
   BETWEEN_PASSES,
   COS_2_MINUS_COS_6,
@@ -9,7 +11,6 @@ import {
   zigzagFromColumns,
 } from "./encoder_tables.generated";
 import { quantiseBlock, useDivisionTable } from "./quantise";
-import { BLOCK, scale, transpose } from "../../../_core/_wasm/vectors";
 
 const WORK: usize = memory.data(128, 16);
 

@@ -1,6 +1,13 @@
 // Constants of the decoder's kernels.
-import { cosine, LUMA, tabulate, ZIGZAG } from "./definitions.ts";
-import { permutation, q15, splats, table, ZERO_BYTE } from "../../../_core/_generators/emit.ts";
+import {
+  permutation,
+  q15,
+  splats,
+  table,
+  tabulate,
+  ZERO_BYTE,
+} from "../../../_core/_generators/emit.ts";
+import { cosine, LUMA, ZIGZAG } from "./definitions.ts";
 
 function fixed(factor: number): number {
   return Math.round(Math.SQRT2 * factor * 2 ** 13);

@@ -1,9 +1,5 @@
 // What ITU-T T.81, the JPEG standard, defines. Every table in the codec is derived from here.
-
-/** `length` values, each computed from its index. */
-export function tabulate<T>(length: number, at: (index: number) => T): T[] {
-  return Array.from({ length }, (_, index) => at(index));
-}
+import { tabulate } from "../../../_core/_generators/emit.ts";
 
 /**
  * The zig-zag order (figure 5), as `8 * row + column` for each position. It walks the

@@ -1,13 +1,14 @@
 // Constants of the encoder's kernels.
-import { cosine, LUMA, tabulate, ZIGZAG } from "./definitions.ts";
 import {
   laneMask,
   permutation,
   q15,
   splats,
   table,
+  tabulate,
   ZERO_BYTE,
 } from "../../../_core/_generators/emit.ts";
+import { cosine, LUMA, ZIGZAG } from "./definitions.ts";
 
 /** The fast DCT leaves frequency `k` too large by this factor; later multiplies take it out. */
 function dctGain(k: number): number {
@@ -53,17 +54,5 @@ export function encoderTables(): string {
     splats("BETWEEN_PASSES", ...tabulate(8, (k) => q15(3 / 16 / dctGain(k)))),
     permutation("zigzagFromColumns", ZIGZAG.map((index) => 8 * (index & 7) + (index >> 3))),
     table("PACKING", "u8", packingTable()),
-  ].join("\n");
-}
-
-/** The source of `_wasm/byte_masks.generated.ts`, which several modules' kernels share. */
-export function byteMasks(): string {
-  const mask = (name: string, at: (byte: number) => number): string =>
-    table(name, "u8", tabulate(16, at));
-  return [
-    mask("REVERSE_BYTES", (byte) => 15 - byte),
-    mask("SPREAD_ALPHA", (byte) => byte | 3),
-    mask("DROP_FOURTH", (byte) => byte < 12 ? byte + Math.floor(byte / 3) : ZERO_BYTE),
-    mask("ALL_ONES", () => 255),
   ].join("\n");
 }

@@ -1,12 +1,13 @@
 // Derives the codec's tables from their definitions. `deno task build` runs this.
+import { tabulate } from "../../../_core/_generators/emit.ts";
 import { type HuffmanTable, tableFromLengths } from "../huffman.ts";
 import { decoderTables } from "./decoder_tables.ts";
+import { DCT_SCALE, encoderTables } from "./encoder_tables.ts";
 import * as standard from "./definitions.ts";
-import { byteMasks, DCT_SCALE, encoderTables } from "./encoder_tables.ts";
 
 function standardHuffmanTables(): { dc: HuffmanTable[]; ac: HuffmanTable[] } {
   const ac = standard.AC_CODE_LENGTHS.map(({ endOfBlock, sixteenZeros, pairs }) =>
-    standard.tabulate(256, (symbol) => {
+    tabulate(256, (symbol) => {
       const run = symbol >> 4, size = symbol & 15;
       if (size === 0) return run === 0 ? endOfBlock : run === 15 ? sixteenZeros : 0;
       return size > 10 ? 0 : pairs[run]?.[size - 1] ?? 16;
@@ -29,6 +30,5 @@ export function generateJpegTables(): Record<string, string> {
       .map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};`).join("\n"),
     "jpeg/_encoder/_wasm/encoder_tables.generated.ts": encoderTables(),
     "jpeg/_decoder/_wasm/decoder_tables.generated.ts": decoderTables(),
-    "_core/_wasm/byte_masks.generated.ts": byteMasks(),
   };
 }

@@ -1,0 +1,80 @@
+// All that differs between runtimes. File calls are synchronous, because they run on a job's own
+// thread, where a promise would only add a round trip.
+
+/** What a folder's entry is. */
+export interface Entry {
+  name: string;
+  isFile: boolean;
+  isDirectory: boolean;
+  isSymlink: boolean;
+}
+
+/** What is known of a file or a folder. */
+export interface FileInfo {
+  isFile: boolean;
+  isDirectory: boolean;
+  size: number;
+  mtime: Date | null;
+  /** Its number in its file system, where there is one. */
+  ino: number | null;
+}
+
+/** An open file. Disposing of it closes it. */
+export interface OpenFile extends Disposable {
+  stat(): FileInfo;
+  /** Reads into `buffer`, and returns how much; 0 at the end. */
+  read(buffer: Uint8Array): number;
+  /** Writes from `data`, and returns how much. */
+  write(data: Uint8Array): number;
+  setModified(time: Date): void;
+  /** Waits until all of it is on the disk. */
+  flush(): void;
+}
+
+/** A file system. A failure has Node's `code`, such as `"ENOENT"`. */
+export interface Files {
+  isWindows: boolean;
+  cwd(): string;
+  stat(path: string): FileInfo;
+  /** Like `stat`, but of a symbolic link itself. */
+  lstat(path: string): FileInfo;
+  realPath(path: string): string;
+  list(folder: string): Iterable<Entry>;
+  read(path: string): Uint8Array<ArrayBuffer>;
+  /** Opens a file, or a folder to flush, for reading. */
+  open(path: string): OpenFile;
+  /** Makes a file for writing. It fails if there is one. */
+  create(path: string): OpenFile;
+  link(existing: string, path: string): void;
+  rename(from: string, to: string): void;
+  remove(path: string): void;
+  /** Makes a folder and its missing parents. */
+  makeFolder(path: string): void;
+  /** A failure's cause in words, without the call and its paths. */
+  reasonOf(error: unknown): string;
+}
+
+/** One end of the channel between a pool and a thread. */
+export interface Port {
+  postMessage(message: unknown, transfer?: ArrayBuffer[]): void;
+  // deno-lint-ignore no-explicit-any -- each end knows what the other sends
+  onmessage: ((event: any) => void) | null;
+}
+
+/** A runtime. */
+export interface Host {
+  files: Files;
+  /** How many threads can run at once. */
+  cores(): number;
+  /** Starts a thread on a module. */
+  startWorker(module: URL): Worker;
+  /** In such a thread, the way back. */
+  parentPort(): Port;
+  /** A file of an npm package that has been imported, by its `npm:` specifier. */
+  readPackageFile(specifier: string): Uint8Array<ArrayBuffer>;
+  /** Runs synchronous work, and interrupts it after a time with `ERR_SCRIPT_EXECUTION_TIMEOUT`. */
+  runWithin<T>(milliseconds: () => number, work: () => T): Promise<T>;
+  setEnv(name: string, value: string): void;
+  /** Whether an error means that the runtime, not the system, withholds a permission. */
+  isDenied(error: unknown): boolean;
+}

@@ -1,0 +1,14 @@
+// The runtime that this is running on.
+import { host } from "./deno.ts";
+import type { Files } from "./host.ts";
+
+export type { Entry, FileInfo } from "./host.ts";
+export { host };
+
+/** The runtime's file system. */
+export const files: Files = host.files;
+
+/** Whether a failure is that there is no such file. */
+export function isNotFound(error: unknown): boolean {
+  return Object(error).code === "ENOENT";
+}

@@ -1,0 +1,9 @@
+// What sibling modules may use of this one, beside `mod.ts`. None of it is public.
+export { isHdrProfile } from "./_colour/code_points.ts";
+export { toSrgb } from "./_colour/colour_profile.ts";
+export { orientationExif, type PictureChange, updateExif } from "./_metadata/exif.ts";
+export { setDeadline, watchLoading } from "./deadline.ts";
+export type { Raster } from "./decoder.ts";
+export { outOfMemory } from "./error.ts";
+export { asImageError, type OpenImage, openImage } from "./open_image.ts";
+export { hasImageExtension, hasUnreadableExtension, SNIFF_BYTES } from "./sniff.ts";
