@@ -1,11 +1,13 @@
 const COLOURS = ["#777", "#c2571a", "#1a8a6b", "#2456d6"];
-const WIDTH = 340, HEIGHT = 200;
+const WIDTH = 340;
+const HEIGHT = 200;
 
 /** An axis from zero: where a value lies along it, from 0 to 1, and its round-numbered ticks. */
 function axis(values: number[]) {
-  const most = Math.max(...values), unit = 10 ** Math.floor(Math.log10(most / 5));
-  const step = unit * [1, 2, 5, 10].find((factor) => most / (unit * factor) <= 6),
-    count = Math.ceil(most / step);
+  const most = Math.max(...values);
+  const unit = 10 ** Math.floor(Math.log10(most / 5));
+  const step = unit * [1, 2, 5, 10].find((factor) => most / (unit * factor) <= 6);
+  const count = Math.ceil(most / step);
   return {
     at: (value: number) => value / (count * step),
     ticks: Array.from({ length: count + 1 }, (_, i) => +(i * step).toPrecision(3)),
@@ -16,8 +18,8 @@ function panel({ title, lines }, index: number) {
   const [across, up] = [0, 1].map((side) =>
     axis(Object.values(lines).flat().map((point) => point[side]))
   );
-  const x = (value: number) => (WIDTH * across.at(value)).toFixed(1),
-    y = (value: number) => (HEIGHT * (1 - up.at(value))).toFixed(1);
+  const x = (value: number) => (WIDTH * across.at(value)).toFixed(1);
+  const y = (value: number) => (HEIGHT * (1 - up.at(value))).toFixed(1);
   return [
     `<g transform="translate(${60 + index % 2 * (WIDTH + 80)} ${
       70 + (index >> 1) * (HEIGHT + 85)

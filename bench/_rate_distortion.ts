@@ -31,16 +31,17 @@ export async function score(image, jpeg: Uint8Array) {
 
 /** The logarithm of a point's bytes over those that `curve`, in order of quality, needs for its score. */
 export function logShare(point, curve, metric: string) {
-  const found = curve.findIndex((known) => known[metric] <= point[metric]),
-    next = found < 0 ? curve.length - 1 : Math.max(found, 1);
-  const [a, b] = [curve[next - 1], curve[next]],
-    along = Math.log(point[metric] / a[metric]) / Math.log(b[metric] / a[metric]);
+  const found = curve.findIndex((known) => known[metric] <= point[metric]);
+  const next = found < 0 ? curve.length - 1 : Math.max(found, 1);
+  const [a, b] = [curve[next - 1], curve[next]];
+  const along = Math.log(point[metric] / a[metric]) / Math.log(b[metric] / a[metric]);
   return Math.log(point.bytes / a.bytes) - along * Math.log(b.bytes / a.bytes);
 }
 
 /** Maps with one task under way for each core. */
 export async function mapOnCores<T>(items: T[], work: (item: T) => unknown) {
-  const results = [], pending = items.entries();
+  const results = [];
+  const pending = items.entries();
   await Promise.all(Array.from({ length: navigator.hardwareConcurrency }, async () => {
     for (const [index, item] of pending) results[index] = await work(item);
   }));

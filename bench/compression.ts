@@ -13,7 +13,8 @@ const ENCODERS = {
   best: (image, quality, subsampling) =>
     encodeJpeg(image, { quality, subsampling, effort: "best" }),
 };
-const images = await Promise.all(photos().map(pixelsOf)), panels = [];
+const images = await Promise.all(photos().map(pixelsOf));
+const panels = [];
 const geometricMean = (logs: number[]) => Math.exp(mean(logs));
 
 for (const subsampling of ["444", "420"]) {

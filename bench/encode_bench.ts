@@ -60,8 +60,8 @@ for (const subsampling of ["420", "444"]) {
   }, 5);
   const rows = [];
   for (const [name, encode] of all) {
-    const files = await Promise.all(images.map(encode)),
-      decoded = await Promise.all(files.map(pixelsOf));
+    const files = await Promise.all(images.map(encode));
+    const decoded = await Promise.all(files.map(pixelsOf));
     const decibels = mean(decoded.map(({ data }, i) => psnr(data, images[i].data)));
     rows.push([
       name,
@@ -82,7 +82,8 @@ for (const subsampling of ["420", "444"]) {
   }
 }
 
-const [first] = images, group = `one photo of ${megapixels(first).toFixed(1)} megapixels, 4:4:4`;
+const [first] = images;
+const group = `one photo of ${megapixels(first).toFixed(1)} megapixels, 4:4:4`;
 const rgba = await sharpOf(first).ensureAlpha().raw().toBuffer();
 for (const [name, encode] of Object.entries(encoders("444"))) {
   Deno.bench(name, { group, baseline: name === "fast" }, async () => void await encode(first));

@@ -1,5 +1,6 @@
 // A server to load: deno run -A hello_server.ts <bare | picture | hono | ours | ours-100> <port>
-const [kind, port] = Deno.args, address = { hostname: "127.0.0.1", port: Number(port) };
+const [kind, port] = Deno.args;
+const address = { hostname: "127.0.0.1", port: Number(port) };
 const hello = () => new Response("Hello, world");
 
 if (kind === "bare") Deno.serve(address, hello);

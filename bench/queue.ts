@@ -5,7 +5,10 @@ import { tempTree } from "../tests/harness/trees.ts";
 import { median, photos, printTable, ratio, takeTurns } from "./_measure.ts";
 import { measureProcess, OURS } from "./_processes.ts";
 
-const PHOTOS = 500, TINY = 5000, pngs = photos(), tiny = toPng(makeImage("flat", 8, 8));
+const PHOTOS = 500;
+const TINY = 5000;
+const pngs = photos();
+const tiny = toPng(makeImage("flat", 8, 8));
 using tree = tempTree();
 for (let i = 0; i < PHOTOS; i++) {
   if (i < pngs.length) tree.write(`photos/${i}.png`, pngs[i]);
@@ -22,14 +25,15 @@ const redisSeconds = async () =>
   );
 const rows = [];
 for (const [folder, count] of [["photos", PHOTOS], ["tiny", TINY]]) {
-  const costs = [],
-    rate = async (...flags: string[]) =>
-      1000 * count /
-      (await measureProcess([...OURS.with(2, "-RWNE"), folder, "out", ...flags], tree.root)).ms;
+  const costs = [];
+  const rate = async (...flags: string[]) =>
+    1000 * count /
+    (await measureProcess([...OURS.with(2, "-RWNE"), folder, "out", ...flags], tree.root)).ms;
   const { local, queued } = await takeTurns({
     local: rate,
     async queued() {
-      const before = await redisSeconds(), perSecond = await rate("--queue", redis.url);
+      const before = await redisSeconds();
+      const perSecond = await rate("--queue", redis.url);
       costs.push(1000 * (await redisSeconds() - before) / count);
       return perSecond;
     },

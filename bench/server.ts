@@ -40,7 +40,9 @@ using tree = tempTree();
   );
 }
 
-const pngs = photos(), COUNT = 100, delays = [];
+const pngs = photos();
+const COUNT = 100;
+const delays = [];
 for (let i = 0; i < COUNT; i++) tree.write(`in/${i}.png`, pngs[i % pngs.length]);
 await using service = await startService(["--quiet"]);
 /** Times the uploads. `sending` gives curl's flags for a file. */

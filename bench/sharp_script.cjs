@@ -1,5 +1,7 @@
 // What a user would write instead of using us: node sharp_script.cjs <in> <out> <quality> [width]
-const fs = require("node:fs"), os = require("node:os"), path = require("node:path");
+const fs = require("node:fs");
+const os = require("node:os");
+const path = require("node:path");
 const { argv } = require("node:process");
 const sharp = require("sharp");
 

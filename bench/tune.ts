@@ -21,8 +21,8 @@ const REACH = [[/deadZones/, 0.15], [/growth/, 0.3], [/worth.*(base|tilt|bright)
 const QUALITIES = [60, 75, 86, 94];
 const SSIMULACRA_WEIGHT = 0.25;
 
-const [stage, sweeps = 3, firstMove = 0.25] = Deno.args,
-  { groups, effort, subsampling } = STAGES[stage];
+const [stage, sweeps = 3, firstMove = 0.25] = Deno.args;
+const { groups, effort, subsampling } = STAGES[stage];
 
 // The metrics are slow, so each photo gives two small crops, each at one quality. The second is
 // enlarged: from pixel to pixel, a camera's picture is much softer than these scans.
@@ -37,7 +37,8 @@ const crops = photos("kodak").flatMap((png, i) => [
   },
 ]);
 const cases = await mapOnCores(crops, async ({ png, zoom, left, top, quality }) => {
-  const { width } = await sharp(png).metadata(), curve = [];
+  const { width } = await sharp(png).metadata();
+  const curve = [];
   const image = await pixelsOf(
     await sharp(png).resize(Math.floor(zoom * width)).extract({
       left,
@@ -93,8 +94,8 @@ function* knobs(holder: object, key: string, name = key) {
 }
 
 async function save() {
-  const path = `${import.meta.dirname}/../jpeg/_encoder/tuning_values.ts`,
-    values = JSON.stringify(TUNING).replace(/"(\w+)":/g, "$1: ");
+  const path = `${import.meta.dirname}/../jpeg/_encoder/tuning_values.ts`;
+  const values = JSON.stringify(TUNING).replace(/"(\w+)":/g, "$1: ");
   Deno.writeTextFileSync(
     path,
     Deno.readTextFileSync(path).replace(/(Tuning = ).*/s, `$1${values};\n`),

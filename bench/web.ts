@@ -10,7 +10,8 @@ import { measureProcess, OURS } from "./_processes.ts";
 
 /** What a careful user of `fetch` writes for the time-out that our client has by default. */
 async function fetchInTime(url: string) {
-  const controller = new AbortController(), timer = setTimeout(() => controller.abort(), 30e3);
+  const controller = new AbortController();
+  const timer = setTimeout(() => controller.abort(), 30e3);
   try {
     return await (await fetch(url, { signal: controller.signal })).bytes();
   } finally {
@@ -20,7 +21,8 @@ async function fetchInTime(url: string) {
 
 const rows = [];
 for (const [kind, body, count] of [["bare", "12 bytes", 3200], ["picture", "200 kB", 640]]) {
-  const port = freePort(), url = `http://127.0.0.1:${port}/`;
+  const port = freePort();
+  const url = `http://127.0.0.1:${port}/`;
   await using _server = await daemon(Deno.execPath(), [
     "run",
     "-A",

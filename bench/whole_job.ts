@@ -15,8 +15,8 @@ import {
 } from "./_measure.ts";
 import { measureProcess, OURS } from "./_processes.ts";
 
-const pngs = photos(),
-  jpegs = await Promise.all(pngs.map((png) => sharp(png).jpeg({ quality: 95 }).toBuffer()));
+const pngs = photos();
+const jpegs = await Promise.all(pngs.map((png) => sharp(png).jpeg({ quality: 95 }).toBuffer()));
 using tree = tempTree({
   "one/0.png": pngs[1 % pngs.length],
   "package.json": "{}",

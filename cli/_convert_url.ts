@@ -12,7 +12,8 @@ import { type Place, UrlOutputs } from "./_url_outputs.ts";
 const PLAINLY_AN_IMAGE = /\.(png|jpe?g|gif|webp|avif|heic|tiff?|bmp)$/i;
 
 function crawlOptions(flags: ConvertFlags & RunOptions): CrawlOptions {
-  const { depth, maxPages, timeout, allowPrivate, signal } = flags, headers = new Headers();
+  const { depth, maxPages, timeout, allowPrivate, signal } = flags;
+  const headers = new Headers();
   for (const line of flags.header ?? []) {
     const [, name, value] = /^([\w!#$%&'*+.^`|~-]+):([\t -~]*)$/.exec(line) ?? [];
     // The line may hold a secret, so it is not repeated.

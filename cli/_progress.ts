@@ -10,7 +10,8 @@ export function progressLine(
   total: number | undefined,
   seconds: number,
 ): string {
-  const rate = worked / seconds, speed = `${rate.toFixed(1)} images/s`;
+  const rate = worked / seconds;
+  const speed = `${rate.toFixed(1)} images/s`;
   if (!total) return `${done} done, ${speed}`;
   const bar = "#".repeat(Math.floor(BAR_WIDTH * Math.min(1, done / total))).padEnd(BAR_WIDTH, "-");
   const left = rate > 0 ? `, ${formatSeconds(Math.max(0, total - done) / rate)} left` : "";

@@ -11,7 +11,8 @@ const ECHO_MILLISECONDS = 250;
 
 /** Listens for requests to stop. A second one ends the process at once. */
 export function listenForStop(): StopSignal {
-  const controller = new AbortController(), { signal } = controller;
+  const controller = new AbortController();
+  const { signal } = controller;
   let firstAt = Infinity;
   const onRequest = (status: number): void => {
     if (performance.now() - firstAt > ECHO_MILLISECONDS) Deno.exit(status);

@@ -14,8 +14,8 @@ export class UrlNames {
 
   /** The names for one page's pictures. */
   assign(urls: string[]): string[] {
-    const segments = urls.map(lastSegment),
-      keys = segments.map((segment) => safeJpegName(segment).toLowerCase());
+    const segments = urls.map(lastSegment);
+    const keys = segments.map((segment) => safeJpegName(segment).toLowerCase());
     for (const key of keys) this.#uses.set(key, (this.#uses.get(key) ?? 0) + 1);
     return segments.map((segment, i) =>
       safeJpegName(segment, segment && this.#uses.get(keys[i]) === 1 ? undefined : urls[i])

@@ -13,7 +13,8 @@ const NAMED = new Map(Object.entries({
 /** The colour meant by a name, `#rgb`, `#rrggbb` (the `#` is optional), `r,g,b` or an array. */
 export function parseColour(colour: unknown): Rgb | undefined {
   if (typeof colour === "string") {
-    const text = colour.trim().toLowerCase(), hex = NAMED.get(text) ?? text.replace(/^#/, "");
+    const text = colour.trim().toLowerCase();
+    const hex = NAMED.get(text) ?? text.replace(/^#/, "");
     const digits = hex.length === 3 ? hex.replace(/./g, "$&$&") : hex;
     colour = /^[\da-f]{6}$/.test(digits)
       ? [...Uint8Array.fromHex(digits)]

@@ -33,7 +33,8 @@ function expectation(
   { type, range = [1, Infinity], choices = [] }: OptionSpec,
   value: unknown,
 ): string | false {
-  const [min, max] = range, within = typeof value === "number" && value >= min && value <= max;
+  const [min, max] = range;
+  const within = typeof value === "number" && value >= min && value <= max;
   const bounds = max === Infinity ? `of at least ${min}` : `from ${min} to ${max}`;
   switch (type) {
     case "boolean":

@@ -58,7 +58,9 @@ export async function runTasks(
   };
 
   const errors: unknown[] = [];
-  let running = 0, unworked = 0, onFinished = (): void => {};
+  let running = 0;
+  let unworked = 0;
+  let onFinished = (): void => {};
   const untilFewerThan = async (most: () => number): Promise<void> => {
     while (running >= most()) await new Promise<void>((resolve) => onFinished = resolve);
   };

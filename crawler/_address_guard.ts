@@ -12,7 +12,8 @@ for (const range of [
   "0.0.0.0/8", "10.0.0.0/8", "100.64.0.0/10", "127.0.0.0/8", "169.254.0.0/16", "172.16.0.0/12",
   "192.0.0.0/24", "192.168.0.0/16", "224.0.0.0/3",
 ]) {
-  const [address, bits] = range.split("/"), hex = Uint8Array.from(address.split(".")).toHex();
+  const [address, bits] = range.split("/");
+const hex = Uint8Array.from(address.split(".")).toHex();
   const groups = `${hex.slice(0, 4)}:${hex.slice(4)}`;
   PRIVATE.addSubnet(address, Number(bits), "ipv4");
   // The same addresses inside IPv6 ones: mapped, by NAT64, and by 6to4.
@@ -30,7 +31,8 @@ for (
 }
 
 function isPrivate(address: string): boolean {
-  const bare = address.split("%")[0], version = isIP(bare);
+  const bare = address.split("%")[0];
+  const version = isIP(bare);
   return version === 0 || PRIVATE.check(bare, version === 6 ? "ipv6" : "ipv4");
 }
 
@@ -47,12 +49,17 @@ export const systemResolver: Resolver = (hostname, port) =>
 /** Refuses URLs that lead to private addresses, but for the host that the user named. */
 export class AddressGuard {
   #isBehindProxy?: Promise<boolean>;
+  readonly #start: URL;
+  readonly #resolve: Resolver;
 
-  constructor(private readonly start: URL, private readonly resolve: Resolver) {}
+  constructor(start: URL, resolve: Resolver) {
+    this.#start = start;
+    this.#resolve = resolve;
+  }
 
   /** Throws unless `url` may be fetched. */
   async check(url: URL): Promise<void> {
-    if (url.hostname === this.start.hostname) return;
+    if (url.hostname === this.#start.hostname) return;
     const addresses = await this.#addressesOf(url).catch(async (cause) => {
       if (cause.code === "EPERM") {
         throw new CrawlError(
@@ -62,7 +69,7 @@ export class AddressGuard {
         );
       }
       // If even the page's own name does not resolve here, a proxy does the resolving.
-      this.#isBehindProxy ??= this.#addressesOf(this.start).then(() => false, () => true);
+      this.#isBehindProxy ??= this.#addressesOf(this.#start).then(() => false, () => true);
       if (await this.#isBehindProxy) return [];
       throw new CrawlError(
         "connection",
@@ -83,6 +90,6 @@ export class AddressGuard {
     if (/(^|\.)localhost\.?$/.test(host)) return ["127.0.0.1"];
     return isIP(host)
       ? [host]
-      : await this.resolve(host, Number(port || (protocol === "https:" ? 443 : 80)));
+      : await this.#resolve(host, Number(port || (protocol === "https:" ? 443 : 80)));
   }
 }

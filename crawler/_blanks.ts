@@ -15,7 +15,8 @@ export function isSpacer(url: string): boolean {
   }
   if (url.length > 1000) return false;
   try {
-    const bytes = bytesOfDataUrl(url), text = new TextDecoder().decode(bytes).trim();
+    const bytes = bytesOfDataUrl(url);
+    const text = new TextDecoder().decode(bytes).trim();
     return text === "" || text.startsWith("GIF") && isOnePixel(bytes) ||
       /^<svg[^>]*>\s*(<\/svg>)?$/.test(text);
   } catch {

@@ -29,7 +29,8 @@ function linkOf(node: CssNode): string | undefined {
 function imageSet(nodes: CssNode[]): string[] {
   const options: { link: string; density: number }[] = [];
   for (const node of nodes) {
-    const link = linkOf(node), [, number, unit] = /^([\d.]+)(x|dppx|dpi)$/i.exec(node.value) ?? [];
+    const link = linkOf(node);
+    const [, number, unit] = /^([\d.]+)(x|dppx|dpi)$/i.exec(node.value) ?? [];
     if (link !== undefined) options.push({ link, density: 1 });
     else if (number && options.length > 0) {
       options.at(-1)!.density = Number(number) / (/dpi/i.test(unit) ? 96 : 1);
@@ -53,7 +54,8 @@ function picturesIn(node: CssNode, depth = 0): string[][] {
 /** The pictures and imports of some CSS. Comments and strings are passed over. */
 export function scanCss(css: string): CssLinks {
   const found: CssLinks = { images: [], imports: [] };
-  let word = "", property = "";
+  let word = "";
+  let property = "";
   for (const node of parseCssValue(css).nodes) {
     if (node.type === "space" || node.type === "comment") continue;
     if (node.type === "div" && node.value === ":") property = word;

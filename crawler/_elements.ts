@@ -28,7 +28,8 @@ export function readElements(html: string): Html.Element[] {
   // Without scripting, what `noscript` holds is parsed as markup.
   const root = parseHtml(html, { scriptingEnabled: false, treeAdapter });
   // A deep page would overflow a recursive walk.
-  const elements: Html.Element[] = [], pending = root.childNodes.toReversed();
+  const elements: Html.Element[] = [];
+  const pending = root.childNodes.toReversed();
   for (let node; (node = pending.pop());) {
     if (!isElement(node)) continue;
     elements.push(node);

@@ -42,8 +42,12 @@ export class Fetcher implements Disposable {
   readonly #guard?: AddressGuard;
   readonly #stop = new AbortController();
   readonly #signal: AbortSignal;
+  readonly #start: URL;
+  readonly #options: CrawlOptions;
 
-  constructor(private readonly start: URL, private readonly options: CrawlOptions) {
+  constructor(start: URL, options: CrawlOptions) {
+    this.#start = start;
+    this.#options = options;
     const { timeout = 30, maxBytes = 128e6, allowPrivate, resolver = systemResolver, signal } =
       options;
     const headers = new Headers(options.headers);
@@ -77,7 +81,8 @@ export class Fetcher implements Disposable {
     page?: string,
     vet?: (url: URL) => void | Promise<void>,
   ): Promise<Download> {
-    const target = new URL(url), { start } = this;
+    const target = new URL(url);
+    const start = this.#start;
     if (target.origin === start.origin) {
       [target.username, target.password] = [start.username, start.password];
     }
@@ -90,7 +95,7 @@ export class Fetcher implements Disposable {
           const referer = page && refererFor(new URL(page), url);
           if (referer && !headers.has("referer")) headers.set("referer", referer);
           if (!headers.has("accept")) headers.set("accept", ACCEPT[kind]);
-          await this.options.client?.beforeRequest?.(url, headers);
+          await this.#options.client?.beforeRequest?.(url, headers);
         },
       });
       const { ok, status, statusText, headers } = response;

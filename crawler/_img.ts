@@ -66,8 +66,8 @@ export function rankFiles(img: Attributes, sources: Attributes[], base: string):
     candidates: Candidate[],
   ): { url: string; width: number; fit: number }[] => {
     // Without a descriptor, a file is taken to be as wide as its element, or as its least screen.
-    const media = attributes.get("media") ?? "",
-      screen = Number(/min-width\s*:\s*([\d.]+)/i.exec(media)?.[1] ?? 0);
+    const media = attributes.get("media") ?? "";
+    const screen = Number(/min-width\s*:\s*([\d.]+)/i.exec(media)?.[1] ?? 0);
     const nominal = Math.max(1, screen, Number(attributes.get("width") ?? img.get("width")) || 0);
     const fit = screen || (/max-width|print|dark/i.test(media) ? -1 : 0);
     const hasWidths = candidates.some(({ width }) => width);

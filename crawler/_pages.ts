@@ -29,16 +29,21 @@ function decodeSheet({ data, contentType }: Download): string {
 export class PageWalk {
   readonly #seenSheets = new Set<string>();
   readonly #robots: Robots;
+  readonly #fetcher: Fetcher;
+  readonly #options: CrawlOptions;
 
-  constructor(private readonly fetcher: Fetcher, private readonly options: CrawlOptions) {
+  constructor(fetcher: Fetcher, options: CrawlOptions) {
+    this.#fetcher = fetcher;
+    this.#options = options;
     this.#robots = new Robots(fetcher);
   }
 
   /** Yields the pictures of the first page, and of those that it leads to. */
   async *from(first: Download): AsyncGenerator<{ page: string; images: FoundImage[] }> {
-    const { depth: deepest = 0, maxPages = 100, onWarning } = this.options,
-      site = siteOf(first.url);
-    const queue = [{ url: first.url, depth: 0, from: "" }], seen = new Set([first.url]);
+    const { depth: deepest = 0, maxPages = 100, onWarning } = this.#options;
+    const site = siteOf(first.url);
+    const queue = [{ url: first.url, depth: 0, from: "" }];
+    const seen = new Set([first.url]);
     let fetched = 1;
     for (const { url, depth, from } of queue) {
       if (from && fetched++ >= maxPages) {
@@ -82,7 +87,7 @@ export class PageWalk {
   ): Promise<Download | undefined> {
     const page = await this.#orWarn(
       url,
-      this.fetcher.get(url, "page", from, async (hop) => {
+      this.#fetcher.get(url, "page", from, async (hop) => {
         if (siteOf(hop) !== site) throw new CrawlError("out_of_scope", "it leads to another site");
         if (obeysRobots) await this.#robots.admit(hop);
       }),
@@ -91,7 +96,8 @@ export class PageWalk {
   }
 
   async #sheetsOf({ sheets }: References, page: string): Promise<References[]> {
-    const pending = [...sheets], found: References[] = [];
+    const pending = [...sheets];
+    const found: References[] = [];
     for (let count = 0; pending.length > 0 && count < MOST_SHEETS;) {
       const batch = pending.splice(0, SHEETS_AT_ONCE).filter((url) =>
         !this.#seenSheets.has(url) && this.#seenSheets.add(url)
@@ -99,7 +105,7 @@ export class PageWalk {
       count += batch.length;
       for (
         const sheet of await Promise.all(
-          batch.map((url) => this.#orWarn(url, this.fetcher.get(url, "sheet", page))),
+          batch.map((url) => this.#orWarn(url, this.#fetcher.get(url, "sheet", page))),
         )
       ) {
         if (!sheet) continue;
@@ -116,7 +122,7 @@ export class PageWalk {
       return await download;
     } catch (error) {
       if (!(error instanceof CrawlError) || error.code === "cancelled") throw error;
-      this.options.onWarning?.(url, `skipped: ${error.message}`);
+      this.#options.onWarning?.(url, `skipped: ${error.message}`);
     }
   }
 }

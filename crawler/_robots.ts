@@ -13,8 +13,11 @@ const LONGEST_DELAY = 10;
 /** Each origin's robots.txt, fetched once. */
 export class Robots {
   readonly #rules = new Map<string, Rules>();
+  readonly #fetcher: Fetcher;
 
-  constructor(private readonly fetcher: Fetcher) {}
+  constructor(fetcher: Fetcher) {
+    this.#fetcher = fetcher;
+  }
 
   /** Throws if `url` is off limits; otherwise waits as long as the site asks. */
   async admit(url: URL): Promise<void> {
@@ -28,7 +31,7 @@ export class Robots {
 
   async #load(origin: string): Promise<Rules> {
     const url = `${origin}/robots.txt`;
-    const text = await this.fetcher.get(url, "text").then(
+    const text = await this.#fetcher.get(url, "text").then(
       ({ data }) => new TextDecoder().decode(data.subarray(0, 2 ** 19)),
       (error) => {
         // RFC 9309: a site without the file allows everything, and one that fails allows nothing.

@@ -27,8 +27,11 @@ class Collector implements References {
   readonly sheets: string[] = [];
   readonly frames: string[] = [];
   readonly links: string[] = [];
+  readonly base: string;
 
-  constructor(readonly base: string) {}
+  constructor(base: string) {
+    this.base = base;
+  }
 
   addPicture(kind: FoundImage["kind"], links: (string | undefined)[], alt?: string): void {
     const [url, ...smaller] = links.flatMap((link) => resolveLink(link, this.base) ?? []);
@@ -127,7 +130,8 @@ export function scanPage(html: string, pageUrl: string): References {
     base && !/^(data|javascript):/.test(base.protocol) ? base.href : pageUrl,
   );
   elements.forEach((element, index) => {
-    const attributes = attributesOf(element), style = attributes.get("style");
+    const attributes = attributesOf(element);
+    const style = attributes.get("style");
     if (element.tagName === "img" || element.tagName === "amp-img") {
       addImg(found, element, attributes, elements.slice(index + 1, index + 3));
     } else addElement(found, element, attributes);
@@ -154,7 +158,8 @@ export function scanSheet(css: string, sheetUrl: string): References {
 
 /** Each picture once: no URL twice, and none that is another picture's smaller file. */
 export function distinct(pictures: Picture[]): FoundImage[] {
-  const largerOf = new Map<string, string>(), chosen = new Map<string, FoundImage>();
+  const largerOf = new Map<string, string>();
+  const chosen = new Map<string, FoundImage>();
   for (const { url, smaller } of pictures) {
     // Where two elements disagree on which file is larger, the first is believed.
     for (const other of smaller) {

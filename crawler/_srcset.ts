@@ -11,7 +11,9 @@ export interface Candidate {
 
 /** A `srcset`'s candidates. A URL runs to white space, so it may hold commas, but not end in one. */
 export function parseSrcset(srcset: string): Candidate[] {
-  const candidates: Candidate[] = [], link = /[^\t\n\f\r ,][^\t\n\f\r ]*/g, descriptors = /[^,]*/y;
+  const candidates: Candidate[] = [];
+  const link = /[^\t\n\f\r ,][^\t\n\f\r ]*/g;
+  const descriptors = /[^,]*/y;
   for (let match; (match = link.exec(srcset));) {
     let end = match[0].length;
     while (match[0][end - 1] === ",") end--;

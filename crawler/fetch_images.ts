@@ -103,7 +103,8 @@ export async function* fetchImages(
   url: string | URL,
   options: CrawlOptions = {},
 ): AsyncGenerator<FetchedImage> {
-  const start = URL.parse(url), { match, select = (images) => images } = options;
+  const start = URL.parse(url);
+  const { match, select = (images) => images } = options;
   if (start?.protocol !== "http:" && start?.protocol !== "https:") {
     throw new CrawlError(
       "invalid_url",
@@ -121,7 +122,8 @@ export async function* fetchImages(
         data: first.data,
       }));
     }
-    const seen = new Set<string>(), queue = new DownloadQueue<FetchedImage>();
+    const seen = new Set<string>();
+    const queue = new DownloadQueue<FetchedImage>();
     for await (const { page, images } of new PageWalk(fetcher, options).from(first)) {
       const wanted = images.filter(({ url }) =>
         !seen.has(url) && seen.add(url) && (!match || url.search(match) >= 0)

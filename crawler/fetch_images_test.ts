@@ -8,7 +8,8 @@ const PNG = toPng(quadrants());
 
 /** A crawl of a made-up Internet. Nothing here opens a socket or asks a resolver. */
 async function pretend(start: string, links: string[], options = {}) {
-  const fetched: string[] = [], headersAt = new Map<string, Headers>();
+  const fetched: string[] = [];
+  const headersAt = new Map<string, Headers>();
   const addresses = {
     "site.test": ["203.0.113.1"],
     "cdn.test": ["203.0.113.2", "2001:db8::1"],
@@ -109,7 +110,8 @@ Deno.test("fetchImages() tells other origins no more than a browser would", asyn
 });
 
 Deno.test("fetchImages() keeps to four connections a host, and yields as images arrive", async () => {
-  let running = 0, most = 0;
+  let running = 0;
+  let most = 0;
   await using server = site({
     "/": Array.from({ length: 60 }, (_, i) => `<img src=${i}>`).join(""),
     "*": async () => {

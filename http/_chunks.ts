@@ -42,7 +42,8 @@ export async function* fileChunks(
   using file = await Deno.open(path);
   await file.seek(start, Deno.SeekMode.Start);
   while (length > 0) {
-    const chunk = new Uint8Array(Math.min(length, 2 ** 16)), count = await file.read(chunk);
+    const chunk = new Uint8Array(Math.min(length, 2 ** 16));
+    const count = await file.read(chunk);
     if (count === null) throw new HttpError("file", `"${path}" shrank while it was being sent`);
     length -= count;
     yield chunk.subarray(0, count);

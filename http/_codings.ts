@@ -20,7 +20,8 @@ export async function* compressChunks(
   chunks: AsyncIterable<Uint8Array>,
   coding: Coding,
 ): AsyncGenerator<Uint8Array> {
-  const zlib = await import("node:zlib"), { constants } = zlib;
+  const zlib = await import("node:zlib");
+  const { constants } = zlib;
   const create = {
     gzip: () => zlib.createGzip({ flush: constants.Z_SYNC_FLUSH }),
     deflate: () => zlib.createDeflate({ flush: constants.Z_SYNC_FLUSH }),
@@ -40,7 +41,8 @@ export async function* decompressChunks(
   chunks: AsyncIterable<Uint8Array>,
   coding: string,
 ): AsyncGenerator<Uint8Array> {
-  const source = chunks[Symbol.asyncIterator](), first = await source.next();
+  const source = chunks[Symbol.asyncIterator]();
+  const first = await source.next();
   if (first.done) return;
   let sourceFailed = false;
   async function* all(): AsyncGenerator<Uint8Array> {

@@ -36,9 +36,10 @@ export async function loadImage(
   options: LoadOptions = {},
 ): Promise<LoadedImage> {
   try {
-    const image = await openImage(bytes, options), raster = await image.decode({});
-    const { format, orientation, warnings = [], metadata } = image,
-      { width, height, channels, icc } = raster;
+    const image = await openImage(bytes, options);
+    const raster = await image.decode({});
+    const { format, orientation, warnings = [], metadata } = image;
+    const { width, height, channels, icc } = raster;
     return {
       width,
       height,

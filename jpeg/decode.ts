@@ -60,9 +60,12 @@ export function decodeJpeg(bytes: Uint8Array, options: DecodeOptions = {}): Deco
   if (![1, 2, 4, 8].includes(shrink)) {
     throw new JpegError("invalid_option", "decode", `shrink must be 1, 2, 4 or 8, got ${shrink}`);
   }
-  const header = readHeader(bytes), { frame } = header, metadata = { ...header.metadata };
+  const header = readHeader(bytes);
+  const { frame } = header;
+  const metadata = { ...header.metadata };
   checkPixels(header, maxPixels);
-  const width = Math.ceil(frame.width / shrink), height = Math.ceil(frame.height / shrink);
+  const width = Math.ceil(frame.width / shrink);
+  const height = Math.ceil(frame.height / shrink);
   const channels = header.colour === "grey" ? 1 : 3;
   let strips: IteratorObject<Uint8Array> = decodeStrips(bytes, header, {
     shrink,

@@ -23,7 +23,8 @@ testWith(
   "decodeJpeg() gives djpeg's pixels for seeded cjpeg variants",
   async () => {
     using tree = tempTree({ "separate.txt": "0; 1; 2;", "mixed.txt": "0; 1 2;" });
-    const random = seeded(5), oneOf = (choices: string[]) => choices[random(choices.length)];
+    const random = seeded(5);
+    const oneOf = (choices: string[]) => choices[random(choices.length)];
     for (let i = 0; i < 160; i++) {
       const image = makeImage(PATTERNS[random(5)], 1 + random(70), 1 + random(70), 3, i);
       const flags = [
@@ -56,15 +57,15 @@ testWith(
         ]),
         oneOf(["", "", "-restart 1", "-restart 3B"]),
       ].join(" ");
-      const jpeg = await pipe("cjpeg", flags, toPnm(image), tree.root),
-        label = `${image.width}x${image.height} ${flags}`;
+      const jpeg = await pipe("cjpeg", flags, toPnm(image), tree.root);
+      const label = `${image.width}x${image.height} ${flags}`;
       assert.equal(
         largestDifference(decodeJpeg(jpeg).data, fromPnm(await pipe("djpeg", "", jpeg)).data),
         0,
         label,
       );
-      const shrink = 2 << random(3),
-        shrunk = fromPnm(await pipe("djpeg", `-scale 1/${shrink}`, jpeg));
+      const shrink = 2 << random(3);
+      const shrunk = fromPnm(await pipe("djpeg", `-scale 1/${shrink}`, jpeg));
       assert.ok(
         largestDifference(decodeJpeg(jpeg, { shrink }).data, shrunk.data) <= 3,
         `${label} / ${shrink}`,
@@ -75,9 +76,9 @@ testWith(
 
 Deno.test("decodeJpeg() reads sloppy but whole files", async () => {
   for (const progressive of [false, true]) {
-    const jpeg = await sharpOf(PHOTO).jpeg({ progressive }).toBuffer(),
-      { data } = decodeJpeg(jpeg),
-      body = jpeg.subarray(0, -2);
+    const jpeg = await sharpOf(PHOTO).jpeg({ progressive }).toBuffer();
+    const { data } = decodeJpeg(jpeg);
+    const body = jpeg.subarray(0, -2);
     for (
       const sloppy of [
         body,
@@ -124,8 +125,10 @@ Deno.test("decodeJpeg() refuses a file cut anywhere, however the cut is covered 
 });
 
 Deno.test("decodeJpeg() refuses a huge header, a bad option and other data", () => {
-  const jpeg = encodeJpeg(PHOTO),
-    { payload } = readHeader(jpeg).segments.find(({ marker }) => marker === Marker.baselineFrame);
+  const jpeg = encodeJpeg(PHOTO);
+  const { payload } = readHeader(jpeg).segments.find(({ marker }) =>
+    marker === Marker.baselineFrame
+  );
   assert.throws(() => decodeJpeg(jpeg, { shrink: 3 }), { code: "invalid_option" });
   assert.throws(() => decodeJpeg(bytesOf("GIF89a")), { code: "invalid_image" });
   payload.fill(255, 1, 5);

@@ -82,8 +82,8 @@ function* encodeWhole(
   settings: EncodeSettings,
   observer: Observer,
 ): Generator<Uint8Array> {
-  const coefficients = new Coefficients(arena, frame, sampler),
-    { maxBytes, restartInterval } = settings;
+  const coefficients = new Coefficients(arena, frame, sampler);
+  const { maxBytes, restartInterval } = settings;
   const blocks = maxBytes === undefined ? coefficients.blocks : arena.allocate(frame.bytes);
   function encodeAt(quality: number): Generator<Uint8Array> {
     observer.onProgress?.();
@@ -106,8 +106,8 @@ function* encodeChunks(
   observer: Observer = {},
 ): Generator<Uint8Array> {
   using arena = borrowEncoder();
-  const frame = planFrame(image, settings),
-    sampler = new Sampler(arena, frame, image, settings.background);
+  const frame = planFrame(image, settings);
+  const sampler = new Sampler(arena, frame, image, settings.background);
   const needsWhole = settings.progressive || settings.effort === "best" ||
     settings.maxBytes !== undefined;
   if (needsWhole) yield* encodeWhole(arena, frame, sampler, settings, observer);

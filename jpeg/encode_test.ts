@@ -57,7 +57,8 @@ function tablesOf(jpeg: Uint8Array, marker: number) {
 
 Deno.test("encodeJpeg() writes the very bytes of the reference encoder", () => {
   for (const { image, options } of cases(300)) {
-    const jpeg = encodeJpeg(image, options), { frame, segments } = readHeader(jpeg);
+    const jpeg = encodeJpeg(image, options);
+    const { frame, segments } = readHeader(jpeg);
     const quantisations = quantisationFor(
       options.quality,
       options.effort,
@@ -95,7 +96,9 @@ Deno.test("the fast DCT follows the definition, and fits 16 bits on each frequen
 
 Deno.test("encodeJpeg() output reads the same in an independent decoder as in ours", async () => {
   for (const { image, options } of cases(210)) {
-    const jpeg = encodeJpeg(image, options), seen = await view(jpeg), ours = decodeJpeg(jpeg);
+    const jpeg = encodeJpeg(image, options);
+    const seen = await view(jpeg);
+    const ours = decodeJpeg(jpeg);
     assert.deepEqual([seen.width, seen.height, ours.channels], [
       image.width,
       image.height,
@@ -145,8 +148,8 @@ testWith(["cjpeg", "djpeg"], "the fast effort has libjpeg's tables and accuracy"
 
 Deno.test("encodeJpeg() takes sides of 65535", () => {
   for (const [width, height] of [[65535, 2], [2, 65535]]) {
-    const image = makeImage("flat", width, height),
-      decoded = decodeJpeg(encodeJpeg(image, { subsampling: "420" }));
+    const image = makeImage("flat", width, height);
+    const decoded = decodeJpeg(encodeJpeg(image, { subsampling: "420" }));
     assert.ok(decoded.width === width && largestDifference(decoded.data, image.data) <= 2);
   }
 });
@@ -156,9 +159,9 @@ Deno.test("encodeJpeg() stores metadata that others read", async () => {
     .withExif({ IFD0: { Make: "Acme" } }).withIccProfile("p3").jpeg().toBuffer().then((jpeg) =>
       sharp(jpeg).metadata()
     );
-  const icc = bytesOf(source.icc, new Uint8Array(150_000)),
-    exif = source.exif.subarray(6),
-    comment = "é".repeat(40_000);
+  const icc = bytesOf(source.icc, new Uint8Array(150_000));
+  const exif = source.exif.subarray(6);
+  const comment = "é".repeat(40_000);
   const jpeg = encodeJpeg(makeImage("flat", 9, 9), {
     icc,
     exif,
@@ -176,7 +179,8 @@ Deno.test("encodeJpeg() stores metadata that others read", async () => {
 });
 
 Deno.test("encodeJpeg() gives the same bytes however its rows arrive, and whatever came before", () => {
-  const image = makeImage("photo", 45, 37), expected = encodeJpeg(image, { quality: 70 });
+  const image = makeImage("photo", 45, 37);
+  const expected = encodeJpeg(image, { quality: 70 });
   encodeJpeg(makeImage("noise", 200, 200, 4), { effort: "fast", restartInterval: 3 });
   const strips = [[0, 1], [1, 20], [20, 20], [20, 37]].map(([from, to]) =>
     image.data.subarray(from * 135, to * 135)
@@ -188,8 +192,8 @@ Deno.test("encodeJpeg() gives the same bytes however its rows arrive, and whatev
 });
 
 Deno.test("encodeJpegStream() streams can be read in turns", async () => {
-  const images = [1, 2].map((seed) => makeImage("noise", 300, 300, 3, seed)),
-    options = { effort: "fast" };
+  const images = [1, 2].map((seed) => makeImage("noise", 300, 300, 3, seed));
+  const options = { effort: "fast" };
   const chunks = await Promise.all(
     images.map((image) => Array.fromAsync(encodeJpegStream(image, options))),
   );

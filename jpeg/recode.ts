@@ -50,9 +50,9 @@ function startOfFile(
 /** The picture coded anew, in each form that is allowed. None, if its values are beyond the standard. */
 function recodings(bytes: Uint8Array, header: JpegHeader, progressive?: boolean): Uint8Array[] {
   using arena = borrowEncoder();
-  const { frame } = header,
-    blocks = readBlocks(bytes, header, (all) => arena.copyIn(all)),
-    forms = [];
+  const { frame } = header;
+  const blocks = readBlocks(bytes, header, (all) => arena.copyIn(all));
+  const forms = [];
   if (!arena.kernels.areInRange(blocks, blocks + frame.bytes)) return [];
   if (progressive !== false) {
     forms.push(
@@ -89,9 +89,9 @@ export function recodeJpeg(
   bytes: Uint8Array,
   { progressive, metadata, maxPixels }: RecodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
-  const header = readHeader(bytes),
-    { segments, unsupported } = header,
-    end = findEnd(bytes, header);
+  const header = readHeader(bytes);
+  const { segments, unsupported } = header;
+  const end = findEnd(bytes, header);
   checkPixels(header, maxPixels);
   if (metadata) checkMetadata(metadata);
   if (unsupported && end === undefined) throw truncated();

@@ -18,7 +18,8 @@ import { quantisationFor } from "./_encoder/quantisation.ts";
 import { readHeader } from "./_format/header.ts";
 import { decodeJpeg, encodeJpeg, recodeJpeg } from "./mod.ts";
 
-const EFFORTS = ["fast", "balanced", "best"], PHOTO = makeImage("photo", 400, 300);
+const EFFORTS = ["fast", "balanced", "best"];
+const PHOTO = makeImage("photo", 400, 300);
 const coefficientsOf = (jpeg: Uint8Array) =>
   readBlocks(jpeg, readHeader(jpeg), (blocks) => new Int16Array(blocks.slice().buffer));
 
@@ -42,9 +43,9 @@ testWith(
         restartInterval: [0, 0, 3][random(3)],
       };
       const [sequential, progressive] = [false, true].map((progressive) =>
-          encodeJpeg(image, { ...options, progressive })
-        ),
-        { data } = decodeJpeg(sequential);
+        encodeJpeg(image, { ...options, progressive })
+      );
+      const { data } = decodeJpeg(sequential);
       assert.deepEqual([readHeader(sequential).progressive, readHeader(progressive).progressive], [
         false,
         true,
@@ -72,7 +73,8 @@ Deno.test("runs of empty bands longer than one symbol holds are split", async ()
 
 testWith(["chromium"], "Chromium shows every kind of output as we decode it", async () => {
   await using browser = await launchChromium();
-  const page = await browser.newPage(), image = makeImage("photo", 83, 61);
+  const page = await browser.newPage();
+  const image = makeImage("photo", 83, 61);
   const files = EFFORTS.flatMap((effort) =>
     [
       {},
@@ -101,16 +103,17 @@ testWith(["chromium"], "Chromium shows every kind of output as we decode it", as
 
 Deno.test("dead zones and pruning only ever move a value toward zero, by one step at most", () => {
   // Quality 100 has steps of 1, and so gives each coefficient to within a half.
-  const subsampling = "422", owners = [0, 0, 1, 2];
+  const subsampling = "422";
+  const owners = [0, 0, 1, 2];
   const exact = coefficientsOf(encodeJpeg(PHOTO, { quality: 100, effort: "fast", subsampling }));
   for (const effort of ["balanced", "best"]) {
-    const kept = coefficientsOf(encodeJpeg(PHOTO, { quality: 80, effort, subsampling })),
-      tables = quantisationFor(80, effort, 2);
+    const kept = coefficientsOf(encodeJpeg(PHOTO, { quality: 80, effort, subsampling }));
+    const tables = quantisationFor(80, effort, 2);
     let lowered = 0;
     kept.forEach((value, i) => {
-      const step = tables[owners[(i >> 6) % 4]].steps[i & 63],
-        lost = (Math.abs(exact[i]) - Math.abs(value) * step) / step,
-        slack = 0.6 / step;
+      const step = tables[owners[(i >> 6) % 4]].steps[i & 63];
+      const lost = (Math.abs(exact[i]) - Math.abs(value) * step) / step;
+      const slack = 0.6 / step;
       assert.ok(
         value * exact[i] >= 0 && lost >= -0.5 - slack && lost <= (i % 64 ? 1.5 : 0.5) + slack,
       );
@@ -121,8 +124,8 @@ Deno.test("dead zones and pruning only ever move a value toward zero, by one ste
 });
 
 Deno.test("fine detail in a strong red keeps its brightness, though its chroma is lost", () => {
-  const random = seeded(7),
-    image = { ...PHOTO, data: PHOTO.data.map((_, i) => i % 3 ? 20 : 190 + random(25)) };
+  const random = seeded(7);
+  const image = { ...PHOTO, data: PHOTO.data.map((_, i) => i % 3 ? 20 : 190 + random(25)) };
   const light = ({ data }) =>
     Array.from(
       { length: data.length / 3 },
@@ -163,12 +166,12 @@ Deno.test("more effort gives a smaller file that is about as true, and quality 1
 Deno.test("maxBytes lands just under its limit, reading the picture once", () => {
   for (const effort of EFFORTS) {
     for (const maxBytes of [5000, 9000, 17_000, 30_000, 50_000, 70_000]) {
-      const { data, ...format } = PHOTO,
-        { length } = encodeJpeg({ ...format, strips: [data].values() }, {
-          effort,
-          maxBytes,
-          comment: "x".repeat(900),
-        });
+      const { data, ...format } = PHOTO;
+      const { length } = encodeJpeg({ ...format, strips: [data].values() }, {
+        effort,
+        maxBytes,
+        comment: "x".repeat(900),
+      });
       assert.ok(
         length <= maxBytes && length >= 0.95 * maxBytes,
         `${effort}: ${length} of ${maxBytes}`,
@@ -212,9 +215,9 @@ testWith(
           ...await Promise.all(variants.map((flags) => pipe("cjpeg", flags, toPnm(image)))),
         ]
       ) {
-        const theirs = await pipe("jpegtran", "-optimize -progressive -copy all", source),
-          pixels = await pipe("djpeg", "", source),
-          ours = recodeJpeg(source);
+        const theirs = await pipe("jpegtran", "-optimize -progressive -copy all", source);
+        const pixels = await pipe("djpeg", "", source);
+        const ours = recodeJpeg(source);
         assert.ok(
           ours.length <= Math.min(source.length, 1.01 * theirs.length),
           `${ours.length}, ${source.length}, ${theirs.length}`,

@@ -6,9 +6,9 @@ import { cli, ROOT, run, startCli, testWith, until } from "./harness/programs.ts
 import { tempTree } from "./harness/trees.ts";
 import { assertQuadrants } from "./harness/viewer.ts";
 
-const PNG = toPng(quadrants()),
-  JPEG = (await convert(PNG)).data,
-  LARGE = toPng(makeImage("photo", 1200, 900));
+const PNG = toPng(quadrants());
+const JPEG = (await convert(PNG)).data;
+const LARGE = toPng(makeImage("photo", 1200, 900));
 const copies = (count: number, file: Uint8Array) =>
   Object.fromEntries(Array.from({ length: count }, (_, i) => [`in/${i}.png`, file]));
 
@@ -52,8 +52,8 @@ Deno.test("a folder converts once; broken images are named and clutter is skippe
 });
 
 Deno.test("awkward names work, and stay text in the terminal and in JSON", async () => {
-  const stems = ["a b", "#1 100%25", "-dash", "写真", "x".repeat(251), "line\nbreak"],
-    hostile = "\x1b]0;x\x07\x9b.png";
+  const stems = ["a b", "#1 100%25", "-dash", "写真", "x".repeat(251), "line\nbreak"];
+  const hostile = "\x1b]0;x\x07\x9b.png";
   using tree = tempTree({
     ...Object.fromEntries(stems.map((stem) => [`-in #%/${stem}.png`, PNG])),
     [`-in #%/${hostile}`]: "?",
@@ -61,8 +61,8 @@ Deno.test("awkward names work, and stay text in the terminal and in JSON", async
   const { stdout, stderr } = await cli(["--json", "--", "-in #%", "out"], { cwd: tree.root });
   assert.deepEqual(tree.list("out"), stems.map((stem) => `${stem}.jpg`).sort());
   assert.doesNotMatch((stdout + stderr).replaceAll("\n", ""), /\p{Cc}/u);
-  const lines = stdout.trim().split("\n").map((line) => JSON.parse(line)),
-    { seconds, ...summary } = lines.pop();
+  const lines = stdout.trim().split("\n").map((line) => JSON.parse(line));
+  const { seconds, ...summary } = lines.pop();
   assert.deepEqual(summary, {
     type: "summary",
     converted: 6,
@@ -123,7 +123,8 @@ Deno.test("--overwrite never replaces a source", async () => {
 
 Deno.test("one file, stdin and any number of threads give the same bytes", async () => {
   using tree = tempTree(copies(6, LARGE));
-  const expected = (await convert(LARGE, { quality: 70 })).data, cwd = tree.root;
+  const expected = (await convert(LARGE, { quality: 70 })).data;
+  const cwd = tree.root;
   for (
     const args of [["in/0.png", "one"], ["in/0.png", "named.jpg"], ["in", "j1", "-j1"], [
       "in",

@@ -51,7 +51,8 @@ testWith(
   "lossless keeps the corpus's pixels, in no more bytes than jpegtran",
   async () => {
     for (const [name] of expected().filter(([name]) => name.endsWith(".jpg"))) {
-      const source = read(name), { data } = await convert(source, { lossless: true });
+      const source = read(name);
+      const { data } = await convert(source, { lossless: true });
       const theirs = await pipe("jpegtran", "-optimize -progressive -copy all", source);
       assert.ok(
         data.length <= Math.min(source.length, 1.01 * theirs.length),
@@ -72,8 +73,8 @@ testWith(["corpus"], "maxBytes lands within 5% of its limit on the photos", asyn
   ).sort();
   for (const [i, name] of names.entries()) {
     for (const maxBytes of [60e3, 200e3, 500e3]) {
-      const png = Deno.readFileSync(`${CORPUS}/photos/${name}`),
-        effort = ["fast", "balanced", "best"][i % 3];
+      const png = Deno.readFileSync(`${CORPUS}/photos/${name}`);
+      const effort = ["fast", "balanced", "best"][i % 3];
       const { length } = (await convert(png, { maxBytes, effort })).data;
       const isTop = async () =>
         length === (await convert(png, { quality: 100, effort })).data.length;

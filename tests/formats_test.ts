@@ -17,7 +17,8 @@ import { pipe, testWith } from "./harness/programs.ts";
 import { tempTree } from "./harness/trees.ts";
 import { assertQuadrants, sharp, sharpOf, view } from "./harness/viewer.ts";
 
-const PNG = toPng(quadrants()), WHITE = [255, 255, 255];
+const PNG = toPng(quadrants());
+const WHITE = [255, 255, 255];
 const SEE_THROUGH = toPng(
   quadrants(64, 48, [[...QUADRANTS[0], 255], [0, 0, 0, 0], [0, 0, 0, 128], [...QUADRANTS[3], 255]]),
 );
@@ -92,7 +93,8 @@ testWith(
   async () => {
     const detailed = toPng(makeImage("noise", 64, 64));
     for (const line of OPAQUE) {
-      const { name, bytes } = await make(line), options = name.endsWith("tga") ? { name } : {};
+      const { name, bytes } = await make(line);
+      const options = name.endsWith("tga") ? { name } : {};
       await jpegOf(bytes, options).then((jpeg) => assertQuadrants(jpeg)).catch((cause) =>
         assert.fail(`${line}: ${cause}`)
       );
@@ -200,8 +202,8 @@ testWith(["convert"], "one-bit pictures keep black and white the right way round
 });
 
 testWith(["convert"], "a YCCK JPEG converts without its Adobe segment too", async () => {
-  const { bytes } = await make(magick("-colorspace cmyk -quality 98", "out.jpg")),
-    at = bytes.toHex().indexOf("ffee000e") / 2;
+  const { bytes } = await make(magick("-colorspace cmyk -quality 98", "out.jpg"));
+  const at = bytes.toHex().indexOf("ffee000e") / 2;
   assert.equal(bytes[at + 15], 2);
   await assertQuadrants(await jpegOf(bytesOf(bytes.subarray(0, at), bytes.subarray(at + 16))));
 });
@@ -228,7 +230,8 @@ Deno.test("floating-point Lab converts, with or without alpha", async () => {
 });
 
 Deno.test("Radiance light is shown with sRGB's curve, whether run-length coded or not", async () => {
-  const header = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 8\n", pixel = [128, 32, 255, 129];
+  const header = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 8\n";
+  const pixel = [128, 32, 255, 129];
   for (
     const row of [
       [2, 2, 0, 8, ...pixel.flatMap((value) => [128 + 8, value])],
@@ -416,9 +419,9 @@ Deno.test("a 200-megapixel photo converts by default", async () => {
 });
 
 testWith(WRITERS, "a turn in a container is applied once", async () => {
-  const [a, b, c, d] = QUADRANTS,
-    exif = await sharpOf(quadrants()).withMetadata({ orientation: 6 }).jpeg({ quality: 98 })
-      .toBuffer();
+  const [a, b, c, d] = QUADRANTS;
+  const exif = await sharpOf(quadrants()).withMetadata({ orientation: 6 }).jpeg({ quality: 98 })
+    .toBuffer();
   await assertQuadrants(await jpegOf((await make("avifenc --irot 1 in.png out.avif")).bytes), [
     b,
     d,

@@ -19,7 +19,8 @@ async function imports(entry: string) {
       await pipe(Deno.execPath(), ["info", "--json", entry], undefined, ROOT),
     ),
   );
-  const base = `${pathToFileURL(ROOT)}/`, short = (url: string) => url.replace(base, "");
+  const base = `${pathToFileURL(ROOT)}/`;
+  const short = (url: string) => url.replace(base, "");
   return modules.filter(({ specifier }) => specifier.startsWith(base)).flatMap((
     { specifier, dependencies = [] },
   ) =>
@@ -44,8 +45,8 @@ Deno.test("modules import only what their layer allows", async () => {
   const all = (await Promise.all(entries.map(imports))).flat();
   assert.ok(all.length > 200);
   for (const { from, to, written } of all.filter(({ from }) => from !== "mod.ts")) {
-    const [own, other] = [from, to].map((path) => path.split("/")[0]),
-      label = `${from} imports ${written}`;
+    const [own, other] = [from, to].map((path) => path.split("/")[0]);
+    const label = `${from} imports ${written}`;
     assert.match(written, /^(\.\.?\/|node:|npm:.+@\d+\.\d+\.\d+)/, label);
     if (/^(npm|node):/.test(to)) {
       assert.ok(own !== "jpeg" && (to.startsWith("node:") || from.endsWith("/deps.ts")), label);
@@ -58,8 +59,8 @@ Deno.test("modules import only what their layer allows", async () => {
 
 Deno.test("a folder job loads no heavy library, and no web or queue code, until it needs them", async () => {
   for (const entry of ["cli/main.ts", "convert/_worker.ts"]) {
-    const eager = (await imports(entry)).filter(({ isDynamic }) => !isDynamic),
-      loaded = new Set([entry]);
+    const eager = (await imports(entry)).filter(({ isDynamic }) => !isDynamic);
+    const loaded = new Set([entry]);
     for (const module of loaded) {
       for (const { from, to } of eager) if (from === module) loaded.add(to);
     }

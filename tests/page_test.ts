@@ -9,13 +9,14 @@ import { startService } from "./harness/service.ts";
 import { tempTree } from "./harness/trees.ts";
 import { sharp, view } from "./harness/viewer.ts";
 
-const PNG = toPng(makeImage("photo", 300, 200)), HOSTILE = "<img src=x onerror=alert(1)>.png";
+const PNG = toPng(makeImage("photo", 300, 200));
+const HOSTILE = "<img src=x onerror=alert(1)>.png";
 
 /** Drops or pastes files, as the browser's own events would bring them. */
 function hand(page, how: "drop" | "paste", files: Record<string, Uint8Array>) {
   return page.evaluate(([how, files]) => {
-    const data = new DataTransfer(),
-      init = { dataTransfer: data, clipboardData: data, bubbles: true, cancelable: true };
+    const data = new DataTransfer();
+    const init = { dataTransfer: data, clipboardData: data, bubbles: true, cancelable: true };
     for (const [name, bytes] of files) data.items.add(new File([Uint8Array.from(bytes)], name));
     document.body.dispatchEvent(
       how === "drop" ? new DragEvent(how, init) : new ClipboardEvent(how, init),
@@ -47,7 +48,8 @@ testWith(
       ]);
     await using service = await startService([], {}, byUrl);
     await using browser = await launchChromium();
-    const page = await browser.newPage(), trouble = [];
+    const page = await browser.newPage();
+    const trouble = [];
     page.on("pageerror", (error) => trouble.push(error)).on("dialog", () => trouble.push("dialog"));
     page.on(
       "console",
@@ -93,8 +95,8 @@ testWith(
     ], jpeg]);
 
     await page.locator(".show", { hasText: "a.png" }).click();
-    const divider = page.getByRole("slider", { name: /Divider/ }),
-      stage = await page.locator("#stage").boundingBox();
+    const divider = page.getByRole("slider", { name: /Divider/ });
+    const stage = await page.locator("#stage").boundingBox();
     await divider.hover();
     await page.mouse.down();
     await page.mouse.move(stage.x + stage.width / 4, stage.y + 50);

@@ -36,8 +36,8 @@ testWith(
   async () => {
     await using redis = await startRedis();
     using tree = pictures(500);
-    await using doomed = await startQueueWorker(redis.url),
-      _survivor = await startQueueWorker(redis.url);
+    await using doomed = await startQueueWorker(redis.url);
+    await using _survivor = await startQueueWorker(redis.url);
     await using submitter = submit(tree, redis.url);
     await until(() => tree.list("out").length > 50);
     assert.ok(Number(await redis.ask("dbsize")) < 40);
@@ -91,8 +91,8 @@ testWith(
       ...["--port", 0, "--tls-port", port, "--tls-auth-clients", "no", "--requirepass", "s3cr@t"],
       ...["--tls-cert-file", pki.path("server.pem"), "--tls-key-file", pki.path("server.key")],
     ]);
-    const url = (password: string) => `rediss://:${password}@127.0.0.1:${redis.port}`,
-      permissions = [...QUEUE_PERMISSIONS, `--cert=${pki.path("ca.pem")}`];
+    const url = (password: string) => `rediss://:${password}@127.0.0.1:${redis.port}`;
+    const permissions = [...QUEUE_PERMISSIONS, `--cert=${pki.path("ca.pem")}`];
     await using worker = await startQueueWorker(url("s3cr%40t"), [], permissions);
     for (
       const [queue, expected, granted = permissions] of [

@@ -5,7 +5,8 @@ import { cli, pipe, run, sleep, testWith, until } from "./harness/programs.ts";
 import { startService } from "./harness/service.ts";
 import { certificates, rawClient } from "./harness/sites.ts";
 
-const PNG = toPng(quadrants()), LARGE = toPng(makeImage("photo", 1000, 700));
+const PNG = toPng(quadrants());
+const LARGE = toPng(makeImage("photo", 1000, 700));
 const head = (length: number) =>
   `POST /convert HTTP/1.1\r\nhost: a\r\ncontent-length: ${length}\r\n\r\n`;
 
@@ -25,8 +26,8 @@ testWith(
       "--max-width",
       32,
     ]);
-    const expected = (await convert(PNG, { quality: 80, maxWidth: 32 })).data,
-      url = `${service.url}/convert?quality=80`;
+    const expected = (await convert(PNG, { quality: 80, maxWidth: 32 })).data;
+    const url = `${service.url}/convert?quality=80`;
     for (
       const upload of [
         "--data-binary @a.png",
@@ -76,7 +77,8 @@ Deno.test("errors are JSON with a code and a cause, and download names are safe"
       ["/health", PNG, 405, "method_not_allowed", /Allow/],
     ]
   ) {
-    const response = await service.client.post(path, { body }), answer = await response.json();
+    const response = await service.client.post(path, { body });
+    const answer = await response.json();
     assert.deepEqual([response.status, answer.code], [status, code], path);
     assert.match(answer.message, message);
   }
@@ -99,7 +101,8 @@ Deno.test("errors are JSON with a code and a cause, and download names are safe"
 
 Deno.test("SIGTERM lets an upload that is under way finish, and exits 0", async () => {
   await using service = await startService();
-  const { readable, writable } = new TransformStream(), writer = writable.getWriter();
+  const { readable, writable } = new TransformStream();
+  const writer = writable.getWriter();
   const response = service.client.post("/convert", { body: readable });
   await writer.write(LARGE.subarray(0, 1000));
   await sleep(500);
@@ -115,7 +118,8 @@ Deno.test("clients that leave free their places", async () => {
   await using service = await startService(["--jobs", 1, "--max-waiting", 1]);
   const status = async () => (await service.client.post("/convert", { body: PNG })).status;
   {
-    using first = await rawClient(service.port), second = await rawClient(service.port);
+    using first = await rawClient(service.port);
+    using second = await rawClient(service.port);
     for (const client of [first, second]) await client.send(`${head(9999)}half`);
     await until(async () => await status() === 503);
     assert.equal((await service.client.get("/health")).status, 200);
@@ -128,10 +132,12 @@ testWith(
   "ten times the queue's size, with slow and abandoned uploads, gets only 200 and 503, in flat memory",
   async () => {
     await using service = await startService(["--jobs", 2, "--max-waiting", 4, "--quiet"]);
-    const statuses = new Set(), megabytes = [];
+    const statuses = new Set();
+    const megabytes = [];
     const upload = async (i: number) => {
       using connection = await Deno.connect({ hostname: "127.0.0.1", port: service.port });
-      const answer = new Uint8Array(12), answered = connection.read(answer).catch(() => null);
+      const answer = new Uint8Array(12);
+      const answered = connection.read(answer).catch(() => null);
       const send = async (bytes: Uint8Array) => {
         while (bytes.length > 0) {
           bytes = bytes.subarray(

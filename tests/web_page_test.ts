@@ -133,7 +133,8 @@ testWith(
 testWith(["chromium"], "Chromium loads no picture that we miss", async () => {
   await using server = site(story());
   await using browser = await launchChromium();
-  const page = await browser.newPage({ deviceScaleFactor: 2 }), loaded = new Set<string>();
+  const page = await browser.newPage({ deviceScaleFactor: 2 });
+  const loaded = new Set<string>();
   page.on(
     "request",
     (request) =>
@@ -223,10 +224,10 @@ Deno.test({
     let total = 0;
     for (const { name } of Deno.readDirSync(`${CORPUS}/pages`)) {
       if (!name.endsWith(".html")) continue;
-      const html = decodePage(Deno.readFileSync(`${CORPUS}/pages/${name}`)),
-        url = "https://page.test/a/b";
-      const found = findImages(html, url).map((image) => image.url),
-        nodes = [parse(html, { scriptingEnabled: false })];
+      const html = decodePage(Deno.readFileSync(`${CORPUS}/pages/${name}`));
+      const url = "https://page.test/a/b";
+      const found = findImages(html, url).map((image) => image.url);
+      const nodes = [parse(html, { scriptingEnabled: false })];
       for (const node of nodes) {
         nodes.push(...node.childNodes ?? []);
         if (node.tagName !== "img") continue;

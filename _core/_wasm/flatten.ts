@@ -13,9 +13,11 @@ function blend(colour: v128, alpha: v128, background: v128, half: v128, full: v1
 /** Turns `count` RGBA pixels into RGB, in place. `background` has red in its low byte. */
 export function flatten(pixels: usize, count: usize, background: u32): void {
   const behind = i16x8.extend_low_i8x16_u(i32x4.splat(background));
-  const half = i16x8.splat(128), full = i16x8.splat(255);
+  const half = i16x8.splat(128);
+  const full = i16x8.splat(255);
   for (let i: usize = 0; i < count; i += 4) {
-    const rgba = v128.load(pixels + 4 * i), alpha = pick(rgba, SPREAD_ALPHA);
+    const rgba = v128.load(pixels + 4 * i);
+    const alpha = pick(rgba, SPREAD_ALPHA);
     const flat = i8x16.narrow_i16x8_u(
       blend(i16x8.extend_low_i8x16_u(rgba), i16x8.extend_low_i8x16_u(alpha), behind, half, full),
       blend(i16x8.extend_high_i8x16_u(rgba), i16x8.extend_high_i8x16_u(alpha), behind, half, full),

@@ -31,8 +31,10 @@ export function zipHigh(a: v128, b: v128): v128 {
 /** Stores four rows of a transposed block, given each pair of old rows zipped. */
 // @inline
 function storeFourRows(to: usize, a: v128, b: v128, c: v128, d: v128): void {
-  const lowAb = v128.shuffle<i32>(a, b, 0, 4, 1, 5), lowCd = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
-  const highAb = v128.shuffle<i32>(a, b, 2, 6, 3, 7), highCd = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
+  const lowAb = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
+  const lowCd = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
+  const highAb = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
+  const highCd = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
   v128.store(to, v128.shuffle<i64>(lowAb, lowCd, 0, 2));
   v128.store(to, v128.shuffle<i64>(lowAb, lowCd, 1, 3), 16);
   v128.store(to, v128.shuffle<i64>(highAb, highCd, 0, 2), 32);
@@ -42,9 +44,14 @@ function storeFourRows(to: usize, a: v128, b: v128, c: v128, d: v128): void {
 /** Swaps the rows and columns of 8x8 16-bit values, in place. */
 // @inline
 export function transpose(at: usize): void {
-  const r0 = v128.load(at), r1 = v128.load(at, 16), r2 = v128.load(at, 32);
-  const r3 = v128.load(at, 48), r4 = v128.load(at, 64), r5 = v128.load(at, 80);
-  const r6 = v128.load(at, 96), r7 = v128.load(at, 112);
+  const r0 = v128.load(at);
+  const r1 = v128.load(at, 16);
+  const r2 = v128.load(at, 32);
+  const r3 = v128.load(at, 48);
+  const r4 = v128.load(at, 64);
+  const r5 = v128.load(at, 80);
+  const r6 = v128.load(at, 96);
+  const r7 = v128.load(at, 112);
   storeFourRows(at, zipLow(r0, r1), zipLow(r2, r3), zipLow(r4, r5), zipLow(r6, r7));
   storeFourRows(at + 64, zipHigh(r0, r1), zipHigh(r2, r3), zipHigh(r4, r5), zipHigh(r6, r7));
 }

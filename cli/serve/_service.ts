@@ -52,8 +52,8 @@ export function createService(
   { defaults, token, maxUpload, maxWaiting }: ServiceSettings,
 ): Handler {
   const convert: RouteHandler = async (request, { query }) => {
-    const job = await readJob(request, query, defaults, maxUpload),
-      result = await pool.run(job, request.signal);
+    const job = await readJob(request, query, defaults, maxUpload);
+    const result = await pool.run(job, request.signal);
     if (result.status === "failed") return failure(result.code, result.message);
     if (result.status === "skipped") throw new Error("A job without an output was skipped");
     const name = safeJpegName(job.name?.split(/[/\\]/).at(-1) ?? "");

@@ -24,7 +24,8 @@ export async function readJob(
   maxBytes: number,
 ): Promise<Job> {
   const options: ImageOptions = { ...defaults };
-  let name: string | undefined, source: Uint8Array | undefined;
+  let name: string | undefined;
+  let source: Uint8Array | undefined;
   const set = (key: string, text: string): void => {
     const option = NAMES.get(key);
     if (key === "name") name = text;

@@ -34,7 +34,8 @@ export function listFolder(
 ): Listing {
   const listing: Listing = { images: [], clutter: [], folders: [], links: [] };
   for (const entry of files.list(folder)) {
-    const { name, isSymlink } = entry, path = join(folder, name);
+    const { name, isSymlink } = entry;
+    const path = join(folder, name);
     if (!isWanted(name) || name === INDEX_NAME) continue;
     const target = isSymlink ? attempt(() => files.stat(path)) : entry;
     if (target?.isDirectory) listing.folders.push(name);

@@ -69,11 +69,11 @@ export function nameOutputs(sources: string[], folders: string[], inPlace: boole
     for (const name of names.map(folded)) counts.set(name, (counts.get(name) ?? 0) + 1);
     return (name) => counts.get(folded(name)) ?? 0;
   };
-  const sharing = tally(sources.map(stemOf)),
-    jpegsSharing = tally(sources.filter(isJpeg).map(stemOf));
+  const sharing = tally(sources.map(stemOf));
+  const jpegsSharing = tally(sources.filter(isJpeg).map(stemOf));
   const stems = sources.map((name) => {
-    const stem = stemOf(name),
-      hasStemAlone = sharing(stem) === 1 || isJpeg(name) && jpegsSharing(stem) === 1;
+    const stem = stemOf(name);
+    const hasStemAlone = sharing(stem) === 1 || isJpeg(name) && jpegsSharing(stem) === 1;
     return hasStemAlone && !inPlace ? stem : name;
   });
   const suffix = inPlace ? IN_PLACE_SUFFIX : ".jpg";

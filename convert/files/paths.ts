@@ -48,7 +48,8 @@ export function attempt<T>(operation: () => T): T | undefined {
 
 /** An absolute path with its links resolved, as far as it exists. */
 export function realPathOf(path: string): string {
-  const real = attempt(() => files.realPath(path)), { name } = splitPath(path);
+  const real = attempt(() => files.realPath(path));
+  const { name } = splitPath(path);
   if (real !== undefined || name === "" || path === ".") return real ?? path;
   const parent = realPathOf(folderOf(path));
   return name === "." ? parent : name === ".." ? realPathOf(folderOf(parent)) : join(parent, name);

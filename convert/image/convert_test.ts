@@ -52,8 +52,8 @@ Deno.test("convert() applies each orientation once, in each container", async ()
         format,
         format === "png" ? {} : { quality: 98 },
       ).toBuffer();
-      const expected = await view(file),
-        { data, width, height } = await convert(file, { quality: 98 });
+      const expected = await view(file);
+      const { data, width, height } = await convert(file, { quality: 98 });
       assert.deepEqual([width, height, decodeJpeg(data).width], [
         expected.width,
         expected.height,
@@ -84,7 +84,8 @@ Deno.test("convert() fits the upright picture inside the limits, and never enlar
 });
 
 Deno.test("convert() shrinks a JPEG on load as well as it shrinks a PNG", async () => {
-  const photo = makeImage("photo", 803, 601), jpeg = encodeJpeg(photo, { quality: 98 });
+  const photo = makeImage("photo", 803, 601);
+  const jpeg = encodeJpeg(photo, { quality: 98 });
   for (const maxWidth of [300, 150, 70]) {
     const [a, b] = await Promise.all(
       [jpeg, toPng(photo)].map(async (file) =>
@@ -151,10 +152,10 @@ testWith(
 );
 
 testWith(["exiftool"], "convert() keeps a thumbnail only while it is right", async () => {
-  const tags = ["-ThumbnailImage<=thumb.jpg", "-ExifImageWidth=64", ...TAGS],
-    jpeg = encodeJpeg(quadrants());
-  const file = await tagged(jpeg, "jpg", tags),
-    turned = await tagged(jpeg, "jpg", [...tags, "-Orientation#=6", "-XMP:Orientation#=6"]);
+  const tags = ["-ThumbnailImage<=thumb.jpg", "-ExifImageWidth=64", ...TAGS];
+  const jpeg = encodeJpeg(quadrants());
+  const file = await tagged(jpeg, "jpg", tags);
+  const turned = await tagged(jpeg, "jpg", [...tags, "-Orientation#=6", "-XMP:Orientation#=6"]);
   assert.ok((await tagsOf((await convert(file)).data)).ThumbnailImage);
   for (const { data, width } of [await convert(file, { maxWidth: 32 }), await convert(turned)]) {
     const { ThumbnailImage, ExifImageWidth, Orientation = 1, Make, Warning } = await tagsOf(data);
@@ -179,8 +180,8 @@ testWith(
       `-UserComment=${"x".repeat(70_000)}`,
       `-XMP:Description=${"y".repeat(70_000)}`,
     ]);
-    const { data, warnings } = await convert(file),
-      { Make, GPSLatitude, UserComment } = await tagsOf(data);
+    const { data, warnings } = await convert(file);
+    const { Make, GPSLatitude, UserComment } = await tagsOf(data);
     assert.deepEqual([Make, GPSLatitude, UserComment], ["Acme", 48.5, undefined]);
     assert.match(warnings.join(), /EXIF block was too large.*XMP block was too large.*left out/);
   },
@@ -222,8 +223,8 @@ Deno.test("convert() finds EXIF that a PNG holds as text", async () => {
 
 Deno.test("convert() keeps density and comments, and writes a new comment", async () => {
   const png = toPng(quadrants(), pngChunk("pHYs", uint32(11811, 5906), [1]));
-  const { data } = await convert(png, { comment: "夕日" }),
-    again = decodeJpeg((await convert(data)).data);
+  const { data } = await convert(png, { comment: "夕日" });
+  const again = decodeJpeg((await convert(data)).data);
   assert.deepEqual([again.density, again.comment], [{ x: 300, y: 150 }, "夕日"]);
 });
 

@@ -66,9 +66,9 @@ export function recodeInstead(
   image: OpenImage,
   settings: ImageSettings,
 ): Uint8Array<ArrayBuffer> | undefined {
-  const header = readHeader(bytes),
-    { colour, unsupported } = header,
-    { subsampling, effort, maxPixels } = settings;
+  const header = readHeader(bytes);
+  const { colour, unsupported } = header;
+  const { subsampling, effort, maxPixels } = settings;
   const isOrdinary = colour === "grey" ||
     colour === "ycbcr" && ["auto", subsamplingOf(header)].includes(subsampling);
   if (unsupported || !isOrdinary) return undefined;

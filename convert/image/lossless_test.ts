@@ -7,8 +7,8 @@ import { tempTree } from "../../tests/harness/trees.ts";
 import { sharp, sharpOf, view } from "../../tests/harness/viewer.ts";
 import { convert } from "../mod.ts";
 
-const PHOTO = makeImage("photo", 320, 240),
-  COARSE = encodeJpeg(PHOTO, { quality: 40, effort: "fast" });
+const PHOTO = makeImage("photo", 320, 240);
+const COARSE = encodeJpeg(PHOTO, { quality: 40, effort: "fast" });
 
 Deno.test("lossless keeps how the picture looks, even when it strips", async () => {
   const source = await sharpOf(PHOTO).withMetadata({ orientation: 6 }).withExifMerge({

@@ -28,7 +28,8 @@ function without(xmp: string, names: string): string {
 /** A packet after `edit`; the very same one, if that changes nothing. */
 function edited(packet: Uint8Array, edit: (xmp: string) => string): Uint8Array {
   if (packet.length > LARGEST_EDITED) return packet;
-  const original = new TextDecoder().decode(packet), xmp = edit(original);
+  const original = new TextDecoder().decode(packet);
+  const xmp = edit(original);
   return xmp === original ? packet : new TextEncoder().encode(xmp);
 }
 
@@ -57,7 +58,9 @@ export function changeOf(image: OpenImage, { width, height, icc }: Raster): Pict
 
 /** The source's metadata, made true of the new picture. What cannot be kept adds a warning. */
 export function carryOver(image: OpenImage, raster: Raster, warnings: string[]): JpegMetadata {
-  const source = image.metadata, { density } = source, change = changeOf(image, raster);
+  const source = image.metadata;
+  const { density } = source;
+  const change = changeOf(image, raster);
   const metadata = {
     ...source,
     icc: raster.icc,

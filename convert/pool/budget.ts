@@ -2,8 +2,10 @@
 export class Budget {
   #free: number;
   readonly #waiting = new Set<{ amount: number; grant(): void }>();
+  readonly #total: number;
 
-  constructor(private readonly total: number) {
+  constructor(total: number) {
+    this.#total = total;
     this.#free = total;
   }
 
@@ -11,7 +13,7 @@ export class Budget {
   claim(wanted: number, signal?: AbortSignal): Promise<Disposable> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
-      const amount = Math.min(wanted, this.total);
+      const amount = Math.min(wanted, this.#total);
       const leave = (): void => {
         this.#waiting.delete(claim);
         reject(signal!.reason);

@@ -71,7 +71,8 @@ Deno.test("Pool runs large images together only while they fit its memory", asyn
 });
 
 Deno.test("Pool lets a waiting job be withdrawn, and cancels all when it closes", async () => {
-  const pool = new Pool({ jobs: 1 }), leaving = new AbortController();
+  const pool = new Pool({ jobs: 1 });
+  const leaving = new AbortController();
   const jobs = [
     pool.run({ source: PNG }),
     pool.run({ source: PNG }, leaving.signal),

@@ -38,12 +38,13 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
 /** Runs a job on this thread. */
 export async function runJob(job: Job, supervisor: Supervisor = {}): Promise<JobResult> {
   try {
-    const { source, output, overwrite, sync } = job,
-      settings = resolveImageOptions(job.options ?? {});
+    const { source, output, overwrite, sync } = job;
+    const settings = resolveImageOptions(job.options ?? {});
     using file = typeof source === "string"
       ? onFiles("read the file", () => readSource(source))
       : undefined;
-    const bytes = file?.bytes ?? source as Uint8Array, name = file ? source as string : job.name;
+    const bytes = file?.bytes ?? source as Uint8Array;
+    const name = file ? source as string : job.name;
     const { data, ...facts } = await runPipeline(bytes, settings, name, supervisor);
     const result = {
       status: "converted",

@@ -58,7 +58,9 @@ export async function connect(text: string, onNotice?: (message: string) => void
   const { bullmq, ioredis } = await importQueueLibraries().catch((error) =>
     Promise.reject(asConvertError(error))
   );
-  let hasConnected = false, isDown = false, failure: Error | undefined;
+  let hasConnected = false;
+  let isDown = false;
+  let failure: Error | undefined;
   const retryStrategy = (): number | null => hasConnected ? RECONNECT_MILLISECONDS : null;
   // `href` has the scheme in lower case, the only spelling from which ioredis turns TLS on.
   const redis = new ioredis.Redis(url.href, {

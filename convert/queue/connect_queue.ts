@@ -57,8 +57,12 @@ class Submitter implements JobRunner {
   #askedAt?: number;
   #isSilent = false;
   #failure?: ConvertError;
+  readonly #link: Link;
+  readonly #options: QueueOptions;
 
-  constructor(private readonly link: Link, private readonly options: QueueOptions) {
+  constructor(link: Link, options: QueueOptions) {
+    this.#link = link;
+    this.#options = options;
     this.#queue = new link.bullmq.Queue(QUEUE_NAME, {
       connection: link.redis,
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
@@ -103,7 +107,7 @@ class Submitter implements JobRunner {
 
   /** Learns how many jobs the workers take. */
   async countWorkers(): Promise<void> {
-    const { address, database } = this.link;
+    const { address, database } = this.#link;
     const clients = await this.#queue.getWorkers();
     // Without CLIENT LIST, BullMQ makes up one worker that has no connection.
     this.#canListWorkers = clients.every(({ rawname }) => rawname !== undefined);
@@ -118,7 +122,7 @@ class Submitter implements JobRunner {
     if (workers.length > 0) this.#servedAt = performance.now();
     else if (this.#hasWorkers) {
       const others = clients.length > 0 ? ` on database ${database}, only on another` : "";
-      this.options.onNotice?.(`No worker is listening at ${address}${others}; waiting for one`);
+      this.#options.onNotice?.(`No worker is listening at ${address}${others}; waiting for one`);
     }
     this.#hasWorkers = workers.length > 0;
   }
@@ -126,7 +130,7 @@ class Submitter implements JobRunner {
   /** Whether a living worker holds one of our jobs. */
   async #isWorkedOn(): Promise<boolean> {
     const locks = [...this.#pending.keys()].map((id) => `${this.#queue.toKey(id)}:lock`);
-    return locks.length > 0 && await this.link.redis.exists(...locks) > 0;
+    return locks.length > 0 && await this.#link.redis.exists(...locks) > 0;
   }
 
   #add(jobId: string, pending: Pending): void {
@@ -135,13 +139,14 @@ class Submitter implements JobRunner {
       // Redis says no when it is full or read-only. While it is loading, the next repeat will do.
       if (error.name !== "ReplyError" || error.message.startsWith("LOADING")) return;
       this.#giveUp(
-        new ConvertError("queue", `Redis at ${this.link.address} refuses jobs: ${error.message}`),
+        new ConvertError("queue", `Redis at ${this.#link.address} refuses jobs: ${error.message}`),
       );
     });
   }
 
   async #readReplies(): Promise<void> {
-    const key = repliesKey(this.#id), redis = this.#replies;
+    const key = repliesKey(this.#id);
+    const redis = this.#replies;
     while (!this.#failure) {
       try {
         const [, first] = await redis.blpop(key, 5) ?? [];
@@ -164,18 +169,18 @@ class Submitter implements JobRunner {
   }
 
   #watch(): void {
-    const { timeout = 30, onNotice } = this.options;
+    const { timeout = 30, onNotice } = this.#options;
     const now = performance.now();
     const isSilent = now - (this.#askedAt ?? now) > WATCH_MILLISECONDS / 2;
     if (this.#pending.size === 0) this.#servedAt = now;
     if (now - this.#servedAt > 1000 * timeout + WATCH_MILLISECONDS) {
       return this.#giveUp(new ConvertError("queue", this.#whyUnserved(timeout, isSilent)));
     }
-    if (this.link.redis.status !== "ready") return;
+    if (this.#link.redis.status !== "ready") return;
     if (this.#askedAt !== undefined) {
       if (this.#isSilent || now - this.#askedAt < 1000 * ANSWER_SECONDS) return;
       this.#isSilent = true;
-      return onNotice?.(`Redis at ${this.link.address} does not answer; waiting for it`);
+      return onNotice?.(`Redis at ${this.#link.address} does not answer; waiting for it`);
     }
     this.#askedAt = now;
     this.#isSilent = false;
@@ -186,7 +191,7 @@ class Submitter implements JobRunner {
   }
 
   #whyUnserved(timeout: number, isSilent: boolean): string {
-    const { redis, address, database } = this.link;
+    const { redis, address, database } = this.#link;
     const again = `within ${timeout} s; run this again to go on`;
     if (redis.status !== "ready") return `Redis did not come back at ${address} ${again}`;
     if (isSilent) return `Redis did not answer at ${address} ${again}`;
@@ -202,7 +207,7 @@ class Submitter implements JobRunner {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    const { redis } = this.link;
+    const { redis } = this.#link;
     this.#giveUp(new ConvertError("cancelled", "The conversion was cancelled"));
     this.#replies.disconnect();
     if (redis.status === "ready") {

@@ -47,9 +47,9 @@ export async function startWorker(
   url: string,
   options: QueueWorkerOptions = {},
 ): Promise<AsyncDisposable> {
-  const { root, onResult, onNotice } = options,
-    pool = new Pool(options),
-    running = new Set<Promise<JobResult>>();
+  const { root, onResult, onNotice } = options;
+  const pool = new Pool(options);
+  const running = new Set<Promise<JobResult>>();
   const realRoot = root === undefined
     ? undefined
     : onFiles(`use "${root}" as the root`, () => files.realPath(root));
@@ -64,7 +64,8 @@ export async function startWorker(
         error,
       ) => failedBy(asConvertError(error)));
       running.add(work);
-      const reply: Reply = { id: id!, result: await work }, key = repliesKey(data.submitter);
+      const reply: Reply = { id: id!, result: await work };
+      const key = repliesKey(data.submitter);
       running.delete(work);
       onResult?.(data.source, reply.result);
       await redis.multi().rpush(key, JSON.stringify(reply)).expire(key, REPLY_LIFE).exec();

@@ -73,12 +73,14 @@ export async function answerDigest(
     const { realm = "", nonce = "", opaque, qop, algorithm = "MD5" } = Object.fromEntries(
       challenge,
     );
-    const [name, session] = algorithm.toUpperCase().split(/-(SESS)$/), hashName = HASHES.get(name);
+    const [name, session] = algorithm.toUpperCase().split(/-(SESS)$/);
+    const hashName = HASHES.get(name);
     if (!hashName || qop && !qop.split(/\s*,\s*/).includes("auth")) continue;
     // The realm and the nonce come from a header, and so are bytes already.
     const hash = (...parts: string[]): string =>
       createHash(hashName).update(parts.join(":"), "latin1").digest("hex");
-    const cnonce = crypto.getRandomValues(new Uint8Array(16)).toHex(), count = "00000001";
+    const cnonce = crypto.getRandomValues(new Uint8Array(16)).toHex();
+    const count = "00000001";
     const user = asHeaderBytes(username);
     const secret = hash(user, realm, asHeaderBytes(password));
     const response = hash(

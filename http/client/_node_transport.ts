@@ -38,7 +38,8 @@ function addressOf({ hostname, port, protocol }: URL): { host: string; port: num
 }
 
 function responseOf(message: http.IncomingMessage, method: string): Response {
-  const headers = new Headers(), status = message.statusCode!;
+  const headers = new Headers();
+  const status = message.statusCode!;
   for (let i = 0; i < message.rawHeaders.length; i += 2) {
     headers.append(message.rawHeaders[i], message.rawHeaders[i + 1]);
   }
@@ -54,8 +55,10 @@ function responseOf(message: http.IncomingMessage, method: string): Response {
 /** HTTP/1.1 over sockets that we open ourselves. */
 export class NodeTransport {
   readonly #agent: http.Agent;
+  readonly #options: ClientOptions;
 
-  constructor(private readonly options: ClientOptions) {
+  constructor(options: ClientOptions) {
+    this.#options = options;
     this.#agent = new http.Agent({ keepAlive: options.keepAlive ?? true });
     // The agent pools the connections; each request brings the way to open one.
     Object.assign(this.#agent, {
@@ -71,8 +74,9 @@ export class NodeTransport {
 
   /** Sends a request, and resolves with its response's headers. */
   async send(hop: Hop): Promise<Arrival> {
-    const { socketPath, proxyAuth } = this.options, { url } = hop;
-    const address = socketPath ? undefined : this.options.proxy ?? proxyFromEnvironment(url);
+    const { socketPath, proxyAuth } = this.#options;
+    const { url } = hop;
+    const address = socketPath ? undefined : this.#options.proxy ?? proxyFromEnvironment(url);
     const proxy = address ? parseProxy(address, proxyAuth) : undefined;
     if (proxy?.url.protocol.startsWith("socks")) {
       throw new HttpError(
@@ -120,7 +124,8 @@ export class NodeTransport {
   }
 
   #exchange(hop: Hop, path: string, proxy?: ProxyRoute, extra = {}): Promise<http.IncomingMessage> {
-    const { method, url, payload, deadlines } = hop, { signal } = deadlines;
+    const { method, url, payload, deadlines } = hop;
+    const { signal } = deadlines;
     const framing = !payload
       ? {}
       : payload.length === undefined
@@ -179,7 +184,7 @@ export class NodeTransport {
   }
 
   async #dial(url: URL, signal: AbortSignal): Promise<net.Socket> {
-    const { socketPath: path, localAddress } = this.options;
+    const { socketPath: path, localAddress } = this.#options;
     const socket = await ready(
       net.connect(path ? { path } : { ...addressOf(url), localAddress, noDelay: true }),
       "connect",
@@ -189,9 +194,9 @@ export class NodeTransport {
   }
 
   #secure(socket: net.Socket, url: URL, signal: AbortSignal): Promise<net.Socket> {
-    const { ca, cert, key, verifyCertificate = true, verifyHostname = true } = this.options.tls ??
-        {},
-      { host } = addressOf(url);
+    const { ca, cert, key, verifyCertificate = true, verifyHostname = true } = this.#options.tls ??
+      {};
+    const { host } = addressOf(url);
     const secured = tls.connect({
       socket,
       host,

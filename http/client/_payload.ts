@@ -79,7 +79,8 @@ export async function preparePayload(
   headers: Headers,
   deadlines: Deadlines,
 ): Promise<Payload> {
-  const [source, type] = await readSource(options), { compress } = options;
+  const [source, type] = await readSource(options);
+  const { compress } = options;
   if (type && !headers.has("content-type")) headers.set("content-type", type);
   let payload = source;
   if (compress) {

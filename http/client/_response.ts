@@ -83,8 +83,8 @@ export async function deliver(
   redirected: boolean,
   fail: (error: unknown) => unknown,
 ): Promise<Response> {
-  const { stream, onDownload, maxBytes = stream ? Infinity : LARGEST_BUFFERED } = options,
-    { headers } = response;
+  const { stream, onDownload, maxBytes = stream ? Infinity : LARGEST_BUFFERED } = options;
+  const { headers } = response;
   const declared = decode && headers.has("content-encoding") ? null : headers.get("content-length");
   const total = declared === null ? undefined : Number(declared);
   let body: BodyInit | null = null;

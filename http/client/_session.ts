@@ -32,8 +32,10 @@ export class Session {
   readonly transports: Transports;
   readonly #origin?: string;
   #jar?: Promise<CookieStore>;
+  readonly defaults: ClientOptions;
 
-  constructor(readonly defaults: ClientOptions) {
+  constructor(defaults: ClientOptions) {
+    this.defaults = defaults;
     this.transports = new Transports(defaults);
     this.#origin = defaults.baseUrl ? resolveUrl(defaults.baseUrl).origin : undefined;
   }
@@ -43,9 +45,10 @@ export class Session {
     reference: string | URL,
     own: RequestOptions,
   ): { url: URL; headers: Headers; auth?: Auth } {
-    const { defaults } = this, url = resolveUrl(reference, defaults.baseUrl, own);
-    const isHome = !this.#origin || url.origin.replace(/^ws/, "http") === this.#origin,
-      inUrl = takeCredentials(url);
+    const { defaults } = this;
+    const url = resolveUrl(reference, defaults.baseUrl, own);
+    const isHome = !this.#origin || url.origin.replace(/^ws/, "http") === this.#origin;
+    const inUrl = takeCredentials(url);
     const headers = isHome
       ? new Headers(defaults.headers)
       : harmlessHeaders(new Headers(defaults.headers));
@@ -53,8 +56,8 @@ export class Session {
       for (const [name, value] of new Headers(own.headers)) headers.set(name, value);
     }
     const auth = own.auth ?? inUrl ??
-        (isHome && !headers.has("authorization") ? defaults.auth : undefined),
-      value = authorization(auth);
+      (isHome && !headers.has("authorization") ? defaults.auth : undefined);
+    const value = authorization(auth);
     if (value) headers.set("authorization", value);
     return { url, headers, auth };
   }
@@ -78,8 +81,8 @@ export class Session {
       return named;
     };
     try {
-      const { url, headers, auth } = this.address(reference, own),
-        { ranges, decode = true } = options;
+      const { url, headers, auth } = this.address(reference, own);
+      const { ranges, decode = true } = options;
       target = url;
       if (url.protocol !== "http:" && url.protocol !== "https:") {
         throw new HttpError("invalid_url", "only http: and https: can be requested");
@@ -155,11 +158,12 @@ export class Session {
     { beforeRequest, onResponse }: RequestOptions,
     digest?: string,
   ): Promise<Arrival> {
-    const { method, url, deadlines: { signal } } = hop,
-      jar = this.defaults.cookies && await this.#cookies();
+    const { method, url, deadlines: { signal } } = hop;
+    const jar = this.defaults.cookies && await this.#cookies();
     if (jar || digest || beforeRequest) {
       // What is added here is for this request alone.
-      const headers = new Headers(hop.headers), stored = jar && await jar.getCookieString(url.href);
+      const headers = new Headers(hop.headers);
+      const stored = jar && await jar.getCookieString(url.href);
       if (stored) headers.set("cookie", [headers.get("cookie") ?? [], stored].flat().join("; "));
       if (digest) headers.set("authorization", digest);
       await beforeRequest?.(url, headers);

@@ -50,8 +50,8 @@ export function connectionSettings(
 ): Parameters<typeof Deno.createHttpClient>[0] | undefined {
   const { tls, proxy, proxyAuth, socketPath, localAddress, keepAlive } = options;
   if (!tls && !proxy && !socketPath && !localAddress && keepAlive !== false) return undefined;
-  const route = proxy && parseProxy(proxy, proxyAuth),
-    basicAuth = route && route.auth && "username" in route.auth ? route.auth : undefined;
+  const route = proxy && parseProxy(proxy, proxyAuth);
+  const basicAuth = route && route.auth && "username" in route.auth ? route.auth : undefined;
   return {
     caCerts: [tls?.ca ?? []].flat(),
     ...tls?.cert && { cert: tls.cert, key: tls.key },
@@ -80,8 +80,10 @@ export class Transports implements Disposable {
   readonly #hasProxyPassword: boolean;
   #client?: Deno.HttpClient | null;
   #node?: Promise<import("./_node_transport.ts").NodeTransport>;
+  readonly #options: ClientOptions;
 
-  constructor(private readonly options: ClientOptions) {
+  constructor(options: ClientOptions) {
+    this.#options = options;
     this.#needsOwnSockets = needsOwnSockets(options);
     const route = options.proxy ? parseProxy(options.proxy, options.proxyAuth) : undefined;
     this.#hasProxyPassword = route?.auth !== undefined && route.url.protocol.startsWith("http");
@@ -90,7 +92,7 @@ export class Transports implements Disposable {
   /** The platform's connection pool for these options; `undefined` means the shared one. */
   get platformClient(): Deno.HttpClient | undefined {
     if (this.#client === undefined) {
-      const settings = connectionSettings(this.options);
+      const settings = connectionSettings(this.#options);
       this.#client = settings ? Deno.createHttpClient(settings) : null;
     }
     return this.#client ?? undefined;
@@ -98,7 +100,8 @@ export class Transports implements Disposable {
 
   /** Sends a request, and resolves with its response's headers. */
   async send(hop: Hop): Promise<Arrival> {
-    const { method, url, headers, payload, deadlines } = hop, { options } = this;
+    const { method, url, headers, payload, deadlines } = hop;
+    const options = this.#options;
     // `fetch` cannot give a stream a length, time a connection, or both ask for gzip and keep it.
     const needsNode = this.#needsOwnSockets ||
       this.#hasProxyPassword && url.protocol === "https:" || !hop.decode ||
@@ -120,7 +123,8 @@ export class Transports implements Disposable {
       signal: deadlines.signal,
       client: this.platformClient,
     } as const;
-    const response = await (options.fetch ?? fetch)(url.href, init), codings = codingsOf(response);
+    const response = await (options.fetch ?? fetch)(url.href, init);
+    const codings = codingsOf(response);
     const isDecoded = (codings.join() === "gzip" || codings.join() === "br") &&
       !headers.has("range") &&
       headers.get("accept-encoding") !== "identity";

@@ -70,9 +70,10 @@ export class HttpClient implements Disposable {
 
   /** Streams a resource to a file, which appears only when it is whole. Any status but 2xx fails. */
   async download(url: string | URL, path: string, options?: RequestOptions): Promise<Response> {
-    const response = await this.get(url, { ...options, stream: true }), { status, body } = response;
-    const partial = `${path}.${crypto.randomUUID().slice(0, 8)}.part`,
-      action = `download ${response.url}`;
+    const response = await this.get(url, { ...options, stream: true });
+    const { status, body } = response;
+    const partial = `${path}.${crypto.randomUUID().slice(0, 8)}.part`;
+    const action = `download ${response.url}`;
     try {
       if (!response.ok) {
         throw new HttpError("status", `the server answered ${status}`, { action, status });
@@ -98,7 +99,8 @@ export class HttpClient implements Disposable {
     url: string | URL,
     options: Pick<RequestOptions, "query" | "headers" | "auth"> & { protocols?: string[] } = {},
   ): WebSocket {
-    const session = this.#session, { url: address, headers, auth } = session.address(url, options);
+    const session = this.#session;
+    const { url: address, headers, auth } = session.address(url, options);
     if (needsOwnSockets(session.defaults) || isDigest(auth)) {
       throw new HttpError(
         "invalid_option",

@@ -80,7 +80,8 @@ testBoth("JSON, form and multipart bodies", async (connect) => {
     "/": echo,
     "/form": async (request) => new Response((await request.formData()).get("file")),
   });
-  const client = connect({ baseUrl: server.url }), body = new FormData();
+  const client = connect({ baseUrl: server.url });
+  const body = new FormData();
   for (
     const [options, type, text] of [[{ json: { é: 1 } }, /json/, '{"é":1}'], [
       { form: { a: "1 &" } },
@@ -106,10 +107,10 @@ testBoth(
         file: tree.path("a.txt"),
       }, TEXT.length], [{ body: TEXT }, TEXT.length]]
     ) {
-      const steps = [],
-        { headers, body } = await json(
-          connect().put(server.url, { ...source, onUpload: (step) => steps.push(step) }),
-        );
+      const steps = [];
+      const { headers, body } = await json(
+        connect().put(server.url, { ...source, onUpload: (step) => steps.push(step) }),
+      );
       assert.deepEqual(
         [body === TEXT, headers["content-length"], headers["transfer-encoding"]],
         total ? [true, `${total}`, undefined] : [true, undefined, "chunked"],
@@ -123,7 +124,8 @@ testBoth(
 testBoth("a response streams, or goes straight to a file, with progress", async (connect) => {
   await using server = site({ "/": TEXT, "/stall": stalled });
   using tree = tempTree();
-  const client = connect({ baseUrl: server.url, timeout: { read: 1 } }), steps = [];
+  const client = connect({ baseUrl: server.url, timeout: { read: 1 } });
+  const steps = [];
   const reader = (await client.get("/stall", { stream: true })).body.getReader();
   assert.equal((await reader.read()).value.length, 10);
   await reader.cancel();
@@ -191,8 +193,8 @@ testBoth("redirects change the method as browsers do, within a limit", async (co
       [308, "POST", "POST"],
     ]
   ) {
-    const response = await client.request(method, `/${status}`, { json: 1 }),
-      seen = await response.json();
+    const response = await client.request(method, `/${status}`, { json: 1 });
+    const seen = await response.json();
     assert.deepEqual(
       [seen.method, seen.body, "content-type" in seen.headers],
       expected === "GET" ? ["GET", "", false] : [expected, "1", true],
@@ -246,9 +248,9 @@ testBoth("Digest answers follow RFC 7616, for MD5 and SHA-256", async (connect) 
         const field = (key: string) =>
           RegExp(`\\b${key}="?([^",]*)`).exec(request.headers.get("authorization"))?.[1];
         const expected = hash(
-            `${hash("ann:a, b:pw")}:n0:${field("nc")}:${field("cnonce")}:auth:${hash("POST:/a?b")}`,
-          ),
-          body = await request.text();
+          `${hash("ann:a, b:pw")}:n0:${field("nc")}:${field("cnonce")}:auth:${hash("POST:/a?b")}`,
+        );
+        const body = await request.text();
         if (field("response") === expected && field("opaque") === "o") return new Response(body);
         return new Response(null, {
           status: 401,
@@ -288,10 +290,10 @@ testBoth("keep-alive, the local interface and Unix sockets", async (connect) => 
   await using server = site({ "/": echo });
   for (const [keepAlive, connections] of [[true, 1], [false, 3]]) {
     const client = connect({
-        keepAlive,
-        localAddress: Deno.build.os === "linux" ? "127.0.0.2" : "127.0.0.1",
-      }),
-      peers = [];
+      keepAlive,
+      localAddress: Deno.build.os === "linux" ? "127.0.0.2" : "127.0.0.1",
+    });
+    const peers = [];
     for (let i = 0; i < 3; i++, await sleep(20)) {
       peers.push((await json(client.get(server.url))).from);
     }
@@ -360,12 +362,12 @@ testBoth("only idempotent requests are retried, with back-off and Retry-After", 
         headers: { "retry-after": new Date(Date.now() + 864e5).toUTCString() },
       }),
   });
-  const log = [],
-    client = connect({
-      baseUrl: server.url,
-      retryDelay: 0.05,
-      onResponse: ({ method, status }) => log.push(`${method} ${status}`),
-    });
+  const log = [];
+  const client = connect({
+    baseUrl: server.url,
+    retryDelay: 0.05,
+    onResponse: ({ method, status }) => log.push(`${method} ${status}`),
+  });
   await client.get("/flaky");
   const [first, second, third] = server.requests.map(({ at }) => at);
   assert.ok(second - first >= 990 && third - second >= 95);
@@ -393,7 +395,8 @@ testBoth(
       );
       connection.close();
     });
-    const errors = [], client = connect({ onError: (error) => errors.push(error) });
+    const errors = [];
+    const client = connect({ onError: (error) => errors.push(error) });
     await assert.rejects(client.get(server.url), { code: "connection" });
     await assert.rejects(client.get(`http://ann:secret@127.0.0.1:${freePort()}/`), {
       code: "connection",

@@ -47,7 +47,8 @@ export async function* receiveEvents(
   url: string | URL,
   options: EventOptions,
 ): AsyncGenerator<ReceivedEvent> {
-  const { createParser } = await importEventParser(), { signal, maxAttempts = Infinity } = options;
+  const { createParser } = await importEventParser();
+  const { signal, maxAttempts = Infinity } = options;
   let { lastEventId: id, reconnectDelay: delay = 3 } = options;
   for (let attempts = 1; !signal?.aborted; attempts++) {
     const headers = new Headers(
@@ -77,7 +78,8 @@ export async function* receiveEvents(
         stream: true,
         retries: 0,
       });
-      const { status, body } = response, action = `read events from ${response.url}`;
+      const { status, body } = response;
+      const action = `read events from ${response.url}`;
       if (status === 204) return;
       if (status !== 200 || !EVENT_STREAM.test(response.headers.get("content-type") ?? "")) {
         await body?.cancel();

@@ -13,9 +13,9 @@ async function text(url: string, options) {
 
 testWith(["nginx", "openssl"], "nginx: ranges, gzip, and a client certificate", async () => {
   using pki = await certificates();
-  const port = freePort(),
-    url = `https://127.0.0.1:${port}/a.txt`,
-    content = "0123456789".repeat(100);
+  const port = freePort();
+  const url = `https://127.0.0.1:${port}/a.txt`;
+  const content = "0123456789".repeat(100);
   pki.write("a.txt", content);
   pki.write(
     "nginx.conf",
@@ -92,7 +92,9 @@ for (const [scheme, helper] of [["basic", "basic_ncsa_auth"], ["digest", "digest
       using pki = await certificates();
       await using plain = site({ "/": "ok" });
       await using secure = site({ "/": "ok" }, pki.server);
-      const port = freePort(), proxy = `http://127.0.0.1:${port}`, digest = scheme === "digest";
+      const port = freePort();
+      const proxy = `http://127.0.0.1:${port}`;
+      const digest = scheme === "digest";
       const hash = new TextDecoder().decode(await pipe("openssl", "passwd -apr1 pw"));
       pki.write("users", digest ? "ann:pw\n" : `ann:${hash}`);
       pki.write(

@@ -20,9 +20,9 @@ function partOf(contentRange: string | null | undefined, data: Uint8Array): Rang
  * @throws {HttpError} If the status is neither 200 nor 206, or the parts are malformed.
  */
 export async function readRanges(response: Response): Promise<RangePart[]> {
-  const { status, headers } = response,
-    bytes = await response.bytes(),
-    action = `read ranges of ${response.url}`;
+  const { status, headers } = response;
+  const bytes = await response.bytes();
+  const action = `read ranges of ${response.url}`;
   if (status !== 200 && status !== 206) {
     throw new HttpError("status", `the server answered ${status}`, { action, status });
   }

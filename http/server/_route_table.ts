@@ -87,7 +87,8 @@ export class RouteTable {
       if (allowed) { for (const name of methods.keys()) allowed.add(name); }
       return routeFor(methods, method);
     };
-    const segments = path.split("/").map(decodeSegment), values: string[] = [];
+    const segments = path.split("/").map(decodeSegment);
+    const values: string[] = [];
     const descend = (branch: Branch | undefined, at: number, depth: number): Route | undefined => {
       if (!branch || at === segments.length) return branch && take(branch.methods);
       const segment = segments[at];
@@ -97,11 +98,13 @@ export class RouteTable {
           : undefined) ??
         (branch.rest && (values[depth] = segments.slice(at).join("/"), take(branch.rest.methods)));
     };
-    const route = descend(this.#root, 1, 0), params: Record<string, string> = {};
+    const route = descend(this.#root, 1, 0);
+    const params: Record<string, string> = {};
     if (route) return route.names.forEach((name, i) => params[name] = values[i]), { route, params };
 
     for (const { pattern, methods } of this.#expressions) {
-      const groups = pattern.exec(path), route = groups && take(methods);
+      const groups = pattern.exec(path);
+      const route = groups && take(methods);
       if (!route) continue;
       for (
         const [name, value] of [

@@ -33,7 +33,8 @@ export function eventStream(
   source: AsyncIterable<OutgoingEvent> | Iterable<OutgoingEvent>,
   signal?: AbortSignal,
 ): Response {
-  const reader = ReadableStream.from(source).getReader(), encoder = new TextEncoder();
+  const reader = ReadableStream.from(source).getReader();
+  const encoder = new TextEncoder();
   const close = (): void => {
     signal?.removeEventListener("abort", close);
     reader.cancel().catch(() => {});

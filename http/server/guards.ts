@@ -7,10 +7,11 @@ async function digestOf(text: string): Promise<Uint8Array> {
 
 /** Compares digests in full, so that the time taken says nothing of a secret's content or length. */
 function guard(scheme: string, secrets: string[], realm: string): Hook {
-  const known = Promise.all(secrets.map(digestOf)), form = RegExp(`^${scheme} +(.+)$`, "i");
+  const known = Promise.all(secrets.map(digestOf));
+  const form = RegExp(`^${scheme} +(.+)$`, "i");
   return async ({ headers }) => {
-    const given = form.exec(headers.get("authorization") ?? "")?.[1],
-      digest = await digestOf(given ?? "");
+    const given = form.exec(headers.get("authorization") ?? "")?.[1];
+    const digest = await digestOf(given ?? "");
     const differences = (await known).map((secret) =>
       secret.reduce((bits, byte, i) => bits | byte ^ digest[i], 0)
     );

@@ -66,10 +66,16 @@ export function answerToError(
 }
 
 class ServeConnection implements Connection {
-  constructor(private readonly info: Deno.ServeHandlerInfo, readonly stopping: AbortSignal) {}
+  readonly #info: Deno.ServeHandlerInfo;
+  readonly stopping: AbortSignal;
+
+  constructor(info: Deno.ServeHandlerInfo, stopping: AbortSignal) {
+    this.#info = info;
+    this.stopping = stopping;
+  }
 
   get remoteAddr(): Deno.Addr {
-    return this.info.remoteAddr;
+    return this.#info.remoteAddr;
   }
 }
 
@@ -88,8 +94,12 @@ class ServeConnection implements Connection {
 // deno-lint-ignore require-await -- so that it fails as `listenHttp1` does
 export async function listen(handler: Handler, options: ListenOptions = {}): Promise<Server> {
   const { port = 0, hostname = "127.0.0.1", socketPath: path, tls } = options;
-  const stopping = new AbortController(), { signal } = stopping, cutOff = new AbortController();
-  let isStopping = false, busy = 0, onIdle = (): void => {};
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const cutOff = new AbortController();
+  let isStopping = false;
+  let busy = 0;
+  let onIdle = (): void => {};
   const finish = (): void => void (--busy === 0 && onIdle());
   const answer = (request: Request, info: Deno.ServeHandlerInfo): Response | Promise<Response> => {
     if (isStopping) {

@@ -38,7 +38,8 @@ function requestOf(
 ): Request {
   const { method = "GET", url = "/", rawHeaders, headers: { host = "localhost", expect } } =
     incoming;
-  const headers = new Headers(), left = new AbortController();
+  const headers = new Headers();
+  const left = new AbortController();
   for (let i = 0; i < rawHeaders.length; i += 2) headers.append(rawHeaders[i], rawHeaders[i + 1]);
   outgoing.once("close", () => outgoing.writableFinished || left.abort());
   async function* chunks(): AsyncGenerator<Uint8Array> {
@@ -65,7 +66,8 @@ async function sendBody(
   outgoing: ServerResponse,
   seconds: number,
 ): Promise<void> {
-  const reader = body.getReader(), timeOut = (): void => void outgoing.destroy();
+  const reader = body.getReader();
+  const timeOut = (): void => void outgoing.destroy();
   let resume = (): void => {};
   outgoing.on("drain", () => resume()).once(
     "close",
@@ -101,12 +103,15 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
   // To `node:http`, 0 is no limit. It adds a margin to some limits, so half of the range is used.
   const milliseconds = (seconds: number): number =>
     1000 * seconds > LONGEST_TIMEOUT / 2 ? 0 : Math.ceil(1000 * seconds);
-  const stopping = new AbortController(), served = new WeakMap<object, number>();
+  const stopping = new AbortController();
+  const served = new WeakMap<object, number>();
 
   async function answer(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
-    const { socket } = incoming, count = (served.get(socket) ?? 0) + 1;
+    const { socket } = incoming;
+    const count = (served.get(socket) ?? 0) + 1;
     served.set(socket, count);
-    let trailers: (() => HeadersInit) | undefined, request;
+    let trailers: (() => HeadersInit) | undefined;
+    let request;
     const connection: Connection = {
       remoteAddr: path
         ? undefined

@@ -69,7 +69,8 @@ for (const start of [listen, listenHttp1]) {
   });
 
   Deno.test(`${start.name}() notices a client that left, and cuts off one that outstays the grace`, async () => {
-    let begun = 0, left = 0;
+    let begun = 0;
+    let left = 0;
     const server = await start((
       { signal },
     ) => (begun++, new Promise((resolve) => signal.onabort = () => (left++, resolve(hello())))));
@@ -87,7 +88,8 @@ for (const start of [listen, listenHttp1]) {
   Deno.test(`${start.name}(): JSON and forms are read, and malformed ones get 400`, async () => {
     await using server = await start(bodies().fetch);
     using client = new HttpClient({ baseUrl: server.url });
-    const body = new FormData(), multipart = { "content-type": "multipart/form-data; boundary=x" };
+    const body = new FormData();
+    const multipart = { "content-type": "multipart/form-data; boundary=x" };
     body.set("f", new File(["x"], "é.txt"));
     for (
       const [path, options, expected] of [

@@ -21,8 +21,10 @@ export interface LogEntry {
 /** Wraps a handler, to log each request. Inside {@linkcode compress}, it sees responses before compression. */
 export function logRequests(handler: Handler, log: (entry: LogEntry) => void): Handler {
   return async (request, connection) => {
-    const start = performance.now(), address = connection?.remoteAddr;
-    const { method } = request, path = /^[^/]*\/\/[^/]*([^?]*)/.exec(request.url)?.[1] ?? "";
+    const start = performance.now();
+    const address = connection?.remoteAddr;
+    const { method } = request;
+    const path = /^[^/]*\/\/[^/]*([^?]*)/.exec(request.url)?.[1] ?? "";
     const client = address && "hostname" in address ? address.hostname : undefined;
     const outcome = await Promise.try(handler, request, connection)
       .then(

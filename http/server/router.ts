@@ -17,11 +17,14 @@ class RequestContext implements Context {
   readonly #search: string;
   #query?: URLSearchParams;
   #state?: Record<string, unknown>;
+  readonly connection: Connection;
 
-  constructor(url: string, readonly connection: Connection) {
+  constructor(url: string, connection: Connection) {
+    this.connection = connection;
     // Parsing the URL would cost more than all the rest of a small request.
     const [target] = url.includes("#") ? url.split("#") : [url];
-    const start = target.indexOf("/", target.indexOf("//") + 2), mark = target.indexOf("?", start);
+    const start = target.indexOf("/", target.indexOf("//") + 2);
+    const mark = target.indexOf("?", start);
     this.path = start < 0 ? "/" : target.slice(start, mark < 0 ? undefined : mark);
     this.#search = mark < 0 ? "" : target.slice(mark);
   }

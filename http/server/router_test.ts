@@ -14,8 +14,8 @@ import {
 
 /** Serves a handler, and gives a function from a request line to "status body". */
 async function serve(handler, options = {}) {
-  const server = await listen(handler, options),
-    client = new HttpClient({ baseUrl: server.url, retries: 0 });
+  const server = await listen(handler, options);
+  const client = new HttpClient({ baseUrl: server.url, retries: 0 });
   const ask = async (line: string, more = {}) => {
     const response = await client.request(...line.split(" "), more);
     return `${response.status} ${await response.text()}`.trim();
@@ -94,7 +94,8 @@ Deno.test("hooks run in order, see the route, and may answer", async () => {
 });
 
 Deno.test("exceptions go to the handler for them, or to the logs and not to the client", async () => {
-  const errors = [], log = [];
+  const errors = [];
+  const log = [];
   const router = new Router()
     .get("/range", () => Promise.reject(new RangeError("too far")))
     .get("/teapot", () => Promise.reject(new HttpError("status", "no coffee", { status: 418 })))
@@ -157,7 +158,9 @@ testWith(["curl"], "guards admit curl with the right credentials only", async ()
 
 Deno.test("limitRequests() runs some, queues some, refuses the rest, and frees the place of a client that left", async () => {
   const gate = Promise.withResolvers();
-  let started = 0, arrived = 0, left = 0;
+  let started = 0;
+  let arrived = 0;
+  let left = 0;
   const limited = limitRequests(() => (started++, gate.promise.then(() => new Response("done"))), {
     running: 2,
     waiting: 1,

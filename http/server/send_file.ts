@@ -22,7 +22,8 @@ function parseRanges(header: string | null, size: number): [number, number][] | 
     specs.some((spec) => !spec || spec[2] && +spec[2] < +spec[1])
   ) return undefined;
   const ranges = specs.map((spec): [number, number] => {
-    const [, first, last] = spec!, start = first ? Number(first) : Math.max(0, size - Number(last));
+    const [, first, last] = spec!;
+    const start = first ? Number(first) : Math.max(0, size - Number(last));
     return [start, Math.min(first && last ? Number(last) + 1 : size, size) - start];
   }).filter(([, length]) => length > 0);
   // Overlapping ranges would multiply the file.
@@ -32,8 +33,8 @@ function parseRanges(header: string | null, size: number): [number, number][] | 
 async function mediaTypeOf(path: string, types: Record<string, string>): Promise<string> {
   const extension = /\.([a-z\d]+)$/i.exec(path)?.[1].toLowerCase() ?? "";
   if (Object.hasOwn(types, extension)) return types[extension];
-  const { mimes } = await importMediaTypes(),
-    type = Object.hasOwn(mimes, extension) ? mimes[extension] : "application/octet-stream";
+  const { mimes } = await importMediaTypes();
+  const type = Object.hasOwn(mimes, extension) ? mimes[extension] : "application/octet-stream";
   return type.startsWith("text/") ? `${type}; charset=utf-8` : type;
 }
 
@@ -49,8 +50,8 @@ async function mediaTypeOf(path: string, types: Record<string, string>): Promise
  * ```
  */
 export function attachment(name: string): string {
-  const safe = name.toWellFormed().replace(/[\p{Cc}\p{Bidi_Control}/\\"]/gu, "_"),
-    ascii = safe.replace(/[^ -~]|[%;]/gu, "_");
+  const safe = name.toWellFormed().replace(/[\p{Cc}\p{Bidi_Control}/\\"]/gu, "_");
+  const ascii = safe.replace(/[^ -~]|[%;]/gu, "_");
   const encoded = encodeURIComponent(safe).replace(
     /['()*]/g,
     (character) => `%${character.charCodeAt(0).toString(16)}`,
@@ -68,9 +69,11 @@ export async function sendFile(
     error instanceof Deno.errors.NotCapable ? Promise.reject(error) : undefined
   );
   if (!info?.isFile) return new Response(null, { status: 404 });
-  const { size } = info, time = info.mtime ?? new Date(0), modified = time.toUTCString();
-  const etag = `"${size.toString(36)}-${time.getTime().toString(36)}"`,
-    type = await mediaTypeOf(path, options.types ?? {});
+  const { size } = info;
+  const time = info.mtime ?? new Date(0);
+  const modified = time.toUTCString();
+  const etag = `"${size.toString(36)}-${time.getTime().toString(36)}"`;
+  const type = await mediaTypeOf(path, options.types ?? {});
   const headers = new Headers({
     etag,
     "last-modified": modified,
@@ -99,8 +102,8 @@ export async function sendFile(
   let pieces: (Uint8Array | [number, number])[] = ranges ?? [[0, size]];
   if (ranges?.length === 1) headers.set("content-range", describe(ranges[0]));
   else if (ranges) {
-    const boundary = crypto.randomUUID(),
-      encode = (text: string): Uint8Array => new TextEncoder().encode(text);
+    const boundary = crypto.randomUUID();
+    const encode = (text: string): Uint8Array => new TextEncoder().encode(text);
     const headOf = (range: [number, number]): string =>
       `\r\n--${boundary}\r\nContent-Type: ${type}\r\nContent-Range: ${describe(range)}\r\n\r\n`;
     pieces = [

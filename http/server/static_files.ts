@@ -61,7 +61,8 @@ export class StaticFiles {
   /** A hook that answers a GET or HEAD from the first mount that has the file. */
   readonly serve: Hook = async (request, { path, query }) => {
     if (request.method !== "GET" && request.method !== "HEAD") return;
-    const segments = segmentsOf(path).map(decodeSegment), isFolder = path.endsWith("/");
+    const segments = segmentsOf(path).map(decodeSegment);
+    const isFolder = path.endsWith("/");
     if (segments.some((name) => /^\.(?!well-known$)|[/\\\0]/.test(name))) return;
     for (const { prefix, root } of this.#mounts) {
       if (!prefix.every((name, i) => name === segments[i])) continue;

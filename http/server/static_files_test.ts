@@ -30,8 +30,8 @@ async function serve(options = {}, wrap = (handler) => handler) {
     "/s/",
     tree.path("two"),
   );
-  const server = await listen(wrap(new Router().beforeRouting(files.serve).fetch)),
-    client = new HttpClient({ baseUrl: `${server.url}/s/` });
+  const server = await listen(wrap(new Router().beforeRouting(files.serve).fetch));
+  const client = new HttpClient({ baseUrl: `${server.url}/s/` });
   const text = async (path: string) => await (await client.get(path)).text();
   return {
     tree,
@@ -66,8 +66,10 @@ Deno.test("mounts are searched in order and can be removed; types and a hook sha
 
 Deno.test("files have ETag, Last-Modified and ranges", async () => {
   await using site = await serve();
-  const get = (headers) => site.client.get("digits.txt", { headers }), { headers } = await get({});
-  const etag = headers.get("etag"), modified = headers.get("last-modified");
+  const get = (headers) => site.client.get("digits.txt", { headers });
+  const { headers } = await get({});
+  const etag = headers.get("etag");
+  const modified = headers.get("last-modified");
   for (
     const [asked, status] of [
       [{ "if-none-match": `"x", W/${etag}` }, 304],

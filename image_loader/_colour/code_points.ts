@@ -63,7 +63,8 @@ function colorants(xy: number[]): Matrix {
   const [red, green, blue, white] = [0, 2, 4, 6]
     .map((at) => [xy[at] / xy[at + 1], 1, (1 - xy[at] - xy[at + 1]) / xy[at + 1]]);
   const strengths = solve([0, 1, 2].map((i) => [red[i], green[i], blue[i]]), white);
-  const from = apply(BRADFORD, white), to = apply(BRADFORD, D50);
+  const from = apply(BRADFORD, white);
+  const to = apply(BRADFORD, D50);
   return [red, green, blue].map((colour, c) =>
     solve(BRADFORD, apply(BRADFORD, colour).map((cone, i) => cone * strengths[c] * to[i] / from[i]))
   );
@@ -106,7 +107,8 @@ export function profileFromCodePoints(primaries: number, transfer: number): Uint
     size += padded[i].length;
     return [...latin1(signature), ...words(size - padded[i].length, data.length)];
   });
-  const header = new Uint8Array(128), firstOfJanuary2000 = words(2000 << 16 | 1, 1 << 16, 0);
+  const header = new Uint8Array(128);
+  const firstOfJanuary2000 = words(2000 << 16 | 1, 1 << 16, 0);
   header.set([
     ...words(size, 0, 0x02100000),
     ...latin1("mntrRGB XYZ "),

@@ -4,7 +4,8 @@ import { inksToRgb } from "../../jpeg/internal.ts";
 import type { Raster } from "../decoder.ts";
 import { importLcms, type Lcms } from "../deps.ts";
 
-const PERCEPTUAL = 0, BLACK_POINT_COMPENSATION = 0x2000;
+const PERCEPTUAL = 0;
+const BLACK_POINT_COMPENSATION = 0x2000;
 /** Little CMS's codes for colour models. */
 const MODELS = { GRAY: 3, "RGB ": 4, CMYK: 6 } as const;
 const BATCH_PIXELS = 2 ** 14;
@@ -25,10 +26,11 @@ function openTransform(lcms: Lcms, icc: Uint8Array, channels: number): Transform
     const colours = model === "GRAY" ? 1 : model.trim().length;
     return MODELS[model] << 16 | size - colours << 7 | colours << 3 | 1;
   };
-  const from = lcms._malloc(Math.max(icc.length, 8 * BATCH_PIXELS)), to = from + 5 * BATCH_PIXELS;
+  const from = lcms._malloc(Math.max(icc.length, 8 * BATCH_PIXELS));
+  const to = from + 5 * BATCH_PIXELS;
   lcms.HEAPU8.set(icc, from);
-  const source = lcms._cmsOpenProfileFromMem(from, icc.length),
-    srgb = lcms._cmsCreate_sRGBProfile();
+  const source = lcms._cmsOpenProfileFromMem(from, icc.length);
+  const srgb = lcms._cmsCreate_sRGBProfile();
   // deno-fmt-ignore
   const handle = source && lcms._cmsCreateTransform(
     source, format(modelOf(icc)!, channels), srgb, format("RGB ", 3),
@@ -38,7 +40,8 @@ function openTransform(lcms: Lcms, icc: Uint8Array, channels: number): Transform
   if (!handle) return void lcms._free(from);
 
   const transform = (pixels: Uint8Array): Uint8Array => {
-    const count = pixels.length / channels, rgb = new Uint8Array(3 * count);
+    const count = pixels.length / channels;
+    const rgb = new Uint8Array(3 * count);
     for (let done = 0; done < count; done += BATCH_PIXELS) {
       const batch = Math.min(BATCH_PIXELS, count - done);
       lcms.HEAPU8.set(pixels.subarray(done * channels, (done + batch) * channels), from);
@@ -67,7 +70,8 @@ function withAlpha(rgb: Uint8Array, source: Uint8Array, channels: number): Uint8
 
 /** The same picture in sRGB. A profile that cannot be used is ignored, as viewers do. */
 export async function toSrgb(raster: Raster): Promise<Raster> {
-  const lcms = await importLcms(), { channels, icc } = raster;
+  const lcms = await importLcms();
+  const { channels, icc } = raster;
   function* strips(): Generator<Uint8Array> {
     using transform = openTransform(lcms, icc!, channels);
     for (const strip of raster.strips) {

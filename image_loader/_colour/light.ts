@@ -12,9 +12,9 @@ function uncompress(value: number): number {
 /** The levels for a CIELAB colour that is relative to sRGB's white. */
 export function levelsOfLab(lightness: number, a: number, b: number): number[] {
   const middle = (lightness + 16) / 116;
-  const x = 0.9505 * uncompress(middle + a / 500),
-    y = uncompress(middle),
-    z = 1.089 * uncompress(middle - b / 200);
+  const x = 0.9505 * uncompress(middle + a / 500);
+  const y = uncompress(middle);
+  const z = 1.089 * uncompress(middle - b / 200);
   return [
     levelOf(3.2406 * x - 1.5372 * y - 0.4986 * z),
     levelOf(-0.9689 * x + 1.8758 * y + 0.0415 * z),

@@ -8,9 +8,11 @@ export function placeOnCanvas(
   { width, height }: { width: number; height: number },
 ): Raster {
   if (left === 0 && top === 0 && frame.width === width && frame.height === height) return frame;
-  const { channels } = frame, step = channels === 1 ? 0 : 1;
+  const { channels } = frame;
+  const step = channels === 1 ? 0 : 1;
   function* rows(): Generator<Uint8Array> {
-    const clear = new Uint8Array(4 * width), row = clear.slice();
+    const clear = new Uint8Array(4 * width);
+    const row = clear.slice();
     let y = 0;
     for (; y < Math.min(top, height); y++) yield clear;
     for (const strip of frame.strips) {
@@ -20,7 +22,8 @@ export function placeOnCanvas(
         start += frame.width * channels, y++
       ) {
         for (let x = 0; x < Math.min(frame.width, width - left); x++) {
-          const from = start + x * channels, to = 4 * (left + x);
+          const from = start + x * channels;
+          const to = 4 * (left + x);
           for (let i = 0; i < 3; i++) row[to + i] = strip[from + i * step];
           row[to + 3] = channels === 4 ? strip[from + 3] : 255;
         }

@@ -20,13 +20,15 @@ function* readRows(
   // A pixel is three mantissas and a shared exponent. Light above 1 is clipped to white.
   const levels = new Uint8ClampedArray(2 ** 16)
     .map((_, i) => i >> 8 && levelOf((i & 255) * 2 ** ((i >> 8) - 136)));
-  const rgbe = new Uint8Array(4 * width), row = new Uint8Array(3 * width);
+  const rgbe = new Uint8Array(4 * width);
+  const row = new Uint8Array(3 * width);
   for (let y = 0; y < height; y++) {
     if (bytes[at] === 2 && bytes[at + 1] === 2 && (bytes[at + 2] << 8 | bytes[at + 3]) === width) {
       at += 4;
       for (let channel = 0; channel < 4; channel++) {
         for (let x = 0; x < width;) {
-          const code = next(), repeated = code > 128 ? next() : undefined;
+          const code = next();
+          const repeated = code > 128 ? next() : undefined;
           const end = x + (code > 128 ? code - 128 : code);
           if (end > width || end === x) throw damaged("the picture data is corrupt");
           for (; x < end; x++) rgbe[4 * x + channel] = repeated ?? next();
@@ -48,7 +50,9 @@ export function openHdr(bytes: Uint8Array): ImageFile {
   if (text.slice(0, size.index).includes("FORMAT=32-bit_rle_xyze")) {
     throw new ImageError("unsupported", "HDR", "it holds XYZ colours instead of RGB");
   }
-  const height = Number(size[2]), width = Number(size[4]), start = size.index + size[0].length;
+  const height = Number(size[2]);
+  const width = Number(size[4]);
+  const start = size.index + size[0].length;
   return {
     width,
     height,

@@ -6,10 +6,12 @@ import { openPng } from "./png/png.ts";
 
 /** Opens an icon's largest entry; of equal ones, that with the most colours. */
 export function openIco(bytes: Uint8Array): ImageFile | Promise<ImageFile> {
-  const view = dataView(bytes), count = view.getUint16(4, true);
+  const view = dataView(bytes);
+  const count = view.getUint16(4, true);
   if (bytes.length < 6 + 16 * count) throw new ImageError("damaged", "ICO", TRUNCATED);
   const entries = Array.from({ length: count }, (_, i) => {
-    const at = 6 + 16 * i, data = bytes.subarray(view.getUint32(at + 12, true));
+    const at = 6 + 16 * i;
+    const data = bytes.subarray(view.getUint32(at + 12, true));
     // The directory cannot state a side above 256, and its depths are often zero.
     const isPng = hasSignature(data, "\x89PNG") && data.length >= 24;
     const area = isPng

@@ -41,7 +41,8 @@ function decode(
 
 /** Opens a JPEG. */
 export function openJpeg(bytes: Uint8Array): ImageFile {
-  const header = readHeader(bytes), { frame, metadata, progressive, unsupported } = header;
+  const header = readHeader(bytes);
+  const { frame, metadata, progressive, unsupported } = header;
   return {
     width: frame.width,
     height: frame.height,

@@ -65,7 +65,8 @@ async function read(
   range?.forEach((value, i) =>
     settings.setDefine(`quantum:${i ? "maximum" : "minimum"}`, String(value))
   );
-  const image = magick.MagickImage.create(), losses: string[] = [];
+  const image = magick.MagickImage.create();
+  const losses: string[] = [];
   image.onWarning = ({ error }) => {
     if (how === "read" && LOSS.test(error.message)) losses.push(error.message);
   };
@@ -89,7 +90,8 @@ function densityOf({ density: { x, y, units } }: Image, magick: Magick): Density
 
 function* stripsOf(image: Image, channels: string): Generator<Uint8Array> {
   try {
-    const { width, height } = image, step = Math.ceil(STRIP_BYTES / width / channels.length);
+    const { width, height } = image;
+    const step = Math.ceil(STRIP_BYTES / width / channels.length);
     for (let y = 0; y < height; y += step) {
       const rows = Math.min(step, height - y);
       yield image.getPixels((pixels) => pixels.toByteArray(0, y, width, rows, channels))!;
@@ -100,7 +102,8 @@ function* stripsOf(image: Image, channels: string): Generator<Uint8Array> {
 }
 
 function rasterOf(image: Image, magick: Magick, icc?: Uint8Array): Raster | Promise<Raster> {
-  const { ColorSpace } = magick, { width, height, hasAlpha, colorSpace } = image;
+  const { ColorSpace } = magick;
+  const { width, height, hasAlpha, colorSpace } = image;
   if (colorSpace === ColorSpace.CMYK) {
     const strips = stripsOf(image, hasAlpha ? "CMYKA" : "CMYK");
     return inksToSrgb({ width, height, channels: 4, strips, icc }, hasAlpha);
@@ -129,14 +132,16 @@ export async function openWithMagick(
   coder: Coder,
   { fallbackProfile, range }: MagickOptions = {},
 ): Promise<ImageFile> {
-  const magick = await loadMagick(), header = await read(magick, bytes, coder, "ping");
+  const magick = await loadMagick();
+  const header = await read(magick, bytes, coder, "ping");
   const profilesOf = (image: Image): ImageFile["metadata"] => {
     const [exif, xmp, icc] = ["exif", "xmp", "icc"].map((name) =>
       image.getProfile(name)?.data.slice()
     );
     return { exif, xmp, icc: icc ?? fallbackProfile, density: densityOf(image, magick) };
   };
-  const { page } = header, isOnCanvas = coder === "GIF";
+  const { page } = header;
+  const isOnCanvas = coder === "GIF";
   const file: ImageFile = {
     // As browsers do, this widens a GIF's screen to hold its first frame.
     width: isOnCanvas ? Math.max(page.width, page.x + header.width) : header.width,

@@ -18,7 +18,8 @@ function unblend(rgba: Uint8Array, matte: number): Uint8Array {
 /** Whether no pixel is darker than blending with white could leave it. */
 function fitsWhite(rgba: Uint8Array): boolean {
   for (let at = 0; at < rgba.length; at += 4) {
-    const darkest = Math.min(rgba[at], rgba[at + 1], rgba[at + 2]), alpha = rgba[at + 3];
+    const darkest = Math.min(rgba[at], rgba[at + 1], rgba[at + 2]);
+    const alpha = rgba[at + 3];
     if (alpha > 0 && darkest + alpha + TOLERANCE < 255) return false;
   }
   return true;

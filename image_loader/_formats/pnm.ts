@@ -2,7 +2,11 @@
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 
-const HASH = 35, NEWLINE = 10, RETURN = 13, SPACE = 32, ZERO = 48;
+const HASH = 35;
+const NEWLINE = 10;
+const RETURN = 13;
+const SPACE = 32;
+const ZERO = 48;
 
 function damaged(reason: string): ImageError {
   return new ImageError("damaged", "PNM", reason);
@@ -10,17 +14,24 @@ function damaged(reason: string): ImageError {
 
 /** Reads decimal numbers, skipping white space and comments. */
 class NumberReader {
-  constructor(private readonly bytes: Uint8Array, public offset: number) {}
+  readonly #bytes: Uint8Array;
+  readonly offset: number;
+
+  constructor(bytes: Uint8Array, offset: number) {
+    this.#bytes = bytes;
+    this.offset = offset;
+  }
 
   next(mostDigits = 10): number {
-    const { bytes } = this;
+    const bytes = this.#bytes;
     for (let inComment = false;; this.offset++) {
       const byte = bytes[this.offset];
       if (byte === undefined) throw damaged(TRUNCATED);
       inComment = byte === HASH || inComment && byte !== NEWLINE && byte !== RETURN;
       if (!inComment && byte > SPACE) break;
     }
-    let value = 0, digits = 0;
+    let value = 0;
+    let digits = 0;
     for (
       ;
       digits < mostDigits && bytes[this.offset] >= ZERO && bytes[this.offset] < ZERO + 10;
@@ -50,7 +61,9 @@ function readHeader(bytes: Uint8Array, kind: number): Header {
     if (!end) throw damaged("the header is malformed");
     return { width, height, samples, maximum, start: end.index + end[0].length };
   }
-  const reader = new NumberReader(bytes, 2), width = reader.next(), height = reader.next();
+  const reader = new NumberReader(bytes, 2);
+  const width = reader.next();
+  const height = reader.next();
   const maximum = kind % 3 === 1 ? 1 : reader.next();
   // One byte ends the header; but a header written on Windows ends every line with two.
   const isWindows = bytes[2] === RETURN && bytes[reader.offset] === RETURN &&
@@ -65,10 +78,12 @@ function readHeader(bytes: Uint8Array, kind: number): Header {
 }
 
 function* readRows(bytes: Uint8Array, kind: number, header: Header): Generator<Uint8Array> {
-  const { width, height, samples, maximum, start } = header, length = width * samples;
+  const { width, height, samples, maximum, start } = header;
+  const length = width * samples;
   const stride = kind === 4 ? Math.ceil(width / 8) : length * (maximum > 255 ? 2 : 1);
   if (kind >= 4 && start + stride * height > bytes.length) throw damaged(TRUNCATED);
-  const reader = new NumberReader(bytes, start), row = new Uint8Array(length);
+  const reader = new NumberReader(bytes, start);
+  const row = new Uint8Array(length);
   const sampleAt = (line: Uint8Array, i: number): number => {
     if (kind === 1) return 1 - reader.next(1);
     if (kind < 4) return reader.next();
@@ -91,7 +106,8 @@ function* readRows(bytes: Uint8Array, kind: number, header: Header): Generator<U
 
 /** Opens a PBM, PGM, PPM or PAM. */
 export function openPnm(bytes: Uint8Array): ImageFile {
-  const kind = bytes[1] - ZERO, header = readHeader(bytes, kind);
+  const kind = bytes[1] - ZERO;
+  const header = readHeader(bytes, kind);
   const { width, height, samples, maximum } = header;
   if (maximum < 1 || maximum > 65535 || samples < 1 || samples > 4) {
     throw damaged("the header is malformed");

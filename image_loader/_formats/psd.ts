@@ -4,11 +4,13 @@ import { ImageError, TRUNCATED } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
 import { withoutWhiteMatte } from "./matte.ts";
 
-const RAW = 0, RUN_LENGTH = 1;
+const RAW = 0;
+const RUN_LENGTH = 1;
 
 /** Whether the merged picture, which comes last, is all there. */
 function isWhole(bytes: Uint8Array): boolean {
-  const view = dataView(bytes), isLarge = bytes[5] === 2;
+  const view = dataView(bytes);
+  const isLarge = bytes[5] === 2;
   let at = 26;
   const take = (size: number): number =>
     bytes.subarray(at, at += size).reduce((sum, byte) => 256 * sum + byte, 0);

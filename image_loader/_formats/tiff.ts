@@ -7,21 +7,25 @@ import type { ImageFile, Raster } from "../decoder.ts";
 import { ImageError } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
 
-const RGB = 2, CIELAB = 8, FLOAT = 3;
+const RGB = 2;
+const CIELAB = 8;
+const FLOAT = 3;
 
 /**
  * ImageMagick clips floats to 0..1, which ruins Lab. So it is given the file as RGB, once for each
  * range that its channels have.
  */
 async function decodeFloatLab(bytes: Uint8Array): Promise<Raster> {
-  const copy = new Uint8Array(bytes), reader = TiffReader.open(copy)!;
+  const copy = new Uint8Array(bytes);
+  const reader = TiffReader.open(copy)!;
   reader.setNumber(reader.directories(1)[0], Tag.colourModel, RGB);
   const read = async (range: [number, number]): Promise<Raster> =>
     (await openWithMagick(copy, "TIFF", { range })).decode({});
-  const raster = await read([0, 100]),
-    data = joinStrips(raster),
-    colours = joinStrips(await read([-128, 127]));
-  const levels = new Uint8ClampedArray(data.buffer), { channels } = raster;
+  const raster = await read([0, 100]);
+  const data = joinStrips(raster);
+  const colours = joinStrips(await read([-128, 127]));
+  const levels = new Uint8ClampedArray(data.buffer);
+  const { channels } = raster;
   const alphas = channels === 4 ? joinStrips(await read([0, 255])) : undefined;
   for (let at = 0; at < data.length; at += channels) {
     levels.set(levelsOfLab(data[at] / 2.55, colours[at + 1] - 128, colours[at + 2] - 128), at);
@@ -32,7 +36,8 @@ async function decodeFloatLab(bytes: Uint8Array): Promise<Raster> {
 
 /** Opens the first page of a TIFF or BigTIFF. */
 export async function openTiff(bytes: Uint8Array): Promise<ImageFile> {
-  const reader = TiffReader.open(bytes), directories = reader?.directories() ?? [];
+  const reader = TiffReader.open(bytes);
+  const directories = reader?.directories() ?? [];
   const [isPreview, ...others] = directories.map((d) =>
     (reader!.number(d, Tag.subfileType) ?? 0) & 1
   );

@@ -9,7 +9,8 @@ function readChunks(bytes: Uint8Array): Map<string, Uint8Array> {
   const chunks = new Map<string, Uint8Array>();
   for (let at = 0; at + 8 <= bytes.length && chunks.size < 64;) {
     const type = String.fromCharCode(...bytes.subarray(at, at + 4));
-    const size = dataView(bytes).getUint32(at + 4, true), end = at + 8 + size;
+    const size = dataView(bytes).getUint32(at + 4, true);
+    const end = at + 8 + size;
     if (end > bytes.length) break;
     if (!chunks.has(type)) chunks.set(type, bytes.subarray(at + 8, end));
     at = end + size % 2;
@@ -38,14 +39,16 @@ function uint24(bytes: Uint8Array, at: number): number {
 function stillOf(
   chunks: Map<string, Uint8Array>,
 ): { width: number; height: number; file: ArrayBuffer } {
-  const lossless = chunks.get("VP8L"),
-    data = lossless ?? chunks.get("VP8 "),
-    alpha = chunks.get("ALPH");
+  const lossless = chunks.get("VP8L");
+  const data = lossless ?? chunks.get("VP8 ");
+  const alpha = chunks.get("ALPH");
   if (!data || data.length < (lossless ? 5 : 10)) {
     throw new ImageError("damaged", "WebP", TRUNCATED);
   }
-  const size = dataView(data).getUint32(lossless ? 1 : 6, true), least = lossless ? 1 : 0;
-  const width = (size & 0x3fff) + least, height = (size >> (lossless ? 14 : 16) & 0x3fff) + least;
+  const size = dataView(data).getUint32(lossless ? 1 : 6, true);
+  const least = lossless ? 1 : 0;
+  const width = (size & 0x3fff) + least;
+  const height = (size >> (lossless ? 14 : 16) & 0x3fff) + least;
   const withAlpha = [0x10, 0, 0, 0, ...littleEndian(width - 1, 3), ...littleEndian(height - 1, 3)];
   const body = concatBytes([
     latin1("WEBP"),
@@ -57,10 +60,11 @@ function stillOf(
 
 /** Opens a WebP, or the first frame of an animated one. */
 export function openWebp(bytes: Uint8Array): ImageFile {
-  const chunks = readChunks(bytes.subarray(12)),
-    frame = chunks.get("ANMF"),
-    canvas = chunks.get("VP8X");
-  const still = stillOf(frame ? readChunks(frame.subarray(16)) : chunks), icc = chunks.get("ICCP");
+  const chunks = readChunks(bytes.subarray(12));
+  const frame = chunks.get("ANMF");
+  const canvas = chunks.get("VP8X");
+  const still = stillOf(frame ? readChunks(frame.subarray(16)) : chunks);
+  const icc = chunks.get("ICCP");
   const [left, top] = [0, 3].map((at) => frame ? 2 * uint24(frame, at) : 0);
   const [canvasWidth, canvasHeight] = [4, 7].map((at) =>
     frame && canvas ? uint24(canvas, at) + 1 : 0

@@ -4,7 +4,10 @@ import { METADATA_LIMITS, SIGNATURES } from "../../jpeg/internal.ts";
 import type { Density } from "../../jpeg/mod.ts";
 import { type Directory, type Entry, Tag, TiffReader } from "./tiff_reader.ts";
 
-const SHORT = 3, LONG = 4, SRGB = 1, CENTIMETRES = 3;
+const SHORT = 3;
+const LONG = 4;
+const SRGB = 1;
+const CENTIMETRES = 3;
 /** The first directory's tags that describe the picture, rather than how a TIFF stores it. */
 const DESCRIPTIVE = [
   269,
@@ -39,7 +42,8 @@ export function trimExif(block: Uint8Array | undefined): Uint8Array | undefined 
 
 /** What a block says about showing its picture. */
 export function readExif(exif: Uint8Array | undefined): { orientation: number; density?: Density } {
-  const reader = exif && TiffReader.open(exif), [first] = reader?.directories(1) ?? [];
+  const reader = exif && TiffReader.open(exif);
+  const [first] = reader?.directories(1) ?? [];
   const [orientation = 1, x, y, unit] = [
     Tag.orientation,
     Tag.xResolution,
@@ -61,7 +65,8 @@ type Tags = [number, Entry | Tags][];
 function serialise(root: Tags, littleEndian: boolean): Uint8Array {
   const sizeOf = (tags: Tags): number =>
     tags.reduce((sum, [, v]) => sum + 12 + (Array.isArray(v) ? sizeOf(v) : v.data.length + 1), 6);
-  const bytes = new Uint8Array(8 + sizeOf(root)), view = dataView(bytes);
+  const bytes = new Uint8Array(8 + sizeOf(root));
+  const view = dataView(bytes);
   bytes.set(littleEndian ? [73, 73, 42, 0, 8, 0, 0, 0] : [77, 77, 0, 42, 0, 0, 0, 8]);
   let end = 8;
   const write = (tags: Tags): void => {
@@ -91,7 +96,8 @@ function serialise(root: Tags, littleEndian: boolean): Uint8Array {
 
 /** A new block with the descriptive tags of a TIFF or EXIF block. The largest go until it fits. */
 export function rebuildExif(tiff: Uint8Array): Uint8Array | undefined {
-  const reader = TiffReader.open(tiff), [first] = reader?.directories(1) ?? [];
+  const reader = TiffReader.open(tiff);
+  const [first] = reader?.directories(1) ?? [];
   if (!reader || !first) return undefined;
   const movable = (directory?: Directory): [number, Entry][] =>
     [...directory?.entries ?? []].filter(([tag, { type }]) =>
@@ -138,7 +144,8 @@ export interface PictureChange {
  */
 export function updateExif(exif: Uint8Array, change: PictureChange): Uint8Array | undefined {
   let bytes: Uint8Array = new Uint8Array(exif);
-  const reader = TiffReader.open(bytes), [first, thumbnail] = reader?.directories(2) ?? [];
+  const reader = TiffReader.open(bytes);
+  const [first, thumbnail] = reader?.directories(2) ?? [];
   if (!reader || !first) return undefined;
   const details = reader.child(first, Tag.exifDirectory);
   reader.setNumber(first, Tag.orientation, 1);

@@ -27,7 +27,8 @@ export const Tag = {
 const RATIONAL = 5;
 /** Bytes per value, by type. */
 const TYPE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
-const MOST_DIRECTORIES = 4096, MOST_ENTRIES = 1024;
+const MOST_DIRECTORIES = 4096;
+const MOST_ENTRIES = 1024;
 
 /** A tag's values. */
 export interface Entry {
@@ -46,11 +47,19 @@ export interface Directory {
 
 /** Reads directories, in either byte order and either offset size. */
 export class TiffReader {
+  readonly bytes: Uint8Array;
+  readonly littleEndian: boolean;
+  readonly #offsetSize: 4 | 8;
+
   private constructor(
-    readonly bytes: Uint8Array,
-    readonly littleEndian: boolean,
-    private readonly offsetSize: 4 | 8,
-  ) {}
+    bytes: Uint8Array,
+    littleEndian: boolean,
+    offsetSize: 4 | 8,
+  ) {
+    this.bytes = bytes;
+    this.littleEndian = littleEndian;
+    this.#offsetSize = offsetSize;
+  }
 
   /** A reader, if `bytes` start with a TIFF header. */
   static open(bytes: Uint8Array): TiffReader | undefined {
@@ -63,7 +72,7 @@ export class TiffReader {
   /** The chain of top-level directories: a TIFF's pages, or an EXIF block's picture and thumbnail. */
   directories(most = MOST_DIRECTORIES): Directory[] {
     const found = new Map<number, Directory>();
-    let offset = this.#integer(this.bytes.subarray(this.offsetSize, 2 * this.offsetSize));
+    let offset = this.#integer(this.bytes.subarray(this.#offsetSize, 2 * this.#offsetSize));
     while (!found.has(offset) && found.size < most) {
       const directory = this.#directoryAt(offset);
       if (!directory) break;
@@ -89,7 +98,8 @@ export class TiffReader {
 
   /** Overwrites an integer tag, if it is there. */
   setNumber(directory: Directory | undefined, tag: number, value: number): void {
-    const entry = directory?.entries.get(tag), size = TYPE_SIZES[entry?.type ?? 0];
+    const entry = directory?.entries.get(tag);
+    const size = TYPE_SIZES[entry?.type ?? 0];
     if (size === 2) dataView(entry!.data).setUint16(0, value, this.littleEndian);
     if (size === 4) dataView(entry!.data).setUint32(0, value, this.littleEndian);
   }
@@ -100,16 +110,18 @@ export class TiffReader {
   }
 
   #directoryAt(offset: number): Directory | undefined {
-    const { bytes, offsetSize } = this;
+    const { bytes } = this;
+    const offsetSize = this.#offsetSize;
     if (!Number.isInteger(offset) || offset < 8 || offset + 2 > bytes.length) return undefined;
     let at = offset;
     const take = (size: number): Uint8Array => bytes.subarray(at, at += size);
-    const length = this.#integer(take(offsetSize === 4 ? 2 : 8)),
-      entries = new Map<number, Entry>();
+    const length = this.#integer(take(offsetSize === 4 ? 2 : 8));
+    const entries = new Map<number, Entry>();
     if (length > MOST_ENTRIES) return undefined;
     for (let i = 0; i < length; i++) {
       const [tag, type, count] = [2, 2, offsetSize].map((size) => this.#integer(take(size)));
-      const field = take(offsetSize), size = count * (TYPE_SIZES[type] ?? 0);
+      const field = take(offsetSize);
+      const size = count * (TYPE_SIZES[type] ?? 0);
       const data = (size > offsetSize ? bytes.subarray(this.#integer(field)) : field).subarray(
         0,
         size,

@@ -41,7 +41,9 @@ export function* decodeStrips(
   onProgress?: () => void,
 ): Generator<Uint8Array> {
   using arena = new Arena(module, outOfMemory);
-  const { frame } = header, reader = startReading(arena, bytes, header), scan = reader.nextScan();
+  const { frame } = header;
+  const reader = startReading(arena, bytes, header);
+  const scan = reader.nextScan();
   if (!header.progressive && scan?.components.length === frame.components.length) {
     const reconstructor = new Reconstructor(arena, header, how);
     const row = arena.allocate(frame.rowBytes);

@@ -38,24 +38,32 @@ export class Reconstructor {
   readonly #strip: number;
   #mcuRows = 0;
   #y = 0;
+  readonly #arena: Arena<Kernels>;
+  readonly #header: JpegHeader;
+  readonly #how: Reconstruction;
 
   constructor(
-    private readonly arena: Arena<Kernels>,
-    private readonly header: JpegHeader,
-    private readonly how: Reconstruction,
+    arena: Arena<Kernels>,
+    header: JpegHeader,
+    how: Reconstruction,
   ) {
+    this.#arena = arena;
+    this.#header = header;
+    this.#how = how;
     const { frame } = header;
     this.#width = Math.ceil(frame.width / how.shrink);
     this.#height = Math.ceil(frame.height / how.shrink);
     this.#planes = frame.components.map(({ across, down, steps }) => {
       let size = 8 / how.shrink;
-      let stretchX = frame.mcuWidth / 8 / across, stretchY = frame.mcuHeight / 8 / down;
+      let stretchX = frame.mcuWidth / 8 / across;
+      let stretchY = frame.mcuHeight / 8 / down;
       // Shrinking chroma less is better than shrinking it and stretching it again.
       for (; size < 8 && stretchX % 2 === 0 && stretchY % 2 === 0; size *= 2) {
         stretchX /= 2;
         stretchY /= 2;
       }
-      const stride = frame.mcusAcross * across * size + 48, ringRows = 2 * down * size;
+      const stride = frame.mcusAcross * across * size + 48;
+      const ringRows = 2 * down * size;
       return {
         address: arena.allocate(stride * ringRows),
         stride,
@@ -74,23 +82,25 @@ export class Reconstructor {
 
   /** Takes the next row of MCUs, and returns the pixel rows that it completes. */
   push(blocks: number): Uint8Array {
-    const { frame } = this.header, mcuRow = this.#mcuRows++;
+    const { frame } = this.#header;
+    const mcuRow = this.#mcuRows++;
     frame.components.forEach(({ across, down }, index) => {
-      const plane = this.#planes[index], { steps, stride, size } = plane;
+      const plane = this.#planes[index];
+      const { steps, stride, size } = plane;
       for (let y = 0; y < down; y++) {
         const first = blocks + frame.offsetOf(index) + y * across * BLOCK_BYTES;
         const to = this.#rowOf(plane, (mcuRow * down + y) * size);
         const { mcusAcross, mcuBytes } = frame;
-        this.arena.kernels.invertRow(first, across, mcusAcross, mcuBytes, steps, to, stride, size);
+        this.#arena.kernels.invertRow(first, across, mcusAcross, mcuBytes, steps, to, stride, size);
       }
     });
     // The last row waits for the next MCUs, with which it may be blended.
     const end = this.#mcuRows === frame.mcusDown
       ? this.#height
-      : this.#mcuRows * frame.mcuHeight / this.how.shrink - 1;
+      : this.#mcuRows * frame.mcuHeight / this.#how.shrink - 1;
     let to = this.#strip;
     for (; this.#y < end; this.#y++, to += this.#width * this.#planes.length) this.#joinRow(to);
-    return this.arena.bytes.subarray(this.#strip, to);
+    return this.#arena.bytes.subarray(this.#strip, to);
   }
 
   #rowOf(plane: Plane, y: number): number {
@@ -99,10 +109,13 @@ export class Reconstructor {
 
   /** The address of a component's samples for the current row, at full width. */
   #fullRow(plane: Plane): number {
-    const { kernels } = this.arena, { stretchX, stretchY, width, stretched } = plane;
-    const y = Math.floor(this.#y / stretchY), near = this.#rowOf(plane, y), lower = this.#y & 1;
+    const { kernels } = this.#arena;
+    const { stretchX, stretchY, width, stretched } = plane;
+    const y = Math.floor(this.#y / stretchY);
+    const near = this.#rowOf(plane, y);
+    const lower = this.#y & 1;
     if (stretchX * stretchY === 1) return near;
-    const isSmooth = this.how.smooth && this.how.shrink < 8 && stretchY <= 2 &&
+    const isSmooth = this.#how.smooth && this.#how.shrink < 8 && stretchY <= 2 &&
       (stretchX === 1 || stretchX === 2 && width > 2);
     if (!isSmooth) {
       if (stretchX === 1) return near;
@@ -117,10 +130,13 @@ export class Reconstructor {
   }
 
   #joinRow(to: number): void {
-    const { kernels, bytes } = this.arena, { colour } = this.header, width = this.#width;
-    const planes = this.#planes, first = this.#fullRow(planes[0]);
+    const { kernels, bytes } = this.#arena;
+    const { colour } = this.#header;
+    const width = this.#width;
+    const planes = this.#planes;
+    const first = this.#fullRow(planes[0]);
     if (colour === "grey") return void bytes.copyWithin(to, first, first + width);
-    const converts = colour === "ycck" || colour === "ycbcr" && !this.how.raw;
+    const converts = colour === "ycck" || colour === "ycbcr" && !this.#how.raw;
     const join = converts ? kernels.ycbcrToRgb : kernels.interleave;
     join(first, this.#fullRow(planes[1]), this.#fullRow(planes[2]), width, to);
     if (planes.length === 4) kernels.addBlack(to, this.#fullRow(planes[3]), width, +converts);

@@ -32,12 +32,16 @@ export class ScanReader {
   #restartInterval = 0;
   #scanCount = 0;
   #selectors: number[] = [];
+  readonly #arena: Arena<Kernels>;
+  readonly #header: JpegHeader;
 
   constructor(
-    private readonly arena: Arena<Kernels>,
+    arena: Arena<Kernels>,
     bytes: Uint8Array,
-    private readonly header: JpegHeader,
+    header: JpegHeader,
   ) {
+    this.#arena = arena;
+    this.#header = header;
     this.#bytes = withoutZeroTail(bytes);
     this.#file = arena.copyIn(this.#bytes);
     const bitsBytes = this.#bytes.length + OVERRUN_BYTES;
@@ -74,10 +78,14 @@ export class ScanReader {
 
   /** Reads a scan, yielding after each row. `blocksAt` places an offset into the frame's blocks. */
   *readScan(scan: Scan, blocksAt: (offset: number) => number): Generator<void> {
-    const { kernels } = this.arena, { frame } = this.header;
-    const grid = frame.gridOf(scan.components), planBytes = this.#writePlan(scan, grid.blocks);
+    const { kernels } = this.#arena;
+    const { frame } = this.#header;
+    const grid = frame.gridOf(scan.components);
+    const planBytes = this.#writePlan(scan, grid.blocks);
     const interval = this.#restartInterval || Infinity;
-    let untilRestart = interval, restarts = 0, start = this.#loadSegment();
+    let untilRestart = interval;
+    let restarts = 0;
+    let start = this.#loadSegment();
     for (let y = 0; y < grid.rows; y++) {
       const row = blocksAt(grid.rowOffset(y));
       for (let x = 0; x < grid.columns;) {
@@ -104,7 +112,9 @@ export class ScanReader {
   }
 
   #loadSegment(): number {
-    const start = this.#offset, file = this.#file, { kernels } = this.arena;
+    const start = this.#offset;
+    const file = this.#file;
+    const { kernels } = this.#arena;
     const stop = kernels.loadSegment(file + start, file + this.#bytes.length, this.#bitsTop);
     this.#offset = (stop >>> 0) - file;
     kernels.resetScanState();
@@ -122,7 +132,8 @@ export class ScanReader {
 
   /** Cameras pad scans a little. Much unread data means that the reader lost its place. */
   #checkLeftovers(start: number): void {
-    const end = this.#offset, unread = Math.floor(this.arena.kernels.bitsLeft() / 8);
+    const end = this.#offset;
+    const unread = Math.floor(this.#arena.kernels.bitsLeft() / 8);
     const isMuch = unread > 512 && unread > (end - start) / 50;
     if (!isMuch || this.#bytes[end + 1] !== Marker.endOfImage) return;
     const isPadding = new Set(this.#bytes.subarray(end - 256, end)).size <= 2;
@@ -131,7 +142,8 @@ export class ScanReader {
 
   #readSteps(payload: Uint8Array): void {
     for (let at = 0; at < payload.length;) {
-      const id = payload[at] & 15, size = payload[at++] >> 4 ? 2 : 1;
+      const id = payload[at] & 15;
+      const size = payload[at++] >> 4 ? 2 : 1;
       if (at + 64 * size > payload.length) throw damaged("a quantisation table is cut short");
       const step = (): number => size === 2 ? payload[at++] << 8 | payload[at++] : payload[at++];
       this.#steps.set(id, Array.from({ length: 64 }, step));
@@ -149,7 +161,8 @@ export class ScanReader {
   }
 
   #readScanHeader(payload: Uint8Array): Scan {
-    const { frame, tableIds, progressive } = this.header, count = payload[0];
+    const { frame, tableIds, progressive } = this.#header;
+    const count = payload[0];
     if (++this.#scanCount > MOST_SCANS) throw damaged(`it has more than ${MOST_SCANS} scans`);
     if (!count || payload.length < 4 + 2 * count) throw damaged("a scan header is malformed");
     const components: number[] = [];
@@ -167,7 +180,8 @@ export class ScanReader {
     if (progressive && (!isBand || (bits & 15) > 13)) throw damaged("a scan header is malformed");
 
     for (const index of components) {
-      const component = frame.components[index], steps = this.#steps.get(tableIds[index]);
+      const component = frame.components[index];
+      const steps = this.#steps.get(tableIds[index]);
       if (!steps) throw damaged("a quantisation table is missing");
       if (component.steps.length === 0) component.steps = steps;
       this.#missingBits[index].fill(bits & 15, first, last + 1);
@@ -177,7 +191,8 @@ export class ScanReader {
 
   /** Tells the kernel the place and the tables of each block of a unit. */
   #writePlan(scan: Scan, blocks: { offset: number; component: number }[]): number {
-    const { arena } = this, tableBytes = Number(arena.kernels.TABLE_BYTES);
+    const arena = this.#arena;
+    const tableBytes = Number(arena.kernels.TABLE_BYTES);
     const build = (component: number, kind: 0 | 1): number => {
       const table = this.#tableMemory + (2 * component + kind) * tableBytes;
       const source = this.#huffman.get(
@@ -185,7 +200,8 @@ export class ScanReader {
       );
       if (!source) throw damaged("a Huffman table is missing");
       // The bit buffer is free between scans.
-      const copy = this.#bitsTop - 512, withValues = kind === 1 && scan.first === 0;
+      const copy = this.#bitsTop - 512;
+      const withValues = kind === 1 && scan.first === 0;
       arena.write(copy, source);
       if (arena.kernels.buildTable(table, copy, +withValues)) return table;
       throw damaged("a Huffman table is malformed");

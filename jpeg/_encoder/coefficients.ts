@@ -11,16 +11,20 @@ export class Coefficients {
   /** The first luma block's measures, inside a border one block wide. */
   readonly #measures: number;
   readonly #stride: number;
+  readonly #arena: EncoderArena;
+  readonly #frame: Frame;
 
   constructor(
-    private readonly arena: EncoderArena,
-    private readonly frame: Frame,
+    arena: EncoderArena,
+    frame: Frame,
     sampler: Sampler,
   ) {
-    const { kernels } = arena,
-      { mcusAcross, mcuBytes, rowBytes, components: [{ across, down }] } = frame;
-    const stride = this.#stride = (mcusAcross * across + 2) * MEASURE_BYTES,
-      size = stride * (frame.mcusDown * down + 2);
+    this.#arena = arena;
+    this.#frame = frame;
+    const { kernels } = arena;
+    const { mcusAcross, mcuBytes, rowBytes, components: [{ across, down }] } = frame;
+    const stride = this.#stride = (mcusAcross * across + 2) * MEASURE_BYTES;
+    const size = stride * (frame.mcusDown * down + 2);
     const border = arena.allocate(size);
     // Beyond the edge, the picture is taken to be of usual busyness.
     arena.view(border, size).fill(0);
@@ -42,8 +46,9 @@ export class Coefficients {
 
   /** Writes the quantised blocks to `to`, which may be `blocks` if they are not needed again. */
   quantise(quantisations: Quantisation[], to: number): void {
-    const { mcusDown, rowBytes, components: [{ down }] } = this.frame, stride = this.#stride;
-    using quantiser = new Quantiser(this.arena, this.frame, quantisations);
+    const { mcusDown, rowBytes, components: [{ down }] } = this.#frame;
+    const stride = this.#stride;
+    using quantiser = new Quantiser(this.#arena, this.#frame, quantisations);
     for (let y = 0; y < mcusDown; y++) {
       const measures = { first: this.#measures + y * down * stride, stride };
       quantiser.quantise(this.blocks + y * rowBytes, to + y * rowBytes, measures);

@@ -73,7 +73,8 @@ export function checkMetadata(metadata: JpegMetadata): void {
     checkInteger(`density.${axis}`, Math.round(metadata.density![axis]), [1, 65535]);
   }
   for (const kind of ["exif", "xmp", "icc"] as const) {
-    const block = metadata[kind], limit = METADATA_LIMITS[kind];
+    const block = metadata[kind];
+    const limit = METADATA_LIMITS[kind];
     if (block === undefined) continue;
     if (!(block instanceof Uint8Array)) refuse("invalid_option", kind, "bytes", typeof block);
     if (block.length > limit) {
@@ -132,7 +133,8 @@ export function resolveImage(image: Pixels | PixelStrips): PixelStrips {
   if (![1, 3, 4].includes(channels)) refuse("invalid_image", "channels", "1, 3 or 4", channels);
   if ("strips" in image) return image;
 
-  const { data } = image, size = width * height * channels;
+  const { data } = image;
+  const size = width * height * channels;
   if (!(data instanceof Uint8Array || data instanceof Uint8ClampedArray)) {
     refuse("invalid_image", "data", "a Uint8Array", Object.prototype.toString.call(data));
   }

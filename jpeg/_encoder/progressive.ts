@@ -42,22 +42,33 @@ function scriptsFor(component: number): Scan[][] {
 }
 
 class ScanCoder {
+  readonly #arena: EncoderArena;
+  readonly #frame: Frame;
+  readonly #blocks: number;
+
   constructor(
-    private readonly arena: EncoderArena,
-    private readonly frame: Frame,
-    private readonly blocks: number,
-  ) {}
+    arena: EncoderArena,
+    frame: Frame,
+    blocks: number,
+  ) {
+    this.#arena = arena;
+    this.#frame = frame;
+    this.#blocks = blocks;
+  }
 
   /** The counted tokens of a scan; of every `rowStep`th row only, for an estimate. */
   tokenise(scan: Scan, restartInterval: number, rowStep = 1): ScanWriter {
-    const { arena, frame } = this, { kernels } = arena, grid = frame.gridOf(scan.components);
+    const arena = this.#arena;
+    const frame = this.#frame;
+    const { kernels } = arena;
+    const grid = frame.gridOf(scan.components);
     const plan = Uint32Array.from(
       grid.blocks.flatMap(({ offset, component }) => [offset, component]),
     );
     arena.write(Number(kernels.PLAN), plan);
     const writer = new ScanWriter(arena, restartInterval);
     for (let y = rowStep >> 1; y < grid.rows; y += rowStep) {
-      const row = this.blocks + grid.rowOffset(y);
+      const row = this.#blocks + grid.rowOffset(y);
       // deno-fmt-ignore
       writer.addRow(grid.columns, grid.blocks.length, (from, end, to) => kernels.tokeniseUnits(
         row, from, end, grid.across, frame.mcuBytes, plan.byteLength,
@@ -70,15 +81,15 @@ class ScanCoder {
 
   /** The script that gives the fewest bytes, going by a sample of rows. */
   cheapest(scripts: Scan[][], sampleBlocks: number): Scan[] {
-    const { columns, rows } = this.frame.gridOf(scripts[0][0].components);
-    const rowStep = Math.min(rows, Math.ceil(columns * rows / sampleBlocks) || 1),
-      known = new Map<string, number>();
+    const { columns, rows } = this.#frame.gridOf(scripts[0][0].components);
+    const rowStep = Math.min(rows, Math.ceil(columns * rows / sampleBlocks) || 1);
+    const known = new Map<string, number>();
     const bytesOf = (scan: Scan): number => {
       const key = JSON.stringify(scan);
       if (!known.has(key)) {
         using writer = this.tokenise(scan, 0, rowStep);
         const { tables, bits } = writer.fitTables();
-        known.set(key, rowStep * bits / 8 + scanSegments(this.frame, scan, tables).length);
+        known.set(key, rowStep * bits / 8 + scanSegments(this.#frame, scan, tables).length);
       }
       return known.get(key)!;
     };
@@ -94,7 +105,8 @@ export function* writeProgressive(
   blocks: number,
   { restartInterval, sampleBlocks }: ProgressiveOptions,
 ): Generator<Uint8Array> {
-  const coder = new ScanCoder(arena, frame, blocks), all = [...frame.components.keys()];
+  const coder = new ScanCoder(arena, frame, blocks);
+  const all = [...frame.components.keys()];
   const dc = (components: number[]): Scan => ({
     components,
     first: 0,

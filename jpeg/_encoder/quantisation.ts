@@ -50,9 +50,10 @@ function tunedStep(
   quality: number,
   changes: StepChange[],
 ): number {
-  const { curves, growth } = TUNING.steps, kind = Math.min(component, 1);
-  const frequency = FREQUENCIES[position],
-    coarseness = Math.log2(percentFor(quality) / 20);
+  const { curves, growth } = TUNING.steps;
+  const kind = Math.min(component, 1);
+  const frequency = FREQUENCIES[position];
+  const coarseness = Math.log2(percentFor(quality) / 20);
   const base = along(KNOTS, curves[component], frequency) +
     coarseness * along([0, 2, HIGHEST], growth, frequency);
   return changes.reduce(
@@ -67,8 +68,8 @@ function tunedStep(
  * bit varies; the bits of each run of zeros; then the weights of the block's measures, and costs.
  */
 function pruningTable(steps: number[], kind: number, share: number): Float32Array {
-  const { base, tilt, busy, bright } = TUNING.worth[kind],
-    { sizeClass, one, run, last } = TUNING.bits;
+  const { base, tilt, busy, bright } = TUNING.worth[kind];
+  const { sizeClass, one, run, last } = TUNING.bits;
   return Float32Array.of(
     ...steps.map((step, position) => 1 / (step * DCT_SCALE[position])),
     ...FREQUENCIES.map((frequency) => share * 2 ** (tilt * (frequency / HIGHEST - 0.25))),
@@ -85,7 +86,8 @@ export function quantisationFor(
 ): Quantisation[] {
   const share = effort === "fast" ? 0 : tunedShare(quality);
   // 4:2:2 lies half-way between the two that were tuned.
-  const part = Math.log2(lumaBlocks) / 2, { all, chroma, tilt, growth } = TUNING.subsampled;
+  const part = Math.log2(lumaBlocks) / 2;
+  const { all, chroma, tilt, growth } = TUNING.subsampled;
   const changes = [
     {
       all: part * all,
@@ -126,7 +128,8 @@ export function quantisationFor(
 export function divisionTable({ steps, deadZones }: Quantisation): Int16Array {
   const table = new Int16Array(192);
   steps.forEach((step, position) => {
-    const size = step * DCT_SCALE[position], coarse = Math.ceil(32768 / size);
+    const size = step * DCT_SCALE[position];
+    const coarse = Math.ceil(32768 / size);
     table[position] = Math.min(32767, Math.round(32768 * 32768 / size / coarse));
     table[64 + position] = coarse;
     table[128 + position] = size * (deadZones?.[position] ?? 0);

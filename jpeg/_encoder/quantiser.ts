@@ -17,12 +17,16 @@ export class Quantiser implements Disposable {
   readonly #hasDeadZones: boolean;
   /** Set if luma makes up for chroma's errors: chroma's step sizes, and room for an exact row. */
   readonly #offset?: { sizes: number; row: number };
+  readonly #arena: EncoderArena;
+  readonly #frame: Frame;
 
   constructor(
-    private readonly arena: EncoderArena,
-    private readonly frame: Frame,
+    arena: EncoderArena,
+    frame: Frame,
     quantisations: Quantisation[],
   ) {
+    this.#arena = arena;
+    this.#frame = frame;
     const [luma, ...chroma] = quantisations;
     this.#tables = frame.components.map((_, i) => ({
       division: arena.copyIn(divisionTable(quantisations[i])),
@@ -39,13 +43,16 @@ export class Quantiser implements Disposable {
 
   /** Replaces a row of samples by quantised coefficients. */
   transformAndQuantise(row: number): void {
-    const { arena: { kernels }, frame } = this, { mcusAcross, mcuBytes } = frame;
+    const { kernels } = this.#arena;
+    const frame = this.#frame;
+    const { mcusAcross, mcuBytes } = frame;
     if (this.#offset) {
       kernels.transform(row, row + frame.rowBytes, this.#offset.row);
       return this.quantise(this.#offset.row, row);
     }
     frame.components.forEach(({ across, down }, index) => {
-      const first = row + frame.offsetOf(index), { division } = this.#tables[index];
+      const first = row + frame.offsetOf(index);
+      const { division } = this.#tables[index];
       kernels.transformAndQuantise(
         first,
         across * down,
@@ -59,7 +66,9 @@ export class Quantiser implements Disposable {
 
   /** Quantises a row of coefficients, to another row or in place. Pruning needs the `measures`. */
   quantise(from: number, to: number, measures?: Measures): void {
-    const { arena, frame } = this, offset = this.#offset;
+    const arena = this.#arena;
+    const frame = this.#frame;
+    const offset = this.#offset;
     if (offset && from === to) {
       arena.bytes.copyWithin(offset.row, from, from + frame.rowBytes);
       from = offset.row;
@@ -72,19 +81,23 @@ export class Quantiser implements Disposable {
   }
 
   #quantiseComponent(index: number, from: number, to: number, measures?: Measures): void {
-    const { arena: { kernels }, frame } = this, { mcusAcross, mcuBytes, components } = frame;
-    const { across, down } = components[index], { division, pruning } = this.#tables[index];
+    const { kernels } = this.#arena;
+    const frame = this.#frame;
+    const { mcusAcross, mcuBytes, components } = frame;
+    const { across, down } = components[index];
+    const { division, pruning } = this.#tables[index];
     for (let y = 0; y < down; y++) {
       const at = frame.offsetOf(index) + y * across * BLOCK_BYTES;
       const blocks = [from + at, to + at, across, mcusAcross, mcuBytes, division] as const;
       if (pruning && measures) {
-        const { first, stride } = measures, step = MEASURE_BYTES * components[0].across / across;
+        const { first, stride } = measures;
+        const step = MEASURE_BYTES * components[0].across / across;
         kernels.quantiseAndPrune(...blocks, pruning, first + y * stride, step, stride);
       } else kernels.quantise(...blocks);
     }
   }
 
   [Symbol.dispose](): void {
-    this.arena.freeFrom(this.#tables[0].division);
+    this.#arena.freeFrom(this.#tables[0].division);
   }
 }

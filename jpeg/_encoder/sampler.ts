@@ -7,13 +7,21 @@ import type { EncoderArena } from "./kernels.ts";
 export class Sampler {
   readonly #stride: number;
   readonly #pixels: number;
+  readonly #arena: EncoderArena;
+  readonly #frame: Frame;
+  readonly #image: PixelStrips;
+  readonly #background: readonly [number, number, number];
 
   constructor(
-    private readonly arena: EncoderArena,
-    private readonly frame: Frame,
-    private readonly image: PixelStrips,
-    private readonly background: readonly [number, number, number],
+    arena: EncoderArena,
+    frame: Frame,
+    image: PixelStrips,
+    background: readonly [number, number, number],
   ) {
+    this.#arena = arena;
+    this.#frame = frame;
+    this.#image = image;
+    this.#background = background;
     // The gap keeps rows of widths such as 2048 from competing for the same cache sets.
     this.#stride = frame.mcusAcross * frame.mcuWidth * image.channels + 64;
     this.#pixels = arena.allocate(this.#stride * frame.mcuHeight);
@@ -21,7 +29,9 @@ export class Sampler {
 
   /** Samples each row of MCUs to `addressOf(row)`, and then yields that address. */
   *rows(addressOf: (row: number) => number): Generator<number> {
-    const { arena, frame, image } = this;
+    const arena = this.#arena;
+    const frame = this.#frame;
+    const image = this.#image;
     const rowBytes = image.width * image.channels;
     let y = 0;
     for (const strip of image.strips) {
@@ -34,7 +44,7 @@ export class Sampler {
         const row = this.#pixels + (gathered - 1) * this.#stride;
         arena.bytes.set(strip.subarray(offset, offset + rowBytes), row);
         if (image.channels === 4) {
-          const [red, green, blue] = this.background;
+          const [red, green, blue] = this.#background;
           arena.kernels.flatten(row, image.width, red | green << 8 | blue << 16);
         }
         if (gathered < frame.mcuHeight && y < image.height) continue;
@@ -49,8 +59,12 @@ export class Sampler {
   }
 
   #sample(rows: number, blocks: number): void {
-    const { arena: { kernels, bytes }, frame, image } = this;
-    const pixels = this.#pixels, stride = this.#stride, channels = Math.min(image.channels, 3);
+    const { kernels, bytes } = this.#arena;
+    const frame = this.#frame;
+    const image = this.#image;
+    const pixels = this.#pixels;
+    const stride = this.#stride;
+    const channels = Math.min(image.channels, 3);
     const padded = frame.mcusAcross * frame.mcuWidth * channels;
     kernels.padRows(pixels, stride, rows, image.width * channels, padded, channels);
     for (let y = rows; y < frame.mcuHeight; y++) {

@@ -21,9 +21,13 @@ export class ScanWriter implements Disposable {
   #restarts: number[] = [];
   #restartCount = 0;
   #untilRestart: number;
+  readonly #arena: EncoderArena;
+  readonly #restartInterval: number;
 
   /** Nothing else may be allocated from `arena` until the writer is disposed of. */
-  constructor(private readonly arena: EncoderArena, private readonly restartInterval: number) {
+  constructor(arena: EncoderArena, restartInterval: number) {
+    this.#arena = arena;
+    this.#restartInterval = restartInterval;
     this.#untilRestart = restartInterval || Infinity;
     this.#bits = arena.allocate(BITS_BYTES);
     this.#chunk = arena.allocate(CHUNK_BYTES + 2 * BITS_BYTES);
@@ -40,11 +44,11 @@ export class ScanWriter implements Disposable {
     tokenise: (from: number, end: number, to: number) => number,
   ): void {
     // A coefficient takes at most two tokens.
-    this.arena.extend(this.#end + units * unitBlocks * 272);
+    this.#arena.extend(this.#end + units * unitBlocks * 272);
     for (let from = 0; from < units;) {
       if (this.#untilRestart === 0) {
         this.#restarts.push(this.#end);
-        this.#untilRestart = this.restartInterval;
+        this.#untilRestart = this.#restartInterval;
         this.#forgetBlocks();
       }
       const count = Math.min(this.#untilRestart, units - from);
@@ -54,19 +58,19 @@ export class ScanWriter implements Disposable {
   }
 
   #forgetBlocks(): void {
-    this.arena.kernels.resetPredictions();
-    this.arena.kernels.endRun();
+    this.#arena.kernels.resetPredictions();
+    this.#arena.kernels.endRun();
   }
 
   /** Counts the new tokens, which is cheapest while they are in the cache. */
   count(): void {
-    this.arena.kernels.countTokens(this.#counted, this.#end);
+    this.#arena.kernels.countTokens(this.#counted, this.#end);
     this.#counted = this.#end;
   }
 
   /** The best tables for the counted tokens, and how many bits the tokens take with them. */
   fitTables(): { tables: ScanTables; bits: number } {
-    const { kernels, bytes } = this.arena;
+    const { kernels, bytes } = this.#arena;
     let bits = kernels.countSymbols();
     const [ac0, ac1, dc0, dc1] = [0, 1, 2, 3].map((index) => {
       const counts = new Uint32Array(bytes.buffer, Number(kernels.SYMBOLS) + 1024 * index, 256);
@@ -81,10 +85,10 @@ export class ScanWriter implements Disposable {
 
   /** Chooses the codes that `flush` writes. */
   useTables(tables: ScanTables): void {
-    const { kernels } = this.arena;
+    const { kernels } = this.#arena;
     if (tablesInUse.get(kernels) === tables) return;
     [...tables.ac, ...tables.dc].forEach((table, index) => {
-      if (table) this.arena.write(Number(kernels.SYMBOLS) + 1024 * index, codesOf(table));
+      if (table) this.#arena.write(Number(kernels.SYMBOLS) + 1024 * index, codesOf(table));
     });
     kernels.assignCodes(+(this.#counted > this.#tokens));
     tablesInUse.set(kernels, tables);
@@ -92,9 +96,10 @@ export class ScanWriter implements Disposable {
 
   /** Yields the bytes of the tokens so far, and forgets them. */
   *flush(isLast: boolean): Generator<Uint8Array> {
-    const { kernels, bytes } = this.arena;
+    const { kernels, bytes } = this.#arena;
     const top = this.#bits + BITS_BYTES;
-    let at = this.#tokens, to = this.#chunk;
+    let at = this.#tokens;
+    let to = this.#chunk;
     for (let next = 0; next <= this.#restarts.length;) {
       const isRestart = next < this.#restarts.length;
       const stop = isRestart ? this.#restarts[next] : this.#end;
@@ -118,6 +123,6 @@ export class ScanWriter implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    this.arena.freeFrom(this.#bits);
+    this.#arena.freeFrom(this.#bits);
   }
 }

@@ -21,7 +21,9 @@ export function* writeSequential(
   rows: Iterable<number>,
   { effort, restartInterval }: { effort: Effort; restartInterval: number },
 ): Generator<Uint8Array> {
-  const { kernels } = arena, mcuBlocks = frame.owners.length, fitTables = effort !== "fast";
+  const { kernels } = arena;
+  const mcuBlocks = frame.owners.length;
+  const fitTables = effort !== "fast";
   const components = [...frame.components.keys()];
   const scan: Scan = { components, first: 0, last: 63, shift: 0, refines: false };
   using writer = new ScanWriter(arena, restartInterval);

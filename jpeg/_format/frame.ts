@@ -42,8 +42,14 @@ export class Frame {
   readonly rowBytes: number;
   /** The size of all blocks. */
   readonly bytes: number;
+  readonly width: number;
+  readonly height: number;
+  readonly components: Component[];
 
-  constructor(readonly width: number, readonly height: number, readonly components: Component[]) {
+  constructor(width: number, height: number, components: Component[]) {
+    this.width = width;
+    this.height = height;
+    this.components = components;
     this.mcuWidth = 8 * Math.max(...components.map(({ across }) => across));
     this.mcuHeight = 8 * Math.max(...components.map(({ down }) => down));
     this.mcusAcross = Math.ceil(width / this.mcuWidth);
@@ -70,7 +76,8 @@ export class Frame {
       const rowOffset = (y: number): number => y * this.rowBytes;
       return { columns: this.mcusAcross, rows: this.mcusDown, across: 1, blocks, rowOffset };
     }
-    const [component] = components, { across, down } = this.components[component];
+    const [component] = components;
+    const { across, down } = this.components[component];
     return {
       // Blocks that only fill out an MCU are left out.
       columns: Math.ceil(this.width * across / this.mcuWidth),

@@ -92,11 +92,13 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
   }
   const frameHeader = segments.find(({ marker }) => isFrameMarker(marker));
   if (!frameHeader) throw damaged("the frame header is missing");
-  const { payload } = frameHeader, count = payload[5];
+  const { payload } = frameHeader;
+  const count = payload[5];
   if (!(count >= 1 && count <= 4) || payload.length < 6 + 3 * count) {
     throw damaged("the frame header is malformed");
   }
-  const height = dataView(payload).getUint16(1), width = dataView(payload).getUint16(3);
+  const height = dataView(payload).getUint16(1);
+  const width = dataView(payload).getUint16(3);
   if (width === 0 || height === 0) throw damaged(`the size is ${width}x${height}`);
 
   const entries = Array.from({ length: count }, (_, i) => payload.subarray(6 + 3 * i));
@@ -107,7 +109,8 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
     const [across, down] = count === 1 ? [1, 1] : factors;
     return { id, across, down, steps: [] };
   });
-  const frame = new Frame(width, height, components), tableIds = entries.map((entry) => entry[2]);
+  const frame = new Frame(width, height, components);
+  const tableIds = entries.map((entry) => entry[2]);
   return {
     frame,
     tableIds,

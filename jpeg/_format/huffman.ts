@@ -33,7 +33,8 @@ function leavesByDepth(weights: number[]): number[] {
   const leaves = weights.length;
   const nodes = [...weights];
   const parents: number[] = [];
-  let leaf = 0, joined = leaves;
+  let leaf = 0;
+  let joined = leaves;
   const takeLightest = (): number => {
     const isLeaf = leaf < leaves && (joined === nodes.length || nodes[leaf] <= nodes[joined]);
     const node = isLeaf ? leaf++ : joined++;

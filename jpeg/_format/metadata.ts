@@ -52,7 +52,8 @@ export function fileStart(
   { comment, density, exif, xmp, icc }: JpegMetadata,
   isJfif = true,
 ): Uint8Array {
-  const version = [1, 1], noThumbnail = [0, 0];
+  const version = [1, 1];
+  const noThumbnail = [0, 0];
   const resolution = density
     ? [1, ...uint16(Math.round(density.x)), ...uint16(Math.round(density.y))]
     : [0, ...uint16(1), ...uint16(1)];

@@ -8,9 +8,9 @@ import { bytesOf, makeImage, pngChunk, seeded, toPng, toPnm } from "./images.ts"
 import { sharp, sharpOf } from "./viewer.ts";
 
 const OPTIONS = { maxPixels: 2 ** 20 };
-const PHOTO = makeImage("photo", 53, 37),
-  WITH_ALPHA = makeImage("photo", 40, 21, 4),
-  GREY = makeImage("photo", 45, 19, 1);
+const PHOTO = makeImage("photo", 53, 37);
+const WITH_ALPHA = makeImage("photo", 40, 21, 4);
+const GREY = makeImage("photo", 45, 19, 1);
 const tagged = (image) =>
   sharpOf(image).withMetadata({ orientation: 6 }).withExif({
     IFD0: { Make: "Acme" },
@@ -69,8 +69,8 @@ export const SEEDS = {
 
 function mutate(file: Uint8Array, random: (below: number) => number): Uint8Array {
   // Half of all changes go to the headers.
-  const at = random(random(2) ? file.length : Math.min(file.length, 300)),
-    copy = new Uint8Array(file);
+  const at = random(random(2) ? file.length : Math.min(file.length, 300));
+  const copy = new Uint8Array(file);
   switch (random(6)) {
     case 0:
       return copy.subarray(0, at + 1);
@@ -87,15 +87,16 @@ function mutate(file: Uint8Array, random: (below: number) => number): Uint8Array
 
 /** Changes one chunk, or the rows inside it, and keeps the checksums right so that it gets further. */
 function mutateChunk(png: Uint8Array, random: (below: number) => number) {
-  const chunks = [], view = new DataView(png.buffer, png.byteOffset);
+  const chunks = [];
+  const view = new DataView(png.buffer, png.byteOffset);
   for (let at = 8; at < png.length; at += 12 + view.getUint32(at)) {
     chunks.push([
       String.fromCharCode(...png.subarray(at + 4, at + 8)),
       png.subarray(at + 8, at + 8 + view.getUint32(at)),
     ]);
   }
-  const chunk = chunks[random(chunks.length - 1)],
-    isWholeStream = chunks.filter(([type]) => type === "IDAT").length === 1;
+  const chunk = chunks[random(chunks.length - 1)];
+  const isWholeStream = chunks.filter(([type]) => type === "IDAT").length === 1;
   chunk[1] = chunk[0] === "IDAT" && isWholeStream && random(2)
     ? deflateSync(mutate(inflateSync(chunk[1]), random))
     : mutate(chunk[1], random);
@@ -117,9 +118,10 @@ export async function fuzz(
   seed: number,
   goOn: (tried: number) => boolean,
 ) {
-  const seeds = await Promise.all(SEEDS[kind]()), random = seeded(seed);
-  const noise = makeImage("noise", 80, 60),
-    stains = [toPng(noise), await sharp(toPng(noise)).jpeg({ progressive: true }).toBuffer()];
+  const seeds = await Promise.all(SEEDS[kind]());
+  const random = seeded(seed);
+  const noise = makeImage("noise", 80, 60);
+  const stains = [toPng(noise), await sharp(toPng(noise)).jpeg({ progressive: true }).toBuffer()];
   const counts = { tried: 0, loaded: 0, slowest: 0 };
   for (; goOn(counts.tried); counts.tried++) {
     let file = seeds[random(seeds.length)];

@@ -22,7 +22,9 @@ export function makeImage(
   channels = 3,
   seed = 1,
 ) {
-  const random = seeded(seed), flat = [0, 1, 2, 3].map(() => random(256)), cell = 1 + random(5);
+  const random = seeded(seed);
+  const flat = [0, 1, 2, 3].map(() => random(256));
+  const cell = 1 + random(5);
   const level = {
     noise: () => random(256),
     flat: (_x, _y, c) => flat[c],
@@ -78,7 +80,8 @@ export function pngOf(
 }
 
 export function deflateRows({ width, height, channels, data }) {
-  const stride = width * channels, rows = new Uint8Array(height * (stride + 1));
+  const stride = width * channels;
+  const rows = new Uint8Array(height * (stride + 1));
   for (let y = 0; y < height; y++) {
     rows.set(data.subarray(y * stride, (y + 1) * stride), y * (stride + 1) + 1);
   }

@@ -3,7 +3,8 @@ import { daemon, freePort } from "./sites.ts";
 
 /** A Redis that keeps nothing on disk, so that a restart loses everything. `flags` get its port. */
 export async function startRedis(flags = (port: number): unknown[] => ["--port", port]) {
-  const port = freePort(), url = `redis://127.0.0.1:${port}`;
+  const port = freePort();
+  const url = `redis://127.0.0.1:${port}`;
   const begin = () =>
     daemon("redis-server", [...flags(port), "--bind", "127.0.0.1", "--save", ""], port);
   let server = await begin();

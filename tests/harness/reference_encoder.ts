@@ -34,12 +34,18 @@ function sample(image, x: number, y: number, across: number, down: number, backg
 }
 
 function fastDct(x: number[]) {
-  const s = tabulate(4, (i) => x[i] + x[7 - i]), d = tabulate(4, (i) => x[i] - x[7 - i]);
-  const slope = s[0] - s[3], bend = times(s[1] - s[2] + slope, q15(cosine(4)));
-  const near = d[3] + d[2], far = d[1] + d[0], shared = times(near - far, q15(cosine(6)));
+  const s = tabulate(4, (i) => x[i] + x[7 - i]);
+  const d = tabulate(4, (i) => x[i] - x[7 - i]);
+  const slope = s[0] - s[3];
+  const bend = times(s[1] - s[2] + slope, q15(cosine(4)));
+  const near = d[3] + d[2];
+  const far = d[1] + d[0];
+  const shared = times(near - far, q15(cosine(6)));
   const p = times(near, q15(cosine(2) - cosine(6))) + shared;
   const q = times(far, q15(cosine(2) + cosine(6) - 1)) + far + shared;
-  const middle = times(d[2] + d[1], q15(cosine(4))), plus = d[0] + middle, minus = d[0] - middle;
+  const middle = times(d[2] + d[1], q15(cosine(4)));
+  const plus = d[0] + middle;
+  const minus = d[0] - middle;
   return [
     s[0] + s[1] + s[2] + s[3],
     plus + q,
@@ -67,8 +73,10 @@ export function transform(samples: number[]) {
 
 /** The shares of Cb's and Cr's loss that go to luma, as 14-bit fractions, in 32-bit floats. */
 function lumaFactors(dcs: number[]) {
-  const f = Math.fround, by = (value: number, factor: number) => f(value * f(factor));
-  const [centred, cb, cr] = dcs.map((dc) => f(dc / 24576)), y = f(centred + 1);
+  const f = Math.fround;
+  const by = (value: number, factor: number) => f(value * f(factor));
+  const [centred, cb, cr] = dcs.map((dc) => f(dc / 24576));
+  const y = f(centred + 1);
   const [red, green, blue] = [
     [y + by(cr, 1.402), 0.265],
     [f(y - by(cb, 0.344)) - by(cr, 0.714), 0.657],
@@ -81,7 +89,8 @@ function lumaFactors(dcs: number[]) {
 
 /** The quantised blocks of each MCU. */
 export function referenceBlocks(image, frame, quantisations, background: number[]) {
-  const divisions = quantisations.map(divisionTable), sizes = stepSizeTable(quantisations);
+  const divisions = quantisations.map(divisionTable);
+  const sizes = stepSizeTable(quantisations);
   const quantise = (exact: number[], component: number) => {
     const table = divisions[component];
     return exact.map((value, k) =>
@@ -92,19 +101,22 @@ export function referenceBlocks(image, frame, quantisations, background: number[
     lumaFactors(exact.map(([dc]) => dc)).reduce(
       (luma, factor, i) =>
         quantise(exact[i + 1], i + 1).map((steps, k) => {
-          const at = 128 * (i + 1) + k, kept = steps * sizes[at] + times(steps, sizes[at + 64]);
+          const at = 128 * (i + 1) + k;
+          const kept = steps * sizes[at] + times(steps, sizes[at + 64]);
           return luma[k] + times(2 * (exact[i + 1][k] - kept), factor);
         }),
       exact[0],
     );
 
   return tabulate(frame.mcusAcross * frame.mcusDown, (mcu) => {
-    const left = mcu % frame.mcusAcross * frame.mcuWidth,
-      top = Math.floor(mcu / frame.mcusAcross) * frame.mcuHeight;
+    const left = mcu % frame.mcusAcross * frame.mcuWidth;
+    const top = Math.floor(mcu / frame.mcusAcross) * frame.mcuHeight;
     const exact = frame.components.flatMap(({ across, down }, component) => {
-      const wide = frame.mcuWidth / 8 / across, high = frame.mcuHeight / 8 / down;
+      const wide = frame.mcuWidth / 8 / across;
+      const high = frame.mcuHeight / 8 / down;
       return tabulate(across * down, (block) => {
-        const x = left + block % across * 8, y = top + Math.floor(block / across) * 8;
+        const x = left + block % across * 8;
+        const y = top + Math.floor(block / across) * 8;
         return transform(tabulate(
           64,
           (i) =>
@@ -123,7 +135,8 @@ export function referenceBlocks(image, frame, quantisations, background: number[
 /** The bytes of a sequential scan. `codes` has each symbol's code as a string, by `class << 4 | id`. */
 export function referenceScan(mcus, codes: Map<number, string[]>, restartInterval: number) {
   const bytes: number[] = [];
-  let bits = "", predictions = [0, 0, 0];
+  let bits = "";
+  let predictions = [0, 0, 0];
   const put = (table: number, run: number, value: number) => {
     const size = 32 - Math.clz32(Math.abs(value));
     bits += codes.get(table)![run << 4 | size];
@@ -142,7 +155,8 @@ export function referenceScan(mcus, codes: Map<number, string[]>, restartInterva
       bytes.push(255, 0xd0 + (index / restartInterval - 1) % 8);
     }
     for (const { component, values } of blocks) {
-      const dc = Math.min(component, 1), ac = 16 + dc;
+      const dc = Math.min(component, 1);
+      const ac = 16 + dc;
       put(dc, 0, values[0] - predictions[component]);
       predictions[component] = values[0];
       let run = 0;
@@ -166,7 +180,8 @@ export function referenceScan(mcus, codes: Map<number, string[]>, restartInterva
 export function readCodes(payload: Uint8Array) {
   const tables = new Map<number, string[]>();
   for (let at = 0; at < payload.length;) {
-    const codes: string[] = [], counts = payload.subarray(at + 1, at + 17);
+    const codes: string[] = [];
+    const counts = payload.subarray(at + 1, at + 17);
     tables.set(payload[at], codes);
     at += 17;
     for (let length = 1, code = 0; length <= 16; length++, code *= 2) {

@@ -6,8 +6,8 @@ type Answer = string | Uint8Array | ((request: Request, info) => Response | Prom
 
 /** Serves by path, and notes each request. `"*"` answers the rest; without it, they get a 404. */
 export function site(routes: Record<string, Answer>, options = {}) {
-  const requests: { path: string; method: string; headers: Headers; at: number }[] = [],
-    stop = new AbortController();
+  const requests: { path: string; method: string; headers: Headers; at: number }[] = [];
+  const stop = new AbortController();
   const server = Deno.serve({
     hostname: "127.0.0.1",
     port: 0,
@@ -16,7 +16,8 @@ export function site(routes: Record<string, Answer>, options = {}) {
     signal: stop.signal,
     ...options,
   }, (request, info) => {
-    const { pathname, search } = new URL(request.url), answer = routes[pathname] ?? routes["*"];
+    const { pathname, search } = new URL(request.url);
+    const answer = routes[pathname] ?? routes["*"];
     requests.push({
       path: pathname + search,
       method: request.method,
@@ -72,7 +73,8 @@ export function endless() {
 
 /** A TCP server that hands each connection to `onConnection`, and closes them all at the end. */
 export function rawServer(onConnection: (connection: Deno.Conn) => unknown = () => {}) {
-  const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 }), connections: Deno.Conn[] = [];
+  const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const connections: Deno.Conn[] = [];
   (async () => {
     for await (const connection of listener) {
       connections.push(connection);
@@ -130,7 +132,8 @@ export async function daemon(program: string, args: unknown[], port: number) {
 
 /** An authority, and certificates from it: for 127.0.0.1, for another host, and for a client. */
 export async function certificates() {
-  const tree = tempTree(), text = (name: string) => new TextDecoder().decode(tree.read(name));
+  const tree = tempTree();
+  const text = (name: string) => new TextDecoder().decode(tree.read(name));
   const issue = async (name: string, more: string) => {
     await pipe(
       "openssl",

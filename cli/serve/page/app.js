@@ -60,7 +60,8 @@ function describe(item) {
 function render() {
   if (!items.includes(shown) || !shown.result) shown = items.find(({ result }) => result);
   for (const item of items) {
-    const { row, state, result } = item, link = row.querySelector(".download");
+    const { row, state, result } = item;
+    const link = row.querySelector(".download");
     row.className = state;
     row.querySelector(".facts").textContent = describe(item);
     row.querySelector("progress").hidden = state !== "working";
@@ -106,7 +107,8 @@ function readSettings() {
 
 /** @type {(item: Item) => Promise<void>} */
 async function work(item) {
-  const { signal } = item.work = new AbortController(), bar = item.row.querySelector("progress");
+  const { signal } = item.work = new AbortController();
+  const bar = item.row.querySelector("progress");
   // Once all is sent, nobody knows how long the rest will take.
   const onProgress = (share) => share < 1 ? bar.value = share : bar.removeAttribute("value");
   item.state = "working";

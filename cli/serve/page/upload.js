@@ -33,7 +33,8 @@ function send(file, { query, token, signal, onProgress }) {
  */
 export async function convert(file, upload) {
   for (let tries = 1;; tries++) {
-    const request = await send(file, upload), { status, response } = request;
+    const request = await send(file, upload);
+    const { status, response } = request;
     if (status === 200) {
       return {
         jpeg: response,

@@ -11,7 +11,8 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 const view = { split: 50, x: 0, y: 0 };
 
 function draw() {
-  const scale = zoom.valueAsNumber, slack = 50 - 50 / scale;
+  const scale = zoom.valueAsNumber;
+  const slack = 50 - 50 / scale;
   Object.assign(view, {
     split: clamp(view.split, 0, 100),
     x: clamp(view.x, -slack, slack),
@@ -50,7 +51,8 @@ stage.onlostpointercapture = () => stage.onpointermove = null;
 stage.onkeydown = (event) => {
   if (!(event.key in ARROWS)) return;
   event.preventDefault();
-  const [x, y] = ARROWS[event.key], step = event.target === divider ? 5 : -10;
+  const [x, y] = ARROWS[event.key];
+  const step = event.target === divider ? 5 : -10;
   move(event.target, step * x, step * y);
 };
 zoom.oninput = draw;

@@ -4,7 +4,8 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
   for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1) * 0xedb88320;
   return crc;
 });
-const VERSION = 20, UTF8_NAMES = 0x800;
+const VERSION = 20;
+const UTF8_NAMES = 0x800;
 
 /** @type {(...values: number[]) => Uint16Array} */
 const halves = (...values) => Uint16Array.from(values);
@@ -13,12 +14,15 @@ const words = (...values) => Uint32Array.from(values);
 
 /** @type {(files: { name: string, blob: Blob }[]) => Promise<Blob>} */
 export async function zip(files) {
-  const now = new Date(), entries = [], directory = [];
+  const now = new Date();
+  const entries = [];
+  const directory = [];
   const time = now.getHours() << 11 | now.getMinutes() << 5;
   const date = now.getFullYear() - 1980 << 9 | now.getMonth() + 1 << 5 | now.getDate();
   let offset = 0;
   for (const { name, blob } of files) {
-    const path = new TextEncoder().encode(name), bytes = new Uint8Array(await blob.arrayBuffer());
+    const path = new TextEncoder().encode(name);
+    const bytes = new Uint8Array(await blob.arrayBuffer());
     const crc = ~bytes.reduce((sum, byte) => sum >>> 8 ^ CRC_TABLE[(sum ^ byte) & 255], -1);
     const fields = [
       halves(VERSION, UTF8_NAMES, 0, time, date),

@@ -10,16 +10,19 @@ export function swapsSides(orientation: number): boolean {
 
 /** A picture of 1 or 3 channels turned upright. It holds the whole picture in memory. */
 export function orient(image: Raster, orientation: number): Raster {
-  const { channels } = image, stride = image.width * channels, swaps = swapsSides(orientation);
+  const { channels } = image;
+  const stride = image.width * channels;
+  const swaps = swapsSides(orientation);
   const [width, height] = swaps ? [image.height, image.width] : [image.width, image.height];
-  const fromRight = [2, 3, 7, 8].includes(orientation),
-    fromBottom = [3, 4, 6, 7].includes(orientation);
-  const across = fromRight ? -channels : channels, down = fromBottom ? -stride : stride;
+  const fromRight = [2, 3, 7, 8].includes(orientation);
+  const fromBottom = [3, 4, 6, 7].includes(orientation);
+  const across = fromRight ? -channels : channels;
+  const down = fromBottom ? -stride : stride;
   const [stepX, stepY] = swaps ? [down, across] : [across, down];
   function* strips(): Generator<Uint8Array> {
     using arena = borrowSteps();
-    const whole = arena.allocate(stride * image.height),
-      to = arena.allocate(STRIP_ROWS * width * channels);
+    const whole = arena.allocate(stride * image.height);
+    const to = arena.allocate(STRIP_ROWS * width * channels);
     let end = whole;
     for (const strip of image.strips) {
       arena.bytes.set(strip, end);

@@ -22,9 +22,13 @@ function filtersFor(
   extent: number,
   count: number,
 ): { taps: number; words: Int32Array } {
-  const scale = extent / count, width = Math.max(scale, 1), reach = LOBES * width;
-  const taps = 2 * Math.ceil(Math.min(2 * reach, available) / 2), size = 1 + taps / 2;
-  const words = new Int32Array(count * size), weights = new Int16Array(words.buffer);
+  const scale = extent / count;
+  const width = Math.max(scale, 1);
+  const reach = LOBES * width;
+  const taps = 2 * Math.ceil(Math.min(2 * reach, available) / 2);
+  const size = 1 + taps / 2;
+  const words = new Int32Array(count * size);
+  const weights = new Int16Array(words.buffer);
   const exact = new Float64Array(taps);
   for (let i = 0; i < count; i++) {
     const centre = (i + 0.5) * scale - 0.5;
@@ -62,20 +66,23 @@ export function fitInside(size: Size, maxWidth = Infinity, maxHeight = Infinity)
  * spans. `original` is the size before the decoder shrank it, rounding up.
  */
 export function resize(image: Raster, original: Size, { width, height }: Size): Raster {
-  const { channels, shrunk = 1 } = image, rowBytes = image.width * channels;
+  const { channels, shrunk = 1 } = image;
+  const rowBytes = image.width * channels;
   function* strips(): Generator<Uint8Array> {
     using arena = borrowSteps();
     const columns = filtersFor(image.width, original.width / shrunk, width);
     const { taps, words } = filtersFor(image.height, original.height / shrunk, height);
-    const stride = rowBytes + 64,
-      ring = arena.allocate(taps * stride),
-      filters = arena.copyIn(columns.words);
-    const blended = arena.allocate(2 * rowBytes), to = arena.allocate(width * channels);
-    const list = arena.allocate(6 * taps),
-      entries = new Int32Array(arena.bytes.buffer, list, 1.5 * taps);
+    const stride = rowBytes + 64;
+    const ring = arena.allocate(taps * stride);
+    const filters = arena.copyIn(columns.words);
+    const blended = arena.allocate(2 * rowBytes);
+    const to = arena.allocate(width * channels);
+    const list = arena.allocate(6 * taps);
+    const entries = new Int32Array(arena.bytes.buffer, list, 1.5 * taps);
     const rowAt = (y: number): number => ring + y % taps * stride;
 
-    let received = 0, filter = 0;
+    let received = 0;
+    let filter = 0;
     for (const strip of image.strips) {
       for (let at = 0; at < strip.length; at += rowBytes) {
         arena.bytes.set(strip.subarray(at, at + rowBytes), rowAt(received++));

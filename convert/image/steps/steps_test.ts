@@ -24,10 +24,11 @@ function* images(count: number) {
 }
 
 Deno.test("flatten() rounds every colour and alpha exactly", () => {
-  const data = new Uint8Array(4 * 65536).map((_, i) => i % 4 === 3 ? i >> 10 : i >> 2),
-    background = [0, 99, 255];
+  const data = new Uint8Array(4 * 65536).map((_, i) => i % 4 === 3 ? i >> 10 : i >> 2);
+  const background = [0, 99, 255];
   const expected = new Uint8Array(3 * 65536).map((_, i) => {
-    const pixel = Math.floor(i / 3), alpha = pixel >> 8;
+    const pixel = Math.floor(i / 3);
+    const alpha = pixel >> 8;
     return Math.round((pixel % 256 * alpha + background[i % 3] * (255 - alpha)) / 255);
   });
   assert.deepEqual(
@@ -38,13 +39,14 @@ Deno.test("flatten() rounds every colour and alpha exactly", () => {
 
 Deno.test("orient() moves each pixel where EXIF says", () => {
   for (const { random, ...image } of images(80)) {
-    const orientation = 1 + random(8),
-      result = orient(rasterOf(image), orientation),
-      { channels } = image;
-    const right = image.width - 1, bottom = image.height - 1;
+    const orientation = 1 + random(8);
+    const result = orient(rasterOf(image), orientation);
+    const { channels } = image;
+    const right = image.width - 1;
+    const bottom = image.height - 1;
     const expected = image.data.map((_, i) => {
-      const x = Math.floor(i / channels) % result.width,
-        y = Math.floor(i / channels / result.width);
+      const x = Math.floor(i / channels) % result.width;
+      const y = Math.floor(i / channels / result.width);
       const [column, row] = [
         [x, y],
         [right - x, y],
@@ -64,17 +66,20 @@ Deno.test("orient() moves each pixel where EXIF says", () => {
 Deno.test("resize() is within rounding of an exact Lanczos filter", () => {
   const sinc = (x: number) => x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x);
   const filter = (at: number, from: number, to: number, sampleAt: (i: number) => number) => {
-    let sum = 0, total = 0;
+    let sum = 0;
+    let total = 0;
     for (let i = 0; i < from; i++) {
-      const x = (i + 0.5) * to / from - at - 0.5,
-        weight = Math.abs(x) < 3 ? sinc(x) * sinc(x / 3) : 0;
+      const x = (i + 0.5) * to / from - at - 0.5;
+      const weight = Math.abs(x) < 3 ? sinc(x) * sinc(x / 3) : 0;
       if (weight !== 0) sum += weight * sampleAt(i);
       total += weight;
     }
     return sum / total;
   };
   for (const { random, ...image } of images(40)) {
-    const width = 1 + random(image.width), height = 1 + random(image.height), { channels } = image;
+    const width = 1 + random(image.width);
+    const height = 1 + random(image.height);
+    const { channels } = image;
     const expected = new Uint8ClampedArray(width * height * channels).map((_, i) =>
       filter(
         Math.floor(i / channels) % width,

@@ -30,14 +30,20 @@ export class ZlibReader {
   #end: number;
   #checksum = 1;
   #isDone = false;
+  readonly #arena: Arena<InflateKernels>;
+  readonly #largestRead: number;
+  readonly #damaged: (reason: string) => Error;
 
   /** `largestRead` bounds what is asked for at a time. `damaged` makes the format's error. */
   constructor(
-    private readonly arena: Arena<InflateKernels>,
+    arena: Arena<InflateKernels>,
     parts: Uint8Array[],
-    private readonly largestRead: number,
-    private readonly damaged: (reason: string) => Error,
+    largestRead: number,
+    damaged: (reason: string) => Error,
   ) {
+    this.#arena = arena;
+    this.#largestRead = largestRead;
+    this.#damaged = damaged;
     const input = arena.allocate(parts.reduce((sum, part) => sum + part.length, OVERRUN));
     let end = input;
     for (const part of parts) {
@@ -46,9 +52,9 @@ export class ZlibReader {
     }
     arena.view(end, OVERRUN).fill(0);
     const [method, flags] = arena.view(input, 2);
-    if (end - input < 2) throw this.damaged(TRUNCATED);
+    if (end - input < 2) throw this.#damaged(TRUNCATED);
     if ((method & 15) !== CM_DEFLATE || flags & FDICT) {
-      throw this.damaged("the compressed data has a bad header");
+      throw this.#damaged("the compressed data has a bad header");
     }
     arena.kernels.startInflate(input + 2, this.#inputEnd = end);
     this.#window = this.#start = this.#end = arena.allocate(HISTORY + largestRead + 2 * OVERRUN);
@@ -57,9 +63,9 @@ export class ZlibReader {
   /** The address of the next `size` bytes, which stay there until the next read. */
   read(size: number): number {
     const status = this.#fill(size);
-    if (status === Status.corrupt) throw this.damaged("the compressed data is corrupt");
+    if (status === Status.corrupt) throw this.#damaged("the compressed data is corrupt");
     if (status === Status.truncated || this.#end - this.#start < size) {
-      throw this.damaged(TRUNCATED);
+      throw this.#damaged(TRUNCATED);
     }
     this.#start += size;
     return this.#start - size;
@@ -70,31 +76,32 @@ export class ZlibReader {
     const rest: Uint8Array[] = [];
     for (let length = 0; !this.#isDone;) {
       const hadSurplus = length > 0 || this.#end > this.#start;
-      const status = this.#fill(this.largestRead);
+      const status = this.#fill(this.#largestRead);
       // A stream that stops right after its last needed byte is whole enough.
       if (status === Status.truncated && !hadSurplus && rest.length === 0) return new Uint8Array();
       length += this.#end - this.#start;
       if (status >= Status.truncated || length > limit) {
-        throw this.damaged("the compressed data is corrupt");
+        throw this.#damaged("the compressed data is corrupt");
       }
-      rest.push(this.arena.bytes.slice(this.#start, this.#start = this.#end));
+      rest.push(this.#arena.bytes.slice(this.#start, this.#start = this.#end));
     }
-    const at = this.arena.kernels.inputPosition() >>> 0;
-    if (at + 4 <= this.#inputEnd && dataView(this.arena.bytes).getInt32(at) !== this.#checksum) {
-      throw this.damaged("the picture data does not match its checksum");
+    const at = this.#arena.kernels.inputPosition() >>> 0;
+    if (at + 4 <= this.#inputEnd && dataView(this.#arena.bytes).getInt32(at) !== this.#checksum) {
+      throw this.#damaged("the picture data does not match its checksum");
     }
     return concatBytes(rest);
   }
 
   #fill(size: number): number {
-    const { kernels, bytes } = this.arena;
+    const { kernels, bytes } = this.#arena;
     const surplus = this.#start - this.#window - HISTORY;
     if (surplus > 0) {
       bytes.copyWithin(this.#window, this.#window + surplus, this.#end);
       this.#start -= surplus;
       this.#end -= surplus;
     }
-    const from = this.#end, status = kernels.inflate(this.#window, from, this.#start + size);
+    const from = this.#end;
+    const status = kernels.inflate(this.#window, from, this.#start + size);
     this.#end = Number(kernels.output) >>> 0;
     this.#checksum = kernels.adler32(this.#checksum, from, this.#end);
     this.#isDone ||= status === Status.done;

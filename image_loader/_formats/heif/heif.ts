@@ -35,9 +35,11 @@ function metaBoxes(bytes: Uint8Array): Box[] {
 function primaryProperties(pitm?: Uint8Array, ipma?: Uint8Array): number[] {
   if (!pitm || !ipma) return [];
   const number = (bytes: Uint8Array): number => bytes.reduce((sum, byte) => 256 * sum + byte, 0);
-  const idSize = ipma[0] === 0 ? 2 : 4, indexSize = 1 + (ipma[3] & 1);
+  const idSize = ipma[0] === 0 ? 2 : 4;
+  const indexSize = 1 + (ipma[3] & 1);
   for (let at = 8; at + idSize < ipma.length;) {
-    const id = number(ipma.subarray(at, at += idSize)), length = ipma[at++];
+    const id = number(ipma.subarray(at, at += idSize));
+    const length = ipma[at++];
     const next = (): number =>
       number(ipma.subarray(at, at += indexSize)) % 2 ** (8 * indexSize - 1);
     const indexes = Array.from({ length }, next);
@@ -49,7 +51,8 @@ function primaryProperties(pitm?: Uint8Array, ipma?: Uint8Array): number[] {
 /** The profile that the primary picture's `nclx` box stands for, unless that is sRGB. */
 export function findCodePointProfile(bytes: Uint8Array): Uint8Array | undefined {
   const meta = metaBoxes(bytes);
-  const iprp = boxesIn(bodyOf(meta, "iprp")), all = boxesIn(bodyOf(iprp, "ipco"));
+  const iprp = boxesIn(bodyOf(meta, "iprp"));
+  const all = boxesIn(bodyOf(iprp, "ipco"));
   const own = primaryProperties(bodyOf(meta, "pitm"), bodyOf(iprp, "ipma")).map((i) => all[i - 1]);
   // A grid may leave its colour to its tiles.
   const nclx = [...own, ...all].find((box) =>

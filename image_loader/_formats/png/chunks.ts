@@ -29,7 +29,8 @@ function crc32(bytes: Uint8Array): number {
 
 /** A file's chunks, up to IEND or to wherever they stop. The last may be cut short. */
 export function readChunks(bytes: Uint8Array): Chunk[] {
-  const view = dataView(bytes), chunks: Chunk[] = [];
+  const view = dataView(bytes);
+  const chunks: Chunk[] = [];
   for (let at = 8; at + 8 <= bytes.length;) {
     const type = String.fromCharCode(bytes[at + 4], bytes[at + 5], bytes[at + 6], bytes[at + 7]);
     const end = at + 8 + view.getUint32(at);

@@ -35,7 +35,8 @@ function readLayout(chunks: Chunk[]): PngLayout & { grey: boolean } {
   if (!COLOUR_TYPES[type]?.depths.includes(depth) || compression || filtering || interlace > 1) {
     throw damaged("the header is malformed");
   }
-  const { samples } = COLOUR_TYPES[type], clear = findChunk(chunks, "tRNS");
+  const { samples } = COLOUR_TYPES[type];
+  const clear = findChunk(chunks, "tRNS");
   const palette = type === INDEXED
     ? indexedPalette(findChunk(chunks, "PLTE"), clear)
     : samples === 1 && (depth < 8 || depth === 8 && clear)
@@ -62,7 +63,8 @@ function readLayout(chunks: Chunk[]): PngLayout & { grey: boolean } {
 function separateFirstFrame(
   chunks: Chunk[],
 ): { region: number[]; parts: Uint8Array[] } | undefined {
-  const types = chunks.map(({ type }) => type), first = types.indexOf("fcTL");
+  const types = chunks.map(({ type }) => type);
+  const first = types.indexOf("fcTL");
   if (!types.includes("acTL") || first < types.indexOf("IDAT") || chunks[first].data.length < 20) {
     return undefined;
   }
@@ -76,7 +78,9 @@ function separateFirstFrame(
 
 /** Opens a PNG or APNG. */
 export function openPng(bytes: Uint8Array): ImageFile {
-  const chunks = readChunks(bytes), layout = readLayout(chunks), metadata = readPngMetadata(chunks);
+  const chunks = readChunks(bytes);
+  const layout = readLayout(chunks);
+  const metadata = readPngMetadata(chunks);
   const stillParts = chunks.filter(({ type }) => type === "IDAT").map(({ data }) => data);
   return {
     width: layout.width,
@@ -90,8 +94,8 @@ export function openPng(bytes: Uint8Array): ImageFile {
       if (!width || !height || x + width > layout.width || y + height > layout.height) {
         throw damaged("the first frame lies outside the picture");
       }
-      const { channels, grey } = layout,
-        strips = decodePngRows({ ...layout, width, height }, parts);
+      const { channels, grey } = layout;
+      const strips = decodePngRows({ ...layout, width, height }, parts);
       return placeOnCanvas(
         { width, height, channels, grey, strips, icc: metadata.icc },
         x,

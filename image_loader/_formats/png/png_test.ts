@@ -65,8 +65,11 @@ Deno.test("PNG rows with random filters, layouts and sizes equal libpng's", asyn
     [16, 6, 4],
   ];
   for (let i = 0; i < 300; i++) {
-    const [depth, type, samples] = layouts[i % layouts.length], interlaced = +(random(3) === 0);
-    const width = 1 + random(i < 30 ? 900 : 70), height = 1 + random(i < 30 ? 300 : 30), rows = [];
+    const [depth, type, samples] = layouts[i % layouts.length];
+    const interlaced = +(random(3) === 0);
+    const width = 1 + random(i < 30 ? 900 : 70);
+    const height = 1 + random(i < 30 ? 300 : 30);
+    const rows = [];
     const passes = interlaced
       ? [[0, 0, 8, 8], [4, 0, 8, 8], [0, 4, 4, 8], [2, 0, 4, 4], [0, 2, 2, 4], [1, 0, 2, 2], [
         0,
@@ -88,7 +91,8 @@ Deno.test("PNG rows with random filters, layouts and sizes equal libpng's", asyn
     const extra = type === 3
       ? [pngChunk("PLTE", colours(3 << depth)), pngChunk("tRNS", colours(2))]
       : [];
-    const stream = deflateSync(bytesOf(...rows)), cut = random(stream.length);
+    const stream = deflateSync(bytesOf(...rows));
+    const cut = random(stream.length);
     const png = pngOf(
       width,
       height,
@@ -136,10 +140,10 @@ Deno.test("a PNG's transparent colour is matched at its full depth", async () =>
 
 Deno.test("an APNG gives its first frame, not the stand-in before it", async () => {
   const [standIn, first] = [1, 2].map((seed) => makeImage("flat", 4, 4, 3, seed));
-  const control = pngChunk("fcTL", uint32(0, 4, 4, 0, 0), [0, 1, 0, 1, 0, 0]),
-    animated = pngChunk("acTL", uint32(1, 0));
-  const idat = pngChunk("IDAT", deflateRows(standIn)),
-    fdat = pngChunk("fdAT", uint32(1), deflateRows(first));
+  const control = pngChunk("fcTL", uint32(0, 4, 4, 0, 0), [0, 1, 0, 1, 0, 0]);
+  const animated = pngChunk("acTL", uint32(1, 0));
+  const idat = pngChunk("IDAT", deflateRows(standIn));
+  const fdat = pngChunk("fdAT", uint32(1), deflateRows(first));
   assert.deepEqual(
     (await loadImage(pngOf(4, 4, [8, 2], animated, idat, control, fdat))).data,
     first.data,
@@ -151,7 +155,8 @@ Deno.test("an APNG gives its first frame, not the stand-in before it", async () 
 });
 
 Deno.test("a PNG loads without IEND or with trailing bytes, but not with its data cut or changed", async () => {
-  const image = makeImage("photo", 50, 40), png = toPng(image);
+  const image = makeImage("photo", 50, 40);
+  const png = toPng(image);
   for (
     const sloppy of [
       png.subarray(0, -12),

@@ -21,16 +21,19 @@ export interface PngLayout {
 const STRIP_BYTES = 2 ** 17;
 /** The first column and row of each Adam7 pass (section 8.1), and the steps to its next ones. */
 const PASSES = [0, 1, 2, 3, 4, 5, 6].map((pass) => {
-  const dx = 8 >> (pass >> 1), dy = 8 >> (Math.max(pass - 1, 0) >> 1);
+  const dx = 8 >> (pass >> 1);
+  const dy = 8 >> (Math.max(pass - 1, 0) >> 1);
   return { x: pass % 2 * dx / 2, y: pass > 0 && pass % 2 === 0 ? dy / 2 : 0, dx, dy };
 });
 
 /** Yields the rows of the picture whose zlib stream is in `parts`. */
 export function* decodePngRows(layout: PngLayout, parts: Uint8Array[]): Generator<Uint8Array> {
   using arena = borrowPngKernels();
-  const { kernels } = arena, { depth, samples, channels, palette } = layout;
+  const { kernels } = arena;
+  const { depth, samples, channels, palette } = layout;
   const strideOf = (width: number): number => Math.ceil(width * samples * depth / 8);
-  const widest = strideOf(layout.width), rowBytes = layout.width * channels;
+  const widest = strideOf(layout.width);
+  const rowBytes = layout.width * channels;
   // Rows are unfiltered four at a time.
   const stripRows = 4 * Math.ceil(STRIP_BYTES / 4 / Math.max(widest, rowBytes));
   const reader = new ZlibReader(arena, parts, stripRows * (widest + 1), damaged);
@@ -42,16 +45,19 @@ export function* decodePngRows(layout: PngLayout, parts: Uint8Array[]): Generato
 
   /** Decodes one pass to `pixels`, strip by strip, and yields each strip's number of rows. */
   function* decodePass(width: number, height: number): Generator<number> {
-    const stride = strideOf(width), above = unfiltered - stride;
+    const stride = strideOf(width);
+    const above = unfiltered - stride;
     arena.view(above, stride).fill(0);
     for (let y = 0; y < height; y += stripRows) {
-      const rows = Math.min(stripRows, height - y), filtered = reader.read(rows * (stride + 1));
+      const rows = Math.min(stripRows, height - y);
+      const filtered = reader.read(rows * (stride + 1));
       if (!kernels.unfilter(filtered, unfiltered, rows, stride, strideOf(1))) {
         throw damaged("the picture data is corrupt");
       }
       arena.bytes.copyWithin(above, above + rows * stride, unfiltered + rows * stride);
       for (let row = 0; row < rows && !isReady; row++) {
-        const from = unfiltered + row * stride, to = pixels + row * width * channels;
+        const from = unfiltered + row * stride;
+        const to = pixels + row * width * channels;
         if (palette) kernels.expandIndexes(from, to, width, depth, channels);
         else kernels.expandSamples(from, to, width, samples, depth, channels, key);
       }

@@ -37,7 +37,8 @@ function orNone<T>(read: () => T[]): T[] {
 function listFonts(folder: string): { path: string; key: string }[] {
   return orNone(() => [...files.list(folder)]).sort((a, b) => a.name < b.name ? -1 : 1)
     .flatMap(({ name, isDirectory }) => {
-      const path = `${folder}/${name}`, stem = /^(.*)\.(ttf|otf|ttc)$/i.exec(name)?.[1];
+      const path = `${folder}/${name}`;
+      const stem = /^(.*)\.(ttf|otf|ttc)$/i.exec(name)?.[1];
       return isDirectory ? listFonts(path) : stem ? [{ path, key: keyOf(stem) }] : [];
     });
 }

@@ -27,14 +27,15 @@ function unpremultiply(rgba: Uint8Array): Uint8Array {
 
 /** Opens an SVG at its own size; without one, at that of its view box or else of its content. */
 export async function openSvg(bytes: Uint8Array): Promise<ImageFile> {
-  const { Resvg } = await importResvg(), text = decodeXml(bytes);
-  const hasText = /<(\w+:)?text[\s>]/.test(text),
-    font = hasText ? findFonts(text) : { fontBuffers: [] };
+  const { Resvg } = await importResvg();
+  const text = decodeXml(bytes);
+  const hasText = /<(\w+:)?text[\s>]/.test(text);
+  const font = hasText ? findFonts(text) : { fontBuffers: [] };
   const parse = (): Promise<InstanceType<typeof Resvg>> => guarded(() => new Resvg(text, { font }));
   // Parsing twice is cheap, and leaves nothing to free if the picture is never decoded.
-  const measured = await parse(),
-    width = Math.round(measured.width),
-    height = Math.round(measured.height);
+  const measured = await parse();
+  const width = Math.round(measured.width);
+  const height = Math.round(measured.height);
   measured.free();
   const warnings = [];
   if (hasText && font.fontBuffers.length === 0) {
@@ -50,9 +51,9 @@ export async function openSvg(bytes: Uint8Array): Promise<ImageFile> {
     warnings,
     bytesPerPixel: 16,
     decode: async () => {
-      const svg = await parse(),
-        image = await guarded(() => svg.render()),
-        { width, height, pixels } = image;
+      const svg = await parse();
+      const image = await guarded(() => svg.render());
+      const { width, height, pixels } = image;
       image.free();
       svg.free();
       return { width, height, channels: 4, strips: [unpremultiply(pixels)] };

@@ -30,7 +30,8 @@ function storeOutputs(
 ): void {
   const weights = (size == 8 ? INVERSE_DCT_8 : size == 4 ? INVERSE_DCT_4 : INVERSE_DCT_2) + 64 * j;
   const bias = v128.load(isFirstPass ? FIRST_PASS_BIAS : SECOND_PASS_BIAS);
-  const shift = isFirstPass ? 11 : 18, hasHighLanes = isFirstPass || size == 8;
+  const shift = isFirstPass ? 11 : 18;
+const hasHighLanes = isFirstPass || size == 8;
   const lowEven = i32x4.add(weigh(low04, low26, weights), bias);
   const lowOdd = weigh(low13, low57, weights + 32);
   const highEven = hasHighLanes ? i32x4.add(weigh(high04, high26, weights), bias) : lowEven;
@@ -52,10 +53,22 @@ function inputRow(row: usize, isFirstPass: bool): v128 {
 /** The inverse DCT of the 8 columns in WORK, to `size` rows, transposed. */
 // @inline
 function invertColumns(size: usize, first: bool): void {
-  const r0 = inputRow(0, first), r4 = inputRow(4, first), a = zipLow(r0, r4), e = zipHigh(r0, r4);
-  const r2 = inputRow(2, first), r6 = inputRow(6, first), b = zipLow(r2, r6), f = zipHigh(r2, r6);
-  const r1 = inputRow(1, first), r3 = inputRow(3, first), c = zipLow(r1, r3), g = zipHigh(r1, r3);
-  const r5 = inputRow(5, first), r7 = inputRow(7, first), d = zipLow(r5, r7), h = zipHigh(r5, r7);
+  const r0 = inputRow(0, first);
+  const r4 = inputRow(4, first);
+  const a = zipLow(r0, r4);
+  const e = zipHigh(r0, r4);
+  const r2 = inputRow(2, first);
+  const r6 = inputRow(6, first);
+  const b = zipLow(r2, r6);
+  const f = zipHigh(r2, r6);
+  const r1 = inputRow(1, first);
+  const r3 = inputRow(3, first);
+  const c = zipLow(r1, r3);
+  const g = zipHigh(r1, r3);
+  const r5 = inputRow(5, first);
+  const r7 = inputRow(7, first);
+  const d = zipLow(r5, r7);
+  const h = zipHigh(r5, r7);
   storeOutputs(0, size, first, a, b, c, d, e, f, g, h);
   if (size >= 4) storeOutputs(1, size, first, a, b, c, d, e, f, g, h);
   if (size == 8) {

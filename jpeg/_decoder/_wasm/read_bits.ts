@@ -130,7 +130,8 @@ export function buildTable(table: usize, from: usize, withValues: bool): bool {
     store<u32>(table + 4 * length, index - code, OFFSETS);
     for (; code < limit; code++, index++) {
       if (length > LOOKUP_BITS) continue;
-      const symbol = <u32> load<u8>(from + 16 + index), size = symbol & 15;
+      const symbol = <u32> load<u8>(from + 16 + index);
+      const size = symbol & 15;
       const spare = LOOKUP_BITS - length;
       const step = size == 0 && symbol != 0xf0 ? END_OF_BLOCK : (symbol >> 4) + 1;
       for (let rest: u32 = 0; rest < 1 << spare; rest++) {

@@ -41,7 +41,9 @@ function readDc(block: usize, component: usize, table: usize, shift: u32): void 
 // @inline
 function completeEntry(table: usize, entry: u32, bits: u64): u32 {
   if ((entry & 63) == 0) entry = findLongCode(table, bits);
-  const length = entry & 63, symbol = entry >> 8, size = symbol & 15;
+  const length = entry & 63;
+  const symbol = entry >> 8;
+  const size = symbol & 15;
   if (size == 0) return (symbol == 0xf0 ? 16 : END_OF_BLOCK) << 8 | length;
   const value = signed(<i32> (bits << length >> 64 - size), size);
   return value << 16 | (symbol >> 4) + 1 << 8 | length + size;
@@ -51,7 +53,9 @@ function completeEntry(table: usize, entry: u32, bits: u64): u32 {
 // @inline
 function readAc(block: usize, table: usize): void {
   const base = top - 8;
-  let at = position, k: u32 = 0, entry: u32 = 0;
+  let at = position;
+  let k: u32 = 0;
+  let entry: u32 = 0;
   do {
     // One load has 57 bits: enough for two look-ups of 11, and any one symbol after them.
     let bits = load<u64>(base - <usize> (at >> 3)) << (at & 7);
@@ -80,7 +84,9 @@ function readAc(block: usize, table: usize): void {
 
 function readAcBand(block: usize, table: usize, first: u32, last: u32, shift: u32): void {
   for (let k = first; emptyBands == 0 && k <= last; k++) {
-    const symbol = readSymbol(table), run = symbol >> 4, size = symbol & 15;
+    const symbol = readSymbol(table);
+    const run = symbol >> 4;
+    const size = symbol & 15;
     k += run;
     if (size != 0) {
       if (k > last) return markBroken();
@@ -94,7 +100,8 @@ function readAcBand(block: usize, table: usize, first: u32, last: u32, shift: u3
 // @inline
 function refineValues(block: usize, mask: u64, shift: u32): void {
   for (; mask != 0; mask &= mask - 1) {
-    const at = block + 2 * <usize> ctz(mask), value = <i32> load<i16>(at);
+    const at = block + 2 * <usize> ctz(mask);
+    const value = <i32> load<i16>(at);
     store<i16>(at, value + ((value >> 31 | 1) * readBits(1) << shift));
   }
 }
@@ -102,9 +109,12 @@ function refineValues(block: usize, mask: u64, shift: u32): void {
 function refineAcBand(block: usize, table: usize, first: u32, last: u32, shift: u32): void {
   // Runs count only values that are still zero. The others each get a bit as they are passed.
   const band = bandMask(first, last);
-  let known = nonZeroMask(block) & band, zeros = band & ~known;
+  let known = nonZeroMask(block) & band;
+  let zeros = band & ~known;
   while (emptyBands == 0 && (known | zeros) != 0) {
-    const symbol = readSymbol(table), run = symbol >> 4, isValue = (symbol & 15) != 0;
+    const symbol = readSymbol(table);
+    const run = symbol >> 4;
+    const isValue = (symbol & 15) != 0;
     if (!isValue && run < 15) {
       emptyBands = readBits(run) + (1 << run);
       break;
@@ -141,7 +151,8 @@ export function readUnits(
   for (; from < to; from++) {
     const unit = row + from / across * mcuBytes + from % across * BLOCK;
     for (let plan = PLAN; plan < PLAN + planBytes; plan += 16) {
-      const block = unit + load<usize>(plan), acTable = load<usize>(plan, 12);
+      const block = unit + load<usize>(plan);
+      const acTable = load<usize>(plan, 12);
       if (first > 0) {
         if (refines) refineAcBand(block, acTable, first, last, shift);
         else readAcBand(block, acTable, first, last, shift);

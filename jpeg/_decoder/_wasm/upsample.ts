@@ -36,7 +36,8 @@ export function doubleWidth(
 ): void {
   repeatEdges(near, width);
   repeatEdges(far, width);
-  const leftBias = i16x8.splat(bothWays ? 8 : 4), rightBias = i16x8.splat(bothWays ? 7 : 8);
+  const leftBias = i16x8.splat(bothWays ? 8 : 4);
+  const rightBias = i16x8.splat(bothWays ? 7 : 8);
   for (let x: usize = 0; x < width; x += 8) {
     const middle = blendRows(near + x, far + x);
     const left = i16x8.add(threeToOne(middle, blendRows(near + x - 1, far + x - 1)), leftBias);
@@ -110,7 +111,8 @@ function green(luma: v128, cb: v128, cr: v128): v128 {
 export function ycbcrToRgb(y: usize, cb: usize, cr: usize, width: usize, to: usize): void {
   const centre = i16x8.splat(128);
   for (let x: usize = 0; x < width; x += 16) {
-    const y0 = v128.load8x8_u(y + x), y1 = v128.load8x8_u(y + x, 8);
+    const y0 = v128.load8x8_u(y + x);
+    const y1 = v128.load8x8_u(y + x, 8);
     const b0 = i16x8.sub(v128.load8x8_u(cb + x), centre);
     const b1 = i16x8.sub(v128.load8x8_u(cb + x, 8), centre);
     const r0 = i16x8.sub(v128.load8x8_u(cr + x), centre);

@@ -85,7 +85,8 @@ export function assignCodes(countedOnly: bool): void {
       token += 3;
       continue;
     }
-    const plain = isPlainBits(token), size = extraBitCount(token);
+    const plain = isPlainBits(token);
+    const size = extraBitCount(token);
     const code = plain ? 0 : load<u32>(symbolAddress(token));
     const bits = code >> 5 << size | bitsOf(plain ? token >> 3 : valueOf(token), size);
     store<u32>(4 * token, bits << 6 | ((code & 31) + size), TOKEN_CODES);
@@ -115,13 +116,18 @@ function joined(first: u32, second: u32): u64 {
  * saves a byte swap. With `pad`, the last byte is filled with ones.
  */
 export function writeBits(at: usize, end: usize, top: usize, pad: bool): usize {
-  let bits = pendingBits, count = pendingCount;
+  let bits = pendingBits;
+  let count = pendingCount;
   let to = top - 8;
   while (at < end) {
     // Four tokens nearly always fit beside the 7 bits that may be pending. One always does.
     const four = load<u64>(at);
-    const a = codeOf(four), b = codeOf(four >> 16), c = codeOf(four >> 32), d = codeOf(four >> 48);
-    const front = (a + b) & 63, back = (c + d) & 63;
+    const a = codeOf(four);
+    const b = codeOf(four >> 16);
+    const c = codeOf(four >> 32);
+    const d = codeOf(four >> 48);
+    const front = (a + b) & 63;
+    const back = (c + d) & 63;
     if (((front | back) & 32) == 0 && front + back <= 56 && at + 8 <= end) {
       bits = (bits << front | joined(a, b)) << back | joined(c, d);
       count += front + back;
@@ -158,7 +164,8 @@ export function stuffBytes(bottom: usize, top: usize, to: usize): usize {
       to += 16;
       continue;
     }
-    const through = <usize> ctz(found) + 1, length = min(through, top - bottom);
+    const through = <usize> ctz(found) + 1;
+    const length = min(through, top - bottom);
     top -= length;
     to += length;
     if (length == through) store<u8>(to++, 0);

@@ -15,7 +15,8 @@ const BLUE: f32 = 0.078;
 /** Twice what quantising took from a vector of one chroma block. */
 // @inline
 function doubledLoss(exact: usize, rounded: usize, component: usize, offset: usize): v128 {
-  const sizes = SIZES + 2 * BLOCK * (component - 1) + offset, at = component * BLOCK + offset;
+  const sizes = SIZES + 2 * BLOCK * (component - 1) + offset;
+  const at = component * BLOCK + offset;
   const steps = v128.load(rounded + at);
   const kept = i16x8.add(i16x8.mul(steps, v128.load(sizes)), scale(steps, sizes + BLOCK));
   const loss = i16x8.sub(v128.load(exact + at), kept);
@@ -48,9 +49,10 @@ export function offsetLuma(exact: usize, to: usize, mcus: usize, sizes: usize): 
   memory.copy(SIZES, sizes, 4 * BLOCK);
   for (; mcus > 0; mcus--, exact += 3 * BLOCK, to += 3 * BLOCK) {
     const y = <f32> load<i16>(exact) / DC_RANGE + 1;
-    const cb = <f32> load<i16>(exact, BLOCK) / DC_RANGE,
-      cr = <f32> load<i16>(exact, 2 * BLOCK) / DC_RANGE;
-    const red = RED * slope(y + cr * 1.402), blue = BLUE * slope(y + cb * 1.772);
+    const cb = <f32> load<i16>(exact, BLOCK) / DC_RANGE;
+    const cr = <f32> load<i16>(exact, 2 * BLOCK) / DC_RANGE;
+    const red = RED * slope(y + cr * 1.402);
+    const blue = BLUE * slope(y + cb * 1.772);
     const green = GREEN * slope(y - cb * 0.344 - cr * 0.714);
     // Luma moves all three channels alike. The factors reach 1.772, so they are held as halves.
     const half = <f32> 16384 / (red + green + blue);

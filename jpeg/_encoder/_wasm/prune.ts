@@ -64,12 +64,13 @@ function runBits(run: u32): f32 {
 /** Goes through ROUNDED from its end, so that what follows each value is already settled. */
 // @inline
 function pruneBlock(worth: f32): void {
-  let rest = nonZeroMask(ROUNDED) | 1, following: u32 = 0;
+  let rest = nonZeroMask(ROUNDED) | 1;
+  let following: u32 = 0;
   for (let position = 63 - <u32> clz(rest); position > 0;) {
     rest ^= <u64> 1 << position;
-    const previous = 63 - <u32> clz(rest),
-      value = <i32> load<i16>(2 * position, ROUNDED),
-      magnitude = abs(value);
+    const previous = 63 - <u32> clz(rest);
+    const value = <i32> load<i16>(2 * position, ROUNDED);
+    const magnitude = abs(value);
     let isKept = true;
     // Only a power of two gets shorter by losing 1.
     if ((magnitude & magnitude - 1) == 0) {
@@ -114,10 +115,11 @@ export function quantiseAndPrune(
   for (; mcus > 0; mcus--, from += mcuBytes, to += mcuBytes) {
     for (let at: usize = 0; at < across * BLOCK; at += BLOCK, measures += step) {
       // An error shows beside a flat area, however busy its own block is.
-      const busy = load<f32>(measures),
-        left = load<f32>(measures - 8),
-        right = load<f32>(measures + 8);
-      const above = load<f32>(measures - stride), below = load<f32>(measures + stride);
+      const busy = load<f32>(measures);
+      const left = load<f32>(measures - 8);
+      const right = load<f32>(measures + 8);
+      const above = load<f32>(measures - stride);
+      const below = load<f32>(measures + stride);
       const calmest = f32x4.extract_lane(
         f32x4.pmin(
           f32x4.pmin(

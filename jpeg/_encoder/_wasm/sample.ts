@@ -34,8 +34,10 @@ function centred(levels: v128): v128 {
 /** Stores the luma of 8 pixels at `to`, and their colour in a slot of DIFFERENCES. */
 // @inline
 function splitPixels(from: usize, to: usize, slot: usize, ycbcr: bool): void {
-  const low = v128.load(from), high = v128.load(from, 8);
-  const first = channel(low, high, 0), second = channel(low, high, 1);
+  const low = v128.load(from);
+  const high = v128.load(from, 8);
+  const first = channel(low, high, 0);
+  const second = channel(low, high, 1);
   const third = channel(low, high, 2);
   const b = ycbcr ? second : i16x8.sub(third, second);
   const r = ycbcr ? third : i16x8.sub(first, second);
@@ -56,7 +58,8 @@ function splitPixels(from: usize, to: usize, slot: usize, ycbcr: bool): void {
 // @inline
 function averaged(at: usize, across: usize, down: usize): v128 {
   if (across == 1) return i16x8.shl(v128.load(at), 7);
-  let left = v128.load(at), right = v128.load(at, 32);
+  let left = v128.load(at);
+  let right = v128.load(at, 32);
   if (down == 2) {
     left = i16x8.add(left, v128.load(at, 64));
     right = i16x8.add(right, v128.load(at, 96));
@@ -80,7 +83,8 @@ function sampleMcus(
 ): void {
   for (let mcu: usize = 0; mcu < mcus; mcu++) {
     for (let row: usize = 0; row < 8; row++) {
-      const from = pixels + row * down * stride, y = row * down;
+      const from = pixels + row * down * stride;
+      const y = row * down;
       const luma = blocks + (y >> 3) * across * BLOCK + (y & 7) * 16;
       splitPixels(from, luma, 0, ycbcr);
       if (across == 2) splitPixels(from + 24, luma + BLOCK, 1, ycbcr);
@@ -88,7 +92,8 @@ function sampleMcus(
         splitPixels(from + stride, luma + 16, 2, ycbcr);
         splitPixels(from + stride + 24, luma + BLOCK + 16, 3, ycbcr);
       }
-      const b = averaged(DIFFERENCES, across, down), r = averaged(DIFFERENCES + 16, across, down);
+      const b = averaged(DIFFERENCES, across, down);
+      const r = averaged(DIFFERENCES + 16, across, down);
       const chroma = blocks + across * down * BLOCK + row * 16;
       if (ycbcr) {
         v128.store(chroma, i16x8.sub(i16x8.shr_s(b, 3), v128.load(LEVEL_SHIFT)));

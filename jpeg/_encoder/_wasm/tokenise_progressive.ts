@@ -62,9 +62,9 @@ function putBand(block: usize, table: u32, first: u32, last: u32, shift: u32, to
     rest != 0;
     rest &= rest - 1
   ) {
-    const position = <u32> ctz(rest),
-      value = <i32> load<i16>(block + 2 * position),
-      sign = value >> 31;
+    const position = <u32> ctz(rest);
+    const value = <i32> load<i16>(block + 2 * position);
+    const sign = value >> 31;
     to = putRunAndValue(to, table, position - next, ((value ^ sign) - sign >> shift ^ sign) - sign);
     next = position + 1;
   }
@@ -76,7 +76,8 @@ function putBand(block: usize, table: u32, first: u32, last: u32, shift: u32, to
 // @inline
 function putCorrections(block: usize, mask: u64, shift: u32, to: usize): usize {
   while (mask != 0) {
-    let bits: u32 = 0, count: u32 = 0;
+    let bits: u32 = 0;
+    let count: u32 = 0;
     for (; mask != 0 && count < MOST_PLAIN_BITS; mask &= mask - 1, count++) {
       bits = bits << 1 | abs(<i32> load<i16>(block + 2 * <usize> ctz(mask))) >> shift & 1;
     }
@@ -95,9 +96,11 @@ function putRefinement(
 ): usize {
   // Values that this bit brings to life are coded by their run, which counts only zeros. Those
   // known before each get a plain bit, after the symbol that passes over them.
-  const band = bandMask(first, last), nonZero = significant(block, last, shift) & band;
+  const band = bandMask(first, last);
+  const nonZero = significant(block, last, shift) & band;
   let fresh = nonZero & (ones(0) | ones(1) | ones(2) | ones(3));
-  let known = nonZero & ~fresh, zeros = band & ~nonZero;
+  let known = nonZero & ~fresh;
+  let zeros = band & ~nonZero;
   if (fresh != 0) runLength = 0;
   while (fresh != 0) {
     let passed = fresh ^ (fresh - 1);
@@ -130,11 +133,13 @@ export function tokeniseUnits(
   refines: bool,
   to: usize,
 ): usize {
-  let mcu = row + from / across * mcuBytes, column = from % across;
+  let mcu = row + from / across * mcuBytes;
+  let column = from % across;
   for (; from < end; from++) {
     for (let plan = PLAN; plan < PLAN + planBytes; plan += 8) {
       const block = mcu + column * BLOCK + load<usize>(plan);
-      const component = load<usize>(plan, 4), table = <u32> (component != 0);
+      const component = load<usize>(plan, 4);
+      const table = <u32> (component != 0);
       if (first == 0) to = putDc(to, table, dcDifference(component, load<i16>(block)));
       else if (refines) to = putRefinement(block, table, first, last, shift, to);
       else to = putBand(block, table, first, last, shift, to);

@@ -51,9 +51,12 @@ function packGroup(block: usize, group: usize, nonZero: u64, table: v128, to: us
 export function tokeniseMcus(block: usize, mcus: usize, mcuBlocks: usize, to: usize): usize {
   for (; mcus > 0; mcus--) {
     for (let index: usize = 0; index < mcuBlocks; index++, block += BLOCK) {
-      const component = <usize> load<u8>(OWNERS + index), table = <u32> (component != 0);
-      const a = i8x16.replace_lane(narrowed(block), 0, 1), b = narrowed(block + 32);
-      const c = narrowed(block + 64), d = narrowed(block + 96);
+      const component = <usize> load<u8>(OWNERS + index);
+      const table = <u32> (component != 0);
+      const a = i8x16.replace_lane(narrowed(block), 0, 1);
+      const b = narrowed(block + 32);
+      const c = narrowed(block + 64);
+      const d = narrowed(block + 96);
       const nonZero = ~(zeroBits(a) | zeroBits(b) << 16 | zeroBits(c) << 32 | zeroBits(d) << 48);
       const magnitudes = v128.or(
         v128.or(i8x16.abs(a), i8x16.abs(b)),

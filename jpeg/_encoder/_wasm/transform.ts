@@ -26,16 +26,27 @@ function storeFrequency(k: usize, values: v128, firstPass: bool): void {
  */
 // @inline
 function transformColumns(from: usize, firstPass: bool): void {
-  const r0 = v128.load(from), r1 = v128.load(from, 16), r2 = v128.load(from, 32);
-  const r3 = v128.load(from, 48), r4 = v128.load(from, 64), r5 = v128.load(from, 80);
-  const r6 = v128.load(from, 96), r7 = v128.load(from, 112);
-  const s0 = i16x8.add(r0, r7), d0 = i16x8.sub(r0, r7);
-  const s1 = i16x8.add(r1, r6), d1 = i16x8.sub(r1, r6);
-  const s2 = i16x8.add(r2, r5), d2 = i16x8.sub(r2, r5);
-  const s3 = i16x8.add(r3, r4), d3 = i16x8.sub(r3, r4);
+  const r0 = v128.load(from);
+  const r1 = v128.load(from, 16);
+  const r2 = v128.load(from, 32);
+  const r3 = v128.load(from, 48);
+  const r4 = v128.load(from, 64);
+  const r5 = v128.load(from, 80);
+  const r6 = v128.load(from, 96);
+  const r7 = v128.load(from, 112);
+  const s0 = i16x8.add(r0, r7);
+  const d0 = i16x8.sub(r0, r7);
+  const s1 = i16x8.add(r1, r6);
+  const d1 = i16x8.sub(r1, r6);
+  const s2 = i16x8.add(r2, r5);
+  const d2 = i16x8.sub(r2, r5);
+  const s3 = i16x8.add(r3, r4);
+  const d3 = i16x8.sub(r3, r4);
 
   // Even frequencies are symmetric, so they depend on the sums of mirrored rows alone.
-  const outer = i16x8.add(s0, s3), inner = i16x8.add(s1, s2), slope = i16x8.sub(s0, s3);
+  const outer = i16x8.add(s0, s3);
+  const inner = i16x8.add(s1, s2);
+  const slope = i16x8.sub(s0, s3);
   const bend = scale(i16x8.add(i16x8.sub(s1, s2), slope), COS_4);
   storeFrequency(0, i16x8.add(outer, inner), firstPass);
   storeFrequency(4, i16x8.sub(outer, inner), firstPass);
@@ -43,12 +54,14 @@ function transformColumns(from: usize, firstPass: bool): void {
   storeFrequency(6, i16x8.sub(slope, bend), firstPass);
 
   // Odd frequencies depend on the differences, two sums of which are rotated.
-  const near = i16x8.add(d3, d2), far = i16x8.add(d1, d0);
+  const near = i16x8.add(d3, d2);
+  const far = i16x8.add(d1, d0);
   const shared = scale(i16x8.sub(near, far), COS_6);
   const nearTurned = i16x8.add(scale(near, COS_2_MINUS_COS_6), shared);
   const farTurned = i16x8.add(i16x8.add(scale(far, COS_2_PLUS_COS_6_MINUS_1), far), shared);
   const middle = scale(i16x8.add(d2, d1), COS_4);
-  const plus = i16x8.add(d0, middle), minus = i16x8.sub(d0, middle);
+  const plus = i16x8.add(d0, middle);
+  const minus = i16x8.sub(d0, middle);
   storeFrequency(1, i16x8.add(plus, farTurned), firstPass);
   storeFrequency(7, i16x8.sub(plus, farTurned), firstPass);
   storeFrequency(5, i16x8.add(minus, nearTurned), firstPass);

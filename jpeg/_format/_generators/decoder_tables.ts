@@ -21,11 +21,15 @@ function fullSizeWeights(k: number): number[] {
   const [c1, c2, c3, c5, c6, c7] = [1, 2, 3, 5, 6, 7].map(cosine);
   const [x0, x1, x2, x3, x4, x5, x6, x7] = tabulate(8, (i) => +(i === k));
   const turn = (x2 + x6) * fixed(c6);
-  const wide = turn + x2 * fixed(c2 - c6), narrow = turn - x6 * fixed(c2 + c6);
-  const sum = (x0 + x4) * 2 ** 13, difference = (x0 - x4) * 2 ** 13;
+  const wide = turn + x2 * fixed(c2 - c6);
+  const narrow = turn - x6 * fixed(c2 + c6);
+  const sum = (x0 + x4) * 2 ** 13;
+  const difference = (x0 - x4) * 2 ** 13;
   const shared = (x1 + x3 + x5 + x7) * fixed(c3);
-  const z17 = (x1 + x7) * fixed(c7 - c3), z35 = -(x3 + x5) * fixed(c1 + c3);
-  const z37 = shared - (x3 + x7) * fixed(c3 + c5), z15 = shared + (x1 + x5) * fixed(c5 - c3);
+  const z17 = (x1 + x7) * fixed(c7 - c3);
+  const z35 = -(x3 + x5) * fixed(c1 + c3);
+  const z37 = shared - (x3 + x7) * fixed(c3 + c5);
+  const z15 = shared + (x1 + x5) * fixed(c5 - c3);
   return [
     sum + wide + x1 * fixed(c1 + c3 - c5 - c7) + z17 + z15,
     difference + narrow + x3 * fixed(c1 + c3 + c5 - c7) + z35 + z37,
@@ -55,7 +59,8 @@ function inverseDctTable(size: number): number[] {
 
 /** The source of `_wasm/decoder_tables.generated.ts`. */
 export function decoderTables(): string {
-  const { red, blue } = LUMA, green = 1 - red - blue;
+  const { red, blue } = LUMA;
+  const green = 1 - red - blue;
   // JFIF gives these two to five places.
   const [cbInGreen, crInGreen] = [blue, red]
     .map((share) => Math.round(+(2 * share * (1 - share) / green).toFixed(5) * 65536));

@@ -8,7 +8,8 @@ import * as standard from "./definitions.ts";
 function standardHuffmanTables(): { dc: HuffmanTable[]; ac: HuffmanTable[] } {
   const ac = standard.AC_CODE_LENGTHS.map(({ endOfBlock, sixteenZeros, pairs }) =>
     tabulate(256, (symbol) => {
-      const run = symbol >> 4, size = symbol & 15;
+      const run = symbol >> 4;
+      const size = symbol & 15;
       if (size === 0) return run === 0 ? endOfBlock : run === 15 ? sixteenZeros : 0;
       return size > 10 ? 0 : pairs[run]?.[size - 1] ?? 16;
     })

@@ -19,7 +19,8 @@ export function gather(
 ): void {
   for (let left: usize = 0; left < width; left += TILE) {
     for (let y: usize = 0; y < rows; y++) {
-      let from = origin + left * stepX + y * stepY, at = to + (y * width + left) * channels;
+      let from = origin + left * stepX + y * stepY;
+      let at = to + (y * width + left) * channels;
       const end = at + min(TILE, width - left) * channels;
       for (; channels == 3 && at + 12 <= end; at += 12, from += 4 * stepX) {
         const two = v128.load32_lane(from + stepX, v128.load32_zero(from), 1);

@@ -7,13 +7,20 @@ import { zipLow } from "../../../../_core/_wasm/vectors";
  * is two row addresses and a word with their two weights.
  */
 export function blendRows(taps: usize, tapsEnd: usize, length: usize, to: usize): void {
-  const zero = i32x4.splat(0), half = i32x4.splat(128);
+  const zero = i32x4.splat(0);
+  const half = i32x4.splat(128);
   for (let x: usize = 0; x < length; x += 16) {
-    let a = half, b = half, c = half, d = half;
+    let a = half;
+    let b = half;
+    let c = half;
+    let d = half;
     for (let tap = taps; tap < tapsEnd; tap += 12) {
-      const rows = load<u64>(tap), weights = v128.load32_splat(tap, 8);
-      const upper = v128.load(<usize> rows + x), lower = v128.load(<usize> (rows >> 32) + x);
-      const left = zipLowBytes(upper, lower), right = zipHighBytes(upper, lower);
+      const rows = load<u64>(tap);
+      const weights = v128.load32_splat(tap, 8);
+      const upper = v128.load(<usize> rows + x);
+      const lower = v128.load(<usize> (rows >> 32) + x);
+      const left = zipLowBytes(upper, lower);
+      const right = zipHighBytes(upper, lower);
       a = i32x4.add(a, i32x4.dot_i16x8_s(zipLowBytes(left, zero), weights));
       b = i32x4.add(b, i32x4.dot_i16x8_s(zipHighBytes(left, zero), weights));
       c = i32x4.add(c, i32x4.dot_i16x8_s(zipLowBytes(right, zero), weights));
@@ -46,9 +53,11 @@ export function blendColumns(
   channels: usize,
   to: usize,
 ): void {
-  const pixel: usize = 2 * channels, half = i32x4.splat(1 << 19);
+  const pixel: usize = 2 * channels;
+  const half = i32x4.splat(1 << 19);
   for (; width > 0; width--, to += channels) {
-    let at = from + load<usize>(filters) * pixel, sum = half;
+    let at = from + load<usize>(filters) * pixel;
+    let sum = half;
     filters += 4;
     for (const end = filters + 2 * taps; filters < end; filters += 4, at += 2 * pixel) {
       const pairs = zipLow(v128.load64_zero(at), v128.load64_zero(at + pixel));

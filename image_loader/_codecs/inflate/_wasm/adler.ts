@@ -18,14 +18,20 @@ function widened(bytes: v128): v128 {
 /** The checksum so far, continued over the bytes from `at` to `end`. It starts at 1. */
 export function adler32(checksum: u32, at: usize, end: usize): u32 {
   for (let i = 0; i < 32; i++) store<u8>(WEIGHTS + i, 32 - i);
-  const frontWeights = v128.load(WEIGHTS), backWeights = v128.load(WEIGHTS, 16);
-  const signs = i8x16.splat(-128), ones = i16x8.splat(1);
-  let low = <u64> (checksum & 0xffff), high = <u64> (checksum >> 16);
+  const frontWeights = v128.load(WEIGHTS);
+  const backWeights = v128.load(WEIGHTS, 16);
+  const signs = i8x16.splat(-128);
+  const ones = i16x8.splat(1);
+  let low = <u64> (checksum & 0xffff);
+  let high = <u64> (checksum >> 16);
   while (end - at >= 32) {
     const steps = min((end - at) >> 5, 128);
-    let sums = i32x4.splat(0), earlierSums = sums, weighted = sums;
+    let sums = i32x4.splat(0);
+    let earlierSums = sums;
+    let weighted = sums;
     for (const stop = at + 32 * steps; at < stop; at += 32) {
-      const front = v128.load(at), back = v128.load(at, 16);
+      const front = v128.load(at);
+      const back = v128.load(at, 16);
       earlierSums = i32x4.add(earlierSums, sums);
       sums = i32x4.add(sums, i32x4.dot_i16x8_s(i16x8.add(widened(front), widened(back)), ones));
       // The byte multiply is signed, so 128 is taken off here and put back below.

@@ -109,7 +109,8 @@ function buildTable(
     if ((unused = 2 * unused - count) < 0) return false;
   }
   for (let symbol: u32 = 0; symbol < symbols; symbol++) {
-    const length = <u32> load<u8>(lengths + symbol), index = load<u32>(NEXT + 4 * length);
+    const length = <u32> load<u8>(lengths + symbol);
+    const index = load<u32>(NEXT + 4 * length);
     if (length == 0) continue;
     store<u32>(table + SORTED + 4 * index, entryOf(alphabet, symbol, length));
     store<u32>(NEXT + 4 * length, index + 1);
@@ -130,7 +131,8 @@ function buildTable(
 /** Lets an entry hold two literals where both codes fit in the look-up. */
 function pairLiterals(): void {
   for (let index: u32 = 1 << LITERAL_BITS; index-- > 0;) {
-    const first = load<u32>(4 * index, LITERALS), length = first & 15;
+    const first = load<u32>(4 * index, LITERALS);
+    const length = first & 15;
     const second = load<u32>(4 * (index >> length), LITERALS);
     const fits = <u32> (length + (second & 15) <= LITERAL_BITS) & (first & second) >> 7;
     store<u32>(4 * index, first + ((second >> 16 << 24 | 1 << 8 | second & 15) & -fits), LITERALS);
@@ -161,7 +163,8 @@ function readCodeLengths(total: u32): bool {
   let filled: u32 = 0;
   while (filled < total) {
     refill();
-    const entry = load<u32>(DISTANCES + 4 * (<u32> bitBuffer & 127)), symbol = entry >> 16;
+    const entry = load<u32>(DISTANCES + 4 * (<u32> bitBuffer & 127));
+    const symbol = entry >> 16;
     if (entry & SPECIAL || symbol == 16 && filled == 0) return false;
     take(entry & 63);
     if (symbol < 16) {
@@ -185,7 +188,8 @@ function readBlockHeader(): bool {
     storedLeft = load<u16>(input - 4);
     return (storedLeft ^ load<u16>(input - 2)) == 0xffff;
   }
-  let literals: u32 = 288, distances: u32 = 32;
+  let literals: u32 = 288;
+  let distances: u32 = 32;
   if (kind == 1) {
     memory.fill(LENGTHS, 8, 288);
     memory.fill(LENGTHS + 144, 9, 112);
@@ -215,7 +219,11 @@ function valueOf(entry: u32, bits: u64): u32 {
 
 /** Decodes until the block ends, or the output reaches `limit`. False if the data is corrupt. */
 function inflateCodes(windowStart: usize, limit: usize): bool {
-  let from = input, to = output, bits = bitBuffer, count = bitCount, ok = true;
+  let from = input;
+  let to = output;
+  let bits = bitBuffer;
+  let count = bitCount;
+  let ok = true;
   const end = inputEnd + 8;
   while (to < limit && from <= end) {
     // Tops the buffer up to 56 bits or more, without a branch. Only 6 bits of `count` matter.

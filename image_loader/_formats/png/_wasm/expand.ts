@@ -28,7 +28,8 @@ export function expandSamples(
   channels: usize,
   key: usize,
 ): void {
-  const size = samples * depth >> 3, unusedBits = <u64> (64 - 8 * size);
+  const size = samples * depth >> 3;
+  const unusedBits = <u64> (64 - 8 * size);
   const clear = load<u64>(key) << unusedBits;
   for (; width > 0; width--, from += size, to += channels) {
     let pixel = load<u32>(from);

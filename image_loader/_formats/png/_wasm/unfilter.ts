@@ -12,7 +12,9 @@ const enum Filter {
 /** Whichever of a, b and c is nearest to a + b - c. */
 // @inline
 function paeth(a: i32, b: i32, c: i32): i32 {
-  const low = min(a, b), high = max(a, b), threshold = 3 * c - a - b;
+  const low = min(a, b);
+  const high = max(a, b);
+  const threshold = 3 * c - a - b;
   return select(high, select(low, c, threshold >= high), threshold <= low);
 }
 
@@ -24,8 +26,10 @@ function isAtMostHalf(part: v128, whole: v128): v128 {
 /** The same for 16 bytes, without leaving 8 bits. */
 // @inline
 function paethVector(a: v128, b: v128, c: v128): v128 {
-  const low = i8x16.min_u(a, b), high = i8x16.max_u(a, b);
-  const toHigh = i8x16.sub_sat_u(high, c), toLow = i8x16.sub_sat_u(c, low);
+  const low = i8x16.min_u(a, b);
+  const high = i8x16.max_u(a, b);
+  const toHigh = i8x16.sub_sat_u(high, c);
+  const toLow = i8x16.sub_sat_u(c, low);
   const lowOrC = i8x16.relaxed_laneselect(low, c, isAtMostHalf(toHigh, toLow));
   return i8x16.relaxed_laneselect(high, lowOrC, isAtMostHalf(toLow, toHigh));
 }
@@ -39,7 +43,8 @@ function unfilterSpan(
   x: usize,
   end: usize,
 ): void {
-  const filter = <Filter> load<u8>(from++), above = to - stride;
+  const filter = <Filter> load<u8>(from++);
+  const above = to - stride;
   if (filter == Filter.None) return memory.copy(to + x, from + x, end - x);
   if (filter == Filter.Up) {
     for (; x + 16 <= end; x += 16) {
@@ -47,7 +52,8 @@ function unfilterSpan(
     }
   }
   for (; x < end; x++) {
-    const a: i32 = x < pixel ? 0 : load<u8>(to + x - pixel), b: i32 = load<u8>(above + x);
+    const a: i32 = x < pixel ? 0 : load<u8>(to + x - pixel);
+    const b: i32 = load<u8>(above + x);
     let prediction = filter == Filter.Sub ? a : filter == Filter.Up ? b : a + b >> 1;
     if (filter == Filter.Paeth) {
       prediction = paeth(a, b, x < pixel ? 0 : load<u8>(above + x - pixel));
@@ -77,9 +83,12 @@ function unfilterFourRows(from: usize, to: usize, stride: usize, pixel: usize): 
     unfilterSpan(from + row * (stride + 1), to + row * stride, stride, pixel, 0, (4 - row) * pixel);
   }
 
-  const fromStep = stride + 1 - pixel, toStep = stride - pixel, one = i8x16.splat(1);
+  const fromStep = stride + 1 - pixel;
+  const toStep = stride - pixel;
+  const one = i8x16.splat(1);
   let x: usize = 4 * pixel;
-  let a = gather(to + x - pixel, toStep), c = gather(to + x - pixel - stride, toStep);
+  let a = gather(to + x - pixel, toStep);
+  let c = gather(to + x - pixel - stride, toStep);
   for (; x + 4 <= stride; x += pixel) {
     const b = v128.shuffle<i32>(v128.load32_splat(to + x - stride), a, 3, 4, 5, 6);
     const average = i8x16.sub(i8x16.avgr_u(a, b), v128.and(v128.xor(a, b), one));
@@ -112,7 +121,8 @@ export function unfilter(from: usize, to: usize, rows: usize, stride: usize, pix
     if (<Filter> load<u8>(from + row * (stride + 1)) > Filter.Paeth) return false;
   }
   while (rows > 0) {
-    const filter = <Filter> load<u8>(from), isSerial = filter != Filter.None && filter != Filter.Up;
+    const filter = <Filter> load<u8>(from);
+    const isSerial = filter != Filter.None && filter != Filter.Up;
     const count: usize = isSerial && rows >= 4 && pixel <= 4 && stride >= 32 ? 4 : 1;
     if (count == 4) unfilterFourRows(from, to, stride, pixel);
     else unfilterSpan(from, to, stride, pixel, 0, stride);
