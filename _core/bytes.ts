@@ -28,3 +28,31 @@ export function hasSignature(bytes: Uint8Array, signature: string, offset = 0): 
 export function dataView(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
+
+/** Reads a byte string from its start to its end. Past the end it gives nothing, and zeros. */
+export class ByteReader {
+  readonly bytes: Uint8Array;
+  /** Where the next read starts. It may pass the end. */
+  offset: number;
+
+  constructor(bytes: Uint8Array, offset = 0) {
+    this.bytes = bytes;
+    this.offset = offset;
+  }
+
+  /** How many bytes are unread; less than 0 after a read past the end. */
+  get remaining(): number {
+    return this.bytes.length - this.offset;
+  }
+
+  /** A view of the next `size` bytes. */
+  take(size: number): Uint8Array {
+    this.offset += size;
+    return this.bytes.subarray(this.offset - size, this.offset);
+  }
+
+  /** The next `size` bytes as a number, the highest first. */
+  uint(size: number): number {
+    return this.take(size).reduce((sum, byte) => 256 * sum + byte, 0);
+  }
+}

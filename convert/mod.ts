@@ -11,8 +11,10 @@
  *
  * @module
  */
-export { convert, type Converted, type ConvertOptions } from "./image/convert.ts";
-export { convertFiles, type ConvertFilesOptions, countFiles } from "./files/convert_files.ts";
+export { convert, type ConvertOptions } from "./image/convert.ts";
+export { type Converted } from "./image/pipeline.ts";
+export { convertFiles, countFiles } from "./files/convert_files.ts";
+export { type ConvertFilesOptions } from "./files/run_files.ts";
 export { ConvertError, type ConvertErrorCode } from "./error.ts";
 export type { Job, JobConverted, JobFailed, JobResult, JobRunner, JobSkipped } from "./job.ts";
 export { type OptionSpec, type OptionSpecs, parseOption } from "./option_spec.ts";

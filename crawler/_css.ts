@@ -43,12 +43,9 @@ function picturesIn(node: CssNode, depth = 0): string[][] {
   if (node.type !== "function" || depth > DEEPEST) return [];
   if (/image-set$/i.test(node.value)) return [imageSet(node.nodes)];
   const link = linkOf(node);
+  if (link !== undefined) return [[link]];
   // A function with no name is a condition, such as that of @supports.
-  return link !== undefined
-    ? [[link]]
-    : node.value
-    ? node.nodes.flatMap((inner) => picturesIn(inner, depth + 1))
-    : [];
+  return node.value ? node.nodes.flatMap((inner) => picturesIn(inner, depth + 1)) : [];
 }
 
 /** The pictures and imports of some CSS. Comments and strings are passed over. */

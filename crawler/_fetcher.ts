@@ -1,7 +1,7 @@
 import { HttpClient, HttpError } from "../http/mod.ts";
 import { AddressGuard, systemResolver } from "./_address_guard.ts";
 import { CrawlError } from "./error.ts";
-import type { CrawlOptions } from "./fetch_images.ts";
+import type { CrawlOptions } from "./options.ts";
 
 /** Our name in robots.txt and in the User-Agent header. */
 export const ROBOT_NAME = "image-to-jpeg";

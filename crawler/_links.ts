@@ -14,7 +14,9 @@ export function resolveLink(link: string | undefined, base: string): string | un
       : undefined;
   }
   if (url?.protocol !== "http:" && url?.protocol !== "https:") return undefined;
-  url.hash = url.username = url.password = "";
+  url.hash = "";
+  url.username = "";
+  url.password = "";
   return url.href;
 }
 

@@ -5,8 +5,8 @@ import { Robots } from "./_robots.ts";
 import { distinct, type References, scanPage, scanSheet } from "./_scan_page.ts";
 import { decodePage, isPage } from "./decode_page.ts";
 import { CrawlError } from "./error.ts";
-import type { CrawlOptions } from "./fetch_images.ts";
-import type { FoundImage } from "./find_images.ts";
+import type { FoundImage } from "./found_image.ts";
+import type { CrawlOptions } from "./options.ts";
 
 const MOST_SHEETS = 100;
 const SHEETS_AT_ONCE = 4;

@@ -5,7 +5,7 @@ import { attributesOf, isElement, readElements } from "./_elements.ts";
 import { type Attributes, isStandIn, rankFiles } from "./_img.ts";
 import { IMAGE_PATH, resolveLink } from "./_links.ts";
 import type { Html } from "./deps.ts";
-import type { FoundImage } from "./find_images.ts";
+import type { FoundImage } from "./found_image.ts";
 
 /** A picture, with the smaller files that show the same. */
 export interface Picture extends FoundImage {

@@ -1,4 +1,4 @@
-import { type ClientOptions, redactUrl } from "../http/mod.ts";
+import { redactUrl } from "../http/mod.ts";
 import { isOnePixel } from "./_blanks.ts";
 import { DownloadQueue } from "./_download_queue.ts";
 import { Fetcher } from "./_fetcher.ts";
@@ -6,47 +6,8 @@ import { bytesOfDataUrl } from "./_links.ts";
 import { PageWalk } from "./_pages.ts";
 import { isPage } from "./decode_page.ts";
 import { CrawlError } from "./error.ts";
-import type { FoundImage } from "./find_images.ts";
-
-/** Options for {@linkcode fetchImages}. */
-export interface CrawlOptions {
-  /**
-   * How many same-site links deep to go, obeying robots.txt.
-   * @default {0}
-   */
-  depth?: number;
-  /**
-   * The most pages to visit.
-   * @default {100}
-   */
-  maxPages?: number;
-  /** Takes only the images whose URLs match. */
-  match?: RegExp;
-  /** Is given each page's new images, in the same order on every run, and returns those to download. */
-  select?: (images: FoundImage[]) => FoundImage[];
-  /** Headers to send. Those that may be credentials go only to the first URL's origin. */
-  headers?: HeadersInit;
-  /**
-   * Seconds that each download may take.
-   * @default {30}
-   */
-  timeout?: number;
-  /**
-   * The largest download, after decompression.
-   * @default {128000000}
-   */
-  maxBytes?: number;
-  /** Lets pages refer to private, loopback and link-local addresses. The first URL's host always may be one. */
-  allowPrivate?: boolean;
-  /** Hears of a linked page or a style sheet that was skipped. */
-  onWarning?: (url: string, message: string) => void;
-  /** Ends the crawl early. */
-  signal?: AbortSignal;
-  /** Further settings of the HTTP client: a proxy, TLS, or a `fetch` of your own. */
-  client?: ClientOptions;
-  /** Replaces the system's resolver in the check for private addresses. */
-  resolver?: (hostname: string, port: number) => Promise<string[]>;
-}
+import type { FoundImage } from "./found_image.ts";
+import type { CrawlOptions } from "./options.ts";
 
 /** A picture's file, or why it could not be had. */
 export type FetchedImage =

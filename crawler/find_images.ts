@@ -1,15 +1,6 @@
 import { distinct, scanPage } from "./_scan_page.ts";
 import { CrawlError } from "./error.ts";
-
-/** A picture on a page. */
-export interface FoundImage {
-  /** Its largest file: an absolute HTTP(S) URL without a fragment, or a `data:` URL. */
-  url: string;
-  /** Where it stands: an `img` or its like, CSS, `og:image`, a video's poster, or an SVG's `image`. */
-  kind: "img" | "css" | "meta" | "poster" | "svg";
-  /** Its alternative text, if it has any. */
-  alt?: string;
-}
+import type { FoundImage } from "./found_image.ts";
 
 /**
  * The pictures that a page's markup shows, in order: one URL for each, the largest, without

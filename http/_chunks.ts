@@ -1,4 +1,5 @@
 // Bodies as sequences of chunks.
+import { concatBytes } from "../_core/bytes.ts";
 import { Timer } from "../_core/timers.ts";
 import { HttpError } from "./error.ts";
 
@@ -17,7 +18,8 @@ export async function* counted(
 ): AsyncGenerator<Uint8Array> {
   let total = 0;
   for await (const chunk of chunks) {
-    if ((total += chunk.length) > maxBytes) throw tooLarge(maxBytes);
+    total += chunk.length;
+    if (total > maxBytes) throw tooLarge(maxBytes);
     onTotal?.(total);
     yield chunk;
   }
@@ -27,10 +29,7 @@ export async function* counted(
 export async function collect(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const parts = await Array.fromAsync(chunks);
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  parts.reduce((filled, part) => (whole.set(part, filled), filled + part.length), 0);
-  return whole;
+  return concatBytes(await Array.fromAsync(chunks));
 }
 
 /** `length` bytes of a file from `start` on. It is opened by the first read. */

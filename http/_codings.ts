@@ -45,13 +45,16 @@ export async function* decompressChunks(
   const first = await source.next();
   if (first.done) return;
   let sourceFailed = false;
+  const readNext = (): Promise<IteratorResult<Uint8Array>> =>
+    source.next().catch((error) => {
+      sourceFailed = true;
+      throw error;
+    });
   async function* all(): AsyncGenerator<Uint8Array> {
     try {
-      yield first.value;
-      for (
-        let next;
-        !(next = await source.next().catch((e) => Promise.reject((sourceFailed = true, e)))).done;
-      ) yield next.value;
+      for (let next: IteratorResult<Uint8Array> = first; !next.done; next = await readNext()) {
+        yield next.value;
+      }
     } finally {
       await source.return?.();
     }

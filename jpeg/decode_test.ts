@@ -13,7 +13,7 @@ import { pipe, testWith } from "../tests/harness/programs.ts";
 import { tempTree } from "../tests/harness/trees.ts";
 import { sharpOf } from "../tests/harness/viewer.ts";
 import { readHeader } from "./_format/header.ts";
-import { Marker } from "./_format/markers.ts";
+import { MARKER } from "./_format/markers.ts";
 import { decodeJpeg, encodeJpeg } from "./mod.ts";
 
 const PHOTO = makeImage("photo", 160, 120);
@@ -96,9 +96,7 @@ Deno.test("decodeJpeg() reads sloppy but whole files", async () => {
 
 Deno.test("decodeJpeg() reads Motion JPEG frames, which have no Huffman tables", () => {
   const jpeg = encodeJpeg(PHOTO, { effort: "fast" });
-  const { start, end } = readHeader(jpeg).segments.find(({ marker }) =>
-    marker === Marker.huffmanTables
-  );
+  const { start, end } = readHeader(jpeg).segments.find(({ marker }) => marker === MARKER.DHT);
   assert.ok(
     psnr(decodeJpeg(bytesOf(jpeg.subarray(0, start), jpeg.subarray(end))).data, PHOTO.data) > 35,
   );
@@ -126,9 +124,7 @@ Deno.test("decodeJpeg() refuses a file cut anywhere, however the cut is covered 
 
 Deno.test("decodeJpeg() refuses a huge header, a bad option and other data", () => {
   const jpeg = encodeJpeg(PHOTO);
-  const { payload } = readHeader(jpeg).segments.find(({ marker }) =>
-    marker === Marker.baselineFrame
-  );
+  const { payload } = readHeader(jpeg).segments.find(({ marker }) => marker === MARKER.SOF0);
   assert.throws(() => decodeJpeg(jpeg, { shrink: 3 }), { code: "invalid_option" });
   assert.throws(() => decodeJpeg(bytesOf("GIF89a")), { code: "invalid_image" });
   payload.fill(255, 1, 5);

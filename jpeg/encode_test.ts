@@ -20,7 +20,7 @@ import { sharp, view } from "../tests/harness/viewer.ts";
 import { quantisationFor } from "./_encoder/quantisation.ts";
 import { cosine, tabulate, ZIGZAG } from "./_format/_generators/definitions.ts";
 import { readHeader } from "./_format/header.ts";
-import { Marker } from "./_format/markers.ts";
+import { MARKER } from "./_format/markers.ts";
 import { nextSegment } from "./_format/segments.ts";
 import { DCT_SCALE } from "./_format/tables.generated.ts";
 import { decodeJpeg, encodeJpeg, encodeJpegStream } from "./mod.ts";
@@ -67,7 +67,7 @@ Deno.test("encodeJpeg() writes the very bytes of the reference encoder", () => {
     const blocks = referenceBlocks(image, frame, quantisations, options.background);
     const expected = referenceScan(
       blocks,
-      readCodes(tablesOf(jpeg, Marker.huffmanTables)),
+      readCodes(tablesOf(jpeg, MARKER.DHT)),
       options.restartInterval,
     );
     const scan = jpeg.subarray(nextSegment(jpeg, segments.at(-1).end).end, -2);
@@ -128,7 +128,7 @@ testWith(["cjpeg", "djpeg"], "the fast effort has libjpeg's tables and accuracy"
           `-baseline -quality ${quality} -sample ${sample}`,
           toPnm(image),
         );
-        for (const marker of [Marker.quantisationTables, Marker.huffmanTables]) {
+        for (const marker of [MARKER.DQT, MARKER.DHT]) {
           // Where luma and chroma have the same steps, we store them once.
           assert.ok(tablesOf(theirs, marker).toHex().startsWith(tablesOf(ours, marker).toHex()));
         }

@@ -5,7 +5,7 @@ import { checkMetadata } from "./_encoder/options.ts";
 import { MOST_MCU_BLOCKS, writeProgressive } from "./_encoder/progressive.ts";
 import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
 import { findEnd, type JpegHeader, readHeader } from "./_format/header.ts";
-import { END_OF_FILE, Marker } from "./_format/markers.ts";
+import { END_OF_FILE, MARKER } from "./_format/markers.ts";
 import { fileStart, type JpegMetadata } from "./_format/metadata.ts";
 import { findMarker, type Segment, truncated } from "./_format/segments.ts";
 import { checkPixels } from "./decode.ts";
@@ -27,7 +27,7 @@ export interface RecodeOptions {
 const SAMPLE_BLOCKS = 20_000;
 
 function isDescriptive({ marker }: Segment): boolean {
-  return marker >> 4 === 0xe || marker === Marker.comment;
+  return marker >= MARKER.APP0 && marker <= MARKER.APP15 || marker === MARKER.COM;
 }
 
 function startOfFile(
@@ -38,7 +38,7 @@ function startOfFile(
   // Adobe's segment says what the components mean. MPF's lists pictures after the end, which go.
   const kept = segments.filter((segment) =>
     metadata
-      ? segment.marker === Marker.adobe
+      ? segment.marker === MARKER.APP14
       : isDescriptive(segment) && !hasSignature(segment.payload, "MPF\0")
   );
   const start = metadata

@@ -39,7 +39,9 @@ async function compile(entry: string): Promise<Uint8Array<ArrayBuffer>> {
   let wasm = new Uint8Array();
   const { error, stderr } = await asc.main([`${entry}.ts`, "-o", "out.wasm", ...flags.split(" ")], {
     readFile: readKernelSource,
-    writeFile: (_, bytes) => void (wasm = new Uint8Array(bytes as Uint8Array)),
+    writeFile: (_, bytes) => {
+      wasm = new Uint8Array(bytes as Uint8Array);
+    },
     listFiles: () => [],
   });
   if (error) throw new Error(`Cannot compile ${entry}.ts:\n${stderr}`);

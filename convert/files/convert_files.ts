@@ -1,26 +1,7 @@
 import { pause } from "../../_core/timers.ts";
-import type { JobRunner } from "../job.ts";
-import type { ImageOptions } from "../options.ts";
-import type { NoticeOptions, PoolOptions } from "../pool/pool.ts";
-import type { RunOptions, Summary } from "../run_tasks.ts";
+import type { Summary } from "../run_tasks.ts";
 import { Inputs } from "./inputs.ts";
-import { runFiles } from "./run_files.ts";
-
-/** Options for {@linkcode convertFiles}. */
-export interface ConvertFilesOptions extends ImageOptions, PoolOptions, RunOptions, NoticeOptions {
-  /** Converts subfolders too, and mirrors them. */
-  recursive?: boolean;
-  /** Replaces existing outputs, but never a source. */
-  overwrite?: boolean;
-  /** Gives a source a longer name if a file that is not known to show it is in its way. */
-  keepBoth?: boolean;
-  /** Leaves out files and folders whose paths end with what fits one of these shell patterns. */
-  exclude?: string[];
-  /** Flushes each file and its folder to the disk before it counts as done. */
-  sync?: boolean;
-  /** What runs the jobs. By default, a pool that lasts for this call. */
-  runner?: JobRunner;
-}
+import { type ConvertFilesOptions, runFiles } from "./run_files.ts";
 
 /**
  * Converts a file, a folder's images, or a list of both, into `output`; without `output`, beside

@@ -1,4 +1,5 @@
 // Tells whether a JPEG that exists was made from a source, by making it again in memory.
+import { decodeJpeg } from "../../jpeg/mod.ts";
 import type { Job, JobConverted, JobRunner } from "../job.ts";
 import type { ImageOptions } from "../options.ts";
 import { Budget } from "../pool/budget.ts";
@@ -20,8 +21,7 @@ const MOST_ANYWHERE = 32;
 const CLOSE_IN_SIZE = 0.03;
 const MOST_ANYWHERE_IF_CLOSE = 8;
 
-async function differences(a: Uint8Array, b: Uint8Array): Promise<number[] | undefined> {
-  const { decodeJpeg } = await import("../../jpeg/decode.ts");
+function differences(a: Uint8Array, b: Uint8Array): number[] | undefined {
   const first = decodeJpeg(a);
   const second = decodeJpeg(b);
   // Two roundings of one height can be a row apart.
@@ -77,7 +77,7 @@ export class Comparer {
     const width = Math.min(WIDEST_THUMBNAIL, Math.ceil(fresh.width / REDUCTION));
     const theirs = await this.#thumbnail(path, width);
     const ours = theirs?.format === "jpeg" && await this.#thumbnail(fresh.data!, theirs.width);
-    const levels = ours && await differences(ours.data!, theirs.data!);
+    const levels = ours && differences(ours.data!, theirs.data!);
     if (!levels) return false;
     const isClose = Math.abs(theirs.bytesIn / fresh.bytesOut - 1) < CLOSE_IN_SIZE;
     const mostAnywhere = isClose ? MOST_ANYWHERE_IF_CLOSE : MOST_ANYWHERE;

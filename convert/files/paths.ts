@@ -52,5 +52,6 @@ export function realPathOf(path: string): string {
   const { name } = splitPath(path);
   if (real !== undefined || name === "" || path === ".") return real ?? path;
   const parent = realPathOf(folderOf(path));
-  return name === "." ? parent : name === ".." ? realPathOf(folderOf(parent)) : join(parent, name);
+  if (name === ".") return parent;
+  return name === ".." ? realPathOf(folderOf(parent)) : join(parent, name);
 }

@@ -1,15 +1,30 @@
 // Runs a plan: the common part of `convertFiles` and of the command, which adds downloads to it.
 import { asConvertError } from "../_failure.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
-import { resolveImageOptions } from "../options.ts";
-import { Pool } from "../pool/pool.ts";
-import { runTasks, type Summary, type Task } from "../run_tasks.ts";
+import { type ImageOptions, resolveImageOptions } from "../options.ts";
+import { type NoticeOptions, Pool, type PoolOptions } from "../pool/pool.ts";
+import { type RunOptions, runTasks, type Summary, type Task } from "../run_tasks.ts";
 import { backUp } from "./backup.ts";
-import type { ConvertFilesOptions } from "./convert_files.ts";
 import { Comparer } from "./likeness.ts";
 import { isSimpleFile, onThisThread } from "./lone_file.ts";
 import { CONFLICT } from "./namer.ts";
 import { type Paths, Planner } from "./planner.ts";
+
+/** Options for {@linkcode convertFiles}. */
+export interface ConvertFilesOptions extends ImageOptions, PoolOptions, RunOptions, NoticeOptions {
+  /** Converts subfolders too, and mirrors them. */
+  recursive?: boolean;
+  /** Replaces existing outputs, but never a source. */
+  overwrite?: boolean;
+  /** Gives a source a longer name if a file that is not known to show it is in its way. */
+  keepBoth?: boolean;
+  /** Leaves out files and folders whose paths end with what fits one of these shell patterns. */
+  exclude?: string[];
+  /** Flushes each file and its folder to the disk before it counts as done. */
+  sync?: boolean;
+  /** What runs the jobs. By default, a pool that lasts for this call. */
+  runner?: JobRunner;
+}
 
 /** What only the command asks of a run. */
 export interface RunExtras {

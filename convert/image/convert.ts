@@ -1,27 +1,10 @@
-import type { ImageFormat } from "../../image_loader/mod.ts";
 import { type ImageOptions, resolveImageOptions } from "../options.ts";
-import { runPipeline } from "./pipeline.ts";
+import { type Converted, runPipeline } from "./pipeline.ts";
 
 /** Options for {@linkcode convert}. */
 export interface ConvertOptions extends ImageOptions {
   /** The source's file name. Only TGA, which has no signature, needs it. */
   name?: string;
-}
-
-/** A finished JPEG. */
-export interface Converted {
-  /** The file. */
-  data: Uint8Array<ArrayBuffer>;
-  /** Its width in pixels. */
-  width: number;
-  /** Its height in pixels. */
-  height: number;
-  /** What the source turned out to be. */
-  format: ImageFormat;
-  /** Whether it is the source, recoded without a change of pixels. */
-  lossless: boolean;
-  /** What was left out, such as later pages. */
-  warnings: string[];
 }
 
 /**

@@ -5,17 +5,34 @@ import {
   openImage,
   type Raster,
 } from "../../image_loader/internal.ts";
+import type { ImageFormat } from "../../image_loader/mod.ts";
 import { encodeObserved } from "../../jpeg/internal.ts";
 import { type EncodeOptions, JpegError } from "../../jpeg/mod.ts";
 import { asConvertError } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
 import type { ImageSettings } from "../options.ts";
-import type { Converted } from "./convert.ts";
+import { recodeInstead, recodeOnly } from "./lossless.ts";
 import { carryOver, changeOf } from "./metadata.ts";
 import { CROSSOVER_QUALITY, shrinkToFit } from "./shrink_to_fit.ts";
 import { swapsSides } from "./steps/orient.ts";
 import { fitInside, isSmaller, type Size } from "./steps/resize.ts";
 import { upright } from "./steps/upright.ts";
+
+/** A finished JPEG. */
+export interface Converted {
+  /** The file. */
+  data: Uint8Array<ArrayBuffer>;
+  /** Its width in pixels. */
+  width: number;
+  /** Its height in pixels. */
+  height: number;
+  /** What the source turned out to be. */
+  format: ImageFormat;
+  /** Whether it is the source, recoded without a change of pixels. */
+  lossless: boolean;
+  /** What was left out, such as later pages. */
+  warnings: string[];
+}
 
 /** What keeps a job within its memory and its time. */
 export interface Supervisor {
@@ -109,7 +126,6 @@ export async function runPipeline(
     const target = turned(size, orientation);
     await admit?.(estimateMemory(image, size, bytes.length, settings));
     if (settings.lossless) {
-      const { recodeOnly } = await import("./lossless.ts");
       const data = recodeOnly(bytes, image, isSmaller(target, image), settings);
       checkTime?.();
       return { data, ...size, format, warnings, lossless: true };
@@ -121,7 +137,6 @@ export async function runPipeline(
       !changeOf(image, raster).looksDifferent;
     const mayRecode = !settings.reencode && size.width * size.height <= MOST_PIXELS_RECODED_UNASKED;
     if (grewForNothing && mayRecode) {
-      const { recodeInstead } = await import("./lossless.ts");
       const data = recodeInstead(bytes, image, settings);
       if (data && data.length < encoded.data.length) {
         return { data, ...size, format, warnings, lossless: true };

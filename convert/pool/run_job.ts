@@ -28,10 +28,14 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
   const buffer = spare && spare.length >= size ? spare : new Uint8Array(size);
   spare = undefined;
   let filled = 0;
-  for (let count; filled < size && (count = file.read(buffer.subarray(filled, size)));) {
+  while (filled < size) {
+    const count = file.read(buffer.subarray(filled, size));
+    if (count === 0) break;
     filled += count;
   }
-  const release = (): void => void (spare = buffer.length <= LARGEST_REUSED ? buffer : undefined);
+  const release = (): void => {
+    spare = buffer.length <= LARGEST_REUSED ? buffer : undefined;
+  };
   return { bytes: buffer.subarray(0, filled), modified: mtime, [Symbol.dispose]: release };
 }
 

@@ -1,5 +1,5 @@
 // The values of Authorization and Proxy-Authorization headers.
-import type { Hop } from "./_transport.ts";
+import type { Hop } from "./_hop.ts";
 import type { Auth } from "./options.ts";
 
 /** A server that calls every nonce stale must not keep us going round. */
@@ -26,7 +26,8 @@ export function takeCredentials(url: URL): Auth | undefined {
   const [username, password] = [url.username, url.password].map((text) =>
     new URLSearchParams(`=${text.replace(/[+&]/g, encodeURIComponent)}`).get("")!
   );
-  url.username = url.password = "";
+  url.username = "";
+  url.password = "";
   return { username, password };
 }
 

@@ -2,14 +2,8 @@ import { once } from "node:events";
 import { pipeline } from "node:stream";
 import { HttpError } from "../error.ts";
 import { answerDigest, authorization, isDigest, isWorthAnswering } from "./_auth.ts";
-import {
-  type Arrival,
-  BODILESS,
-  codingsOf,
-  type Hop,
-  parseProxy,
-  type ProxyRoute,
-} from "./_transport.ts";
+import { type Arrival, BODILESS, codingsOf, type Hop } from "./_hop.ts";
+import { parseProxy, type ProxyRoute } from "./_proxy.ts";
 import type { ClientOptions } from "./options.ts";
 import * as http from "node:http";
 import * as net from "node:net";
@@ -50,6 +44,11 @@ function responseOf(message: http.IncomingMessage, method: string): Response {
     statusText: message.statusMessage,
     headers,
   });
+}
+
+/** The header that says where a body ends (RFC 9112 section 6). */
+function framingOf(length?: number): Record<string, string | number> {
+  return length === undefined ? { "transfer-encoding": "chunked" } : { "content-length": length };
 }
 
 /** HTTP/1.1 over sockets that we open ourselves. */
@@ -126,11 +125,7 @@ export class NodeTransport {
   #exchange(hop: Hop, path: string, proxy?: ProxyRoute, extra = {}): Promise<http.IncomingMessage> {
     const { method, url, payload, deadlines } = hop;
     const { signal } = deadlines;
-    const framing = !payload
-      ? {}
-      : payload.length === undefined
-      ? { "transfer-encoding": "chunked" }
-      : { "content-length": payload.length };
+    const framing = payload && framingOf(payload.length);
     const headers = {
       accept: "*/*",
       "user-agent": navigator.userAgent,

@@ -1,6 +1,6 @@
 import { HttpError } from "../error.ts";
 import { takeCredentials } from "./_auth.ts";
-import type { Hop } from "./_transport.ts";
+import type { Hop } from "./_hop.ts";
 
 /** Any other header might be a credential, as `X-Api-Key` is. */
 const HARMLESS =

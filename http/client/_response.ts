@@ -3,7 +3,7 @@ import { collect, counted, tooLarge } from "../_chunks.ts";
 import { decompressChunks } from "../_codings.ts";
 import type { Deadlines } from "./_deadlines.ts";
 import { networkFailure } from "./_failures.ts";
-import { type Arrival, BODILESS, type Hop } from "./_transport.ts";
+import { type Arrival, BODILESS, type Hop } from "./_hop.ts";
 import type { RequestOptions } from "./options.ts";
 
 const LARGEST_BUFFERED = 2 ** 28;

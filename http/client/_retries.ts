@@ -1,5 +1,5 @@
 import { parseHttpDate } from "../_dates.ts";
-import type { Hop } from "./_transport.ts";
+import type { Hop } from "./_hop.ts";
 import type { RequestOptions } from "./options.ts";
 
 const IDEMPOTENT = ["GET", "HEAD", "PUT", "DELETE", "OPTIONS"];

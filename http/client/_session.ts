@@ -6,11 +6,12 @@ import { redactUrl, resolveUrl } from "../url.ts";
 import { authorization, DigestLogin, isDigest, takeCredentials } from "./_auth.ts";
 import { Deadlines } from "./_deadlines.ts";
 import { networkFailure } from "./_failures.ts";
+import type { Arrival, Hop } from "./_hop.ts";
 import { hasPayload, preparePayload } from "./_payload.ts";
 import { harmlessHeaders, redirectedHop } from "./_redirects.ts";
 import { deliver } from "./_response.ts";
 import { retryDelay } from "./_retries.ts";
-import { type Arrival, type Hop, Transports } from "./_transport.ts";
+import { Transports } from "./_transport.ts";
 import type { Auth, ByteRange, ClientOptions, CookieStore, RequestOptions } from "./options.ts";
 
 const MOST_REDIRECTS = 20;

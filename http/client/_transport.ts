@@ -1,69 +1,32 @@
 // A transport sends one request, and follows nothing. There are two: `fetch`, which is faster and
 // speaks HTTP/2, and `node:http`, for the options that `fetch` lacks.
-import { HttpError } from "../error.ts";
-import { isDigest, takeCredentials } from "./_auth.ts";
-import type { Deadlines } from "./_deadlines.ts";
-import type { Payload } from "./_payload.ts";
-import type { Auth, ClientOptions } from "./options.ts";
+import { isDigest } from "./_auth.ts";
+import { type Arrival, codingsOf, type Hop } from "./_hop.ts";
+import { parseProxy } from "./_proxy.ts";
+import type { ClientOptions } from "./options.ts";
 
-/** One request, ready to be sent. */
-export interface Hop {
-  method: string;
-  url: URL;
-  headers: Headers;
-  payload?: Payload;
-  decode: boolean;
-  deadlines: Deadlines;
-}
-
-/** A response, and the codings that its body still has, in the order of their application. */
-export interface Arrival {
-  response: Response;
-  codings: string[];
-}
-
-/** A proxy and its credentials. */
-export interface ProxyRoute {
-  url: URL;
-  auth?: Auth;
-}
-
-/** Statuses whose responses cannot have a body. */
-export const BODILESS: number[] = [101, 204, 205, 304];
-
-/** A proxy from its URL, in which the scheme may be left out. */
-export function parseProxy(text: string | URL, auth?: Auth): ProxyRoute {
-  const url = URL.parse(String(text).includes("://") ? text : `http://${text}`);
-  if (!url) throw new HttpError("invalid_option", "the proxy is not a valid URL");
-  const own = takeCredentials(url);
-  return { url, auth: auth ?? own };
-}
-
-/** The codings that a response names. */
-export function codingsOf({ headers }: Response): string[] {
-  return headers.get("content-encoding")?.toLowerCase().split(/\s*,\s*/) ?? [];
+function proxySettings({ proxy, proxyAuth }: ClientOptions): Deno.Proxy | undefined {
+  if (!proxy) return undefined;
+  const { url, auth } = parseProxy(proxy, proxyAuth);
+  return {
+    transport: url.protocol.startsWith("socks") ? "socks5" : "http",
+    url: url.href,
+    basicAuth: auth && "username" in auth ? auth : undefined,
+  };
 }
 
 /** The platform's settings for a client's connections, if it needs any. */
 export function connectionSettings(
   options: ClientOptions,
 ): Parameters<typeof Deno.createHttpClient>[0] | undefined {
-  const { tls, proxy, proxyAuth, socketPath, localAddress, keepAlive } = options;
+  const { tls, proxy, socketPath, localAddress, keepAlive } = options;
   if (!tls && !proxy && !socketPath && !localAddress && keepAlive !== false) return undefined;
-  const route = proxy && parseProxy(proxy, proxyAuth);
-  const basicAuth = route && route.auth && "username" in route.auth ? route.auth : undefined;
   return {
     caCerts: [tls?.ca ?? []].flat(),
     ...tls?.cert && { cert: tls.cert, key: tls.key },
     localAddress,
     poolMaxIdlePerHost: keepAlive === false ? 0 : undefined,
-    proxy: socketPath ? { transport: "unix", path: socketPath } : route
-      ? {
-        transport: route.url.protocol.startsWith("socks") ? "socks5" : "http",
-        url: route.url.href,
-        basicAuth,
-      }
-      : undefined,
+    proxy: socketPath ? { transport: "unix", path: socketPath } : proxySettings(options),
   };
 }
 
@@ -134,6 +97,7 @@ export class Transports implements Disposable {
   [Symbol.dispose](): void {
     this.#client?.close();
     this.#node?.then((transport) => transport.close());
-    this.#client = this.#node = undefined;
+    this.#client = undefined;
+    this.#node = undefined;
   }
 }

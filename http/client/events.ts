@@ -61,8 +61,10 @@ export async function* receiveEvents(
       maxBufferSize: LONGEST_EVENT,
       onId: (value) => id = value,
       onRetry: (milliseconds) => delay = milliseconds / 1000,
-      onEvent: (event) =>
-        events.push({ type: event.event ?? "message", data: event.data, id: id = event.id ?? id }),
+      onEvent(event): void {
+        id = event.id ?? id;
+        events.push({ type: event.event ?? "message", data: event.data, id });
+      },
       onError({ type }): void {
         if (type === "max-buffer-size-exceeded") {
           throw new HttpError("too_large", "an event is longer than 16 MiB");

@@ -10,6 +10,8 @@ export interface Route {
 }
 
 type Methods = Map<string, Route>;
+/** Picks the route for a request's method, among those of a path that fits. */
+type Take = (methods: Methods) => Route | undefined;
 
 /** A route, with the values of its variable parts. */
 export interface Match {
@@ -84,34 +86,47 @@ export class RouteTable {
     if (fixed) return { route: fixed, params: {} };
 
     const take = (methods: Methods): Route | undefined => {
-      if (allowed) { for (const name of methods.keys()) allowed.add(name); }
+      for (const name of allowed ? methods.keys() : []) allowed!.add(name);
       return routeFor(methods, method);
     };
-    const segments = path.split("/").map(decodeSegment);
-    const values: string[] = [];
-    const descend = (branch: Branch | undefined, at: number, depth: number): Route | undefined => {
-      if (!branch || at === segments.length) return branch && take(branch.methods);
-      const segment = segments[at];
-      return descend(branch.fixed.get(segment), at + 1, depth) ??
-        (segment
-          ? (values[depth] = segment, descend(branch.param, at + 1, depth + 1))
-          : undefined) ??
-        (branch.rest && (values[depth] = segments.slice(at).join("/"), take(branch.rest.methods)));
-    };
-    const route = descend(this.#root, 1, 0);
-    const params: Record<string, string> = {};
-    if (route) return route.names.forEach((name, i) => params[name] = values[i]), { route, params };
+    return this.#findInTree(path, take) ?? this.#findByExpression(path, take);
+  }
 
+  #findInTree(path: string, take: Take): Match | undefined {
+    const segments = path.split("/").map(decodeSegment);
+    /** The values of the variable parts on the way so far. */
+    const values: string[] = [];
+
+    function descend(branch: Branch | undefined, at: number, depth: number): Route | undefined {
+      if (!branch) return undefined;
+      if (at === segments.length) return take(branch.methods);
+      const segment = segments[at];
+      const byName = descend(branch.fixed.get(segment), at + 1, depth);
+      if (byName) return byName;
+
+      values[depth] = segment;
+      const byParam = segment ? descend(branch.param, at + 1, depth + 1) : undefined;
+      if (byParam || !branch.rest) return byParam;
+
+      values[depth] = segments.slice(at).join("/");
+      return take(branch.rest.methods);
+    }
+
+    const route = descend(this.#root, 1, 0);
+    if (!route) return undefined;
+    const params: Record<string, string> = {};
+    route.names.forEach((name, i) => params[name] = values[i]);
+    return { route, params };
+  }
+
+  #findByExpression(path: string, take: Take): Match | undefined {
     for (const { pattern, methods } of this.#expressions) {
       const groups = pattern.exec(path);
       const route = groups && take(methods);
       if (!route) continue;
-      for (
-        const [name, value] of [
-          ...[...groups.entries()].slice(1),
-          ...Object.entries(groups.groups ?? {}),
-        ]
-      ) {
+      const numbered = [...groups.entries()].slice(1);
+      const params: Record<string, string> = {};
+      for (const [name, value] of [...numbered, ...Object.entries(groups.groups ?? {})]) {
         if (value !== undefined) params[name] = decodeSegment(value);
       }
       return { route, params };

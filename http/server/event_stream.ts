@@ -42,7 +42,10 @@ export function eventStream(
   if (signal?.aborted) close();
   else signal?.addEventListener("abort", close);
   async function pull(controller: ReadableStreamDefaultController): Promise<void> {
-    const { done, value } = await reader.read().catch((error) => (close(), Promise.reject(error)));
+    const { done, value } = await reader.read().catch((error) => {
+      close();
+      throw error;
+    });
     if (!done) return controller.enqueue(encoder.encode(format(value)));
     close();
     controller.close();

@@ -100,7 +100,14 @@ export async function listen(handler: Handler, options: ListenOptions = {}): Pro
   let isStopping = false;
   let busy = 0;
   let onIdle = (): void => {};
-  const finish = (): void => void (--busy === 0 && onIdle());
+  const finish = (): void => {
+    busy--;
+    if (busy === 0) onIdle();
+  };
+  const track = (work: Promise<unknown>): void => {
+    busy++;
+    work.then(finish, finish);
+  };
   const answer = (request: Request, info: Deno.ServeHandlerInfo): Response | Promise<Response> => {
     if (isStopping) {
       return new Response(null, {
@@ -109,9 +116,9 @@ export async function listen(handler: Handler, options: ListenOptions = {}): Pro
       });
     }
     const response = handler(request, new ServeConnection(info, signal));
-    if (response instanceof Promise) busy++, response.then(finish, finish);
+    if (response instanceof Promise) track(response);
     // A response may go on reading its request's body after the handler has returned.
-    if (request.method !== "GET") busy++, info.completed.then(finish, finish);
+    if (request.method !== "GET") track(info.completed);
     return response;
   };
   const common = {

@@ -69,13 +69,16 @@ async function sendBody(
   const reader = body.getReader();
   const timeOut = (): void => void outgoing.destroy();
   let resume = (): void => {};
-  outgoing.on("drain", () => resume()).once(
-    "close",
-    () => (resume(), reader.cancel().catch(() => {})),
-  );
-  for (let next; !outgoing.destroyed && !(next = await reader.read()).done;) {
-    for (let at = 0; at < next.value.length && !outgoing.destroyed; at += PIECE_BYTES) {
-      if (outgoing.write(next.value.subarray(at, at + PIECE_BYTES))) continue;
+  outgoing.on("drain", () => resume());
+  outgoing.once("close", () => {
+    resume();
+    reader.cancel().catch(() => {});
+  });
+  while (!outgoing.destroyed) {
+    const { done, value } = await reader.read();
+    if (done) break;
+    for (let at = 0; at < value.length && !outgoing.destroyed; at += PIECE_BYTES) {
+      if (outgoing.write(value.subarray(at, at + PIECE_BYTES))) continue;
       using _timer = new Timer(seconds, timeOut);
       await new Promise<void>((resolve) => resume = resolve);
     }
@@ -145,9 +148,10 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
     connectionsCheckingInterval: Math.min(1000, milliseconds(readTimeout) || 1000),
   };
   const onRequest = (incoming: IncomingMessage, outgoing: ServerResponse): void =>
-    void answer(incoming, outgoing).catch((
-      error,
-    ) => (outgoing.destroy(), answerToError(error, options)));
+    void answer(incoming, outgoing).catch((error) => {
+      outgoing.destroy();
+      answerToError(error, options);
+    });
   const server = tls
     ? (await import("node:https")).createServer(settings)
     : (await import("node:http")).createServer(settings);

@@ -39,15 +39,20 @@ function decode(
   return raster.channels === 4 ? inksToSrgb(raster) : raster;
 }
 
+function bytesPerPixelOf({ frame, progressive, unsupported }: JpegHeader): number {
+  if (unsupported) return 8;
+  return progressive ? frame.bytes / frame.width / frame.height : 0;
+}
+
 /** Opens a JPEG. */
 export function openJpeg(bytes: Uint8Array): ImageFile {
   const header = readHeader(bytes);
-  const { frame, metadata, progressive, unsupported } = header;
+  const { frame, metadata, unsupported } = header;
   return {
     width: frame.width,
     height: frame.height,
     metadata,
-    bytesPerPixel: unsupported ? 8 : progressive ? frame.bytes / frame.width / frame.height : 0,
+    bytesPerPixel: bytesPerPixelOf(header),
     async decode(hints) {
       if (!unsupported) return decode(bytes, header, hints);
       // An arithmetic decoder cannot tell that its data has run out.

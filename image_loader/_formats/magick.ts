@@ -113,7 +113,8 @@ function rasterOf(image: Image, magick: Magick, icc?: Uint8Array): Raster | Prom
   if (!grey && colorSpace !== ColorSpace.sRGB && !(icc && colorSpace === ColorSpace.RGB)) {
     image.colorSpace = ColorSpace.sRGB;
   }
-  const channels = hasAlpha ? "RGBA" : grey ? "R" : "RGB";
+  const colours = grey ? "R" : "RGB";
+  const channels = hasAlpha ? "RGBA" : colours;
   const strips = stripsOf(image, channels);
   return { width, height, channels: channels.length as 1 | 3 | 4, grey, icc, strips };
 }

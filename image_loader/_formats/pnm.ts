@@ -15,7 +15,7 @@ function damaged(reason: string): ImageError {
 /** Reads decimal numbers, skipping white space and comments. */
 class NumberReader {
   readonly #bytes: Uint8Array;
-  readonly offset: number;
+  offset: number;
 
   constructor(bytes: Uint8Array, offset: number) {
     this.#bytes = bytes;

@@ -1,34 +1,29 @@
-import { dataView } from "../../_core/bytes.ts";
+import { ByteReader } from "../../_core/bytes.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
 import { withoutWhiteMatte } from "./matte.ts";
 
+const PSB_VERSION = 2;
+const RESERVED_BYTES = 6;
 const RAW = 0;
 const RUN_LENGTH = 1;
 
 /** Whether the merged picture, which comes last, is all there. */
 function isWhole(bytes: Uint8Array): boolean {
-  const view = dataView(bytes);
-  const isLarge = bytes[5] === 2;
-  let at = 26;
-  const take = (size: number): number =>
-    bytes.subarray(at, at += size).reduce((sum, byte) => 256 * sum + byte, 0);
+  const reader = new ByteReader(bytes, "8BPS".length);
+  const isLarge = reader.uint(2) === PSB_VERSION;
+  reader.take(RESERVED_BYTES);
+  const [channels, height, width, depth, _mode] = [2, 4, 4, 2, 2].map((size) => reader.uint(size));
   // The palette, the resources and the layers each follow their length.
-  for (const lengthSize of [4, 4, isLarge ? 8 : 4]) {
-    const length = take(lengthSize);
-    at += length;
+  for (const lengthSize of [4, 4, isLarge ? 8 : 4]) reader.take(reader.uint(lengthSize));
+  const compression = reader.uint(2);
+  const rows = channels * height;
+  let size = compression === RAW ? rows * Math.ceil(width * depth / 8) : 0;
+  for (let row = 0; compression === RUN_LENGTH && row < rows && reader.remaining >= 0; row++) {
+    size += reader.uint(isLarge ? 4 : 2);
   }
-  const compression = take(2);
-  if (at > bytes.length) return false;
-  const rows = view.getUint16(12) * view.getUint32(14);
-  let size = compression === RAW
-    ? rows * Math.ceil(view.getUint32(18) * view.getUint16(22) / 8)
-    : 0;
-  for (let row = 0; compression === RUN_LENGTH && row < rows && at <= bytes.length; row++) {
-    size += take(isLarge ? 4 : 2);
-  }
-  return at + size <= bytes.length;
+  return size <= reader.remaining;
 }
 
 /** Opens a Photoshop file's merged picture. */

@@ -2,7 +2,8 @@ import { hasSignature } from "../../_core/bytes.ts";
 import { joinStrips } from "../../_core/pixels.ts";
 import { levelsOfLab } from "../_colour/light.ts";
 import { rebuildExif } from "../_metadata/exif.ts";
-import { Tag, TiffReader } from "../_metadata/tiff_reader.ts";
+import { TiffReader } from "../_metadata/tiff_reader.ts";
+import { TAG } from "../_metadata/tiff_tags.ts";
 import type { ImageFile, Raster } from "../decoder.ts";
 import { ImageError } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
@@ -18,7 +19,7 @@ const FLOAT = 3;
 async function decodeFloatLab(bytes: Uint8Array): Promise<Raster> {
   const copy = new Uint8Array(bytes);
   const reader = TiffReader.open(copy)!;
-  reader.setNumber(reader.directories(1)[0], Tag.colourModel, RGB);
+  reader.setNumber(reader.directories(1)[0], TAG.PhotometricInterpretation, RGB);
   const read = async (range: [number, number]): Promise<Raster> =>
     (await openWithMagick(copy, "TIFF", { range })).decode({});
   const raster = await read([0, 100]);
@@ -39,18 +40,18 @@ export async function openTiff(bytes: Uint8Array): Promise<ImageFile> {
   const reader = TiffReader.open(bytes);
   const directories = reader?.directories() ?? [];
   const [isPreview, ...others] = directories.map((d) =>
-    (reader!.number(d, Tag.subfileType) ?? 0) & 1
+    (reader!.number(d, TAG.NewSubfileType) ?? 0) & 1
   );
   // Camera raw files are TIFFs whose first picture is a small preview.
   const has = (tag: number): boolean => !!directories[0]?.entries.has(tag);
   if (
-    has(Tag.dngVersion) || hasSignature(bytes, "CR\x02", 8) || isPreview && has(Tag.subDirectories)
+    has(TAG.DNGVersion) || hasSignature(bytes, "CR\x02", 8) || isPreview && has(TAG.SubIFDs)
   ) {
     throw new ImageError("unsupported", "TIFF", "it is a camera raw file, which needs developing");
   }
   const file = await openWithMagick(bytes, "TIFF");
   file.metadata.exif = rebuildExif(bytes);
-  const [model, format] = [Tag.colourModel, Tag.sampleFormat].map((tag) =>
+  const [model, format] = [TAG.PhotometricInterpretation, TAG.SampleFormat].map((tag) =>
     reader?.number(directories[0], tag)
   );
   if (model === CIELAB && format === FLOAT) file.decode = () => decodeFloatLab(bytes);

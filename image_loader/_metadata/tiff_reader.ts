@@ -1,32 +1,8 @@
-// TIFF's structure of tagged directories, which EXIF blocks share. Whatever points outside the
-// bytes is passed over: a broken tag never costs the picture.
-import { dataView, hasSignature } from "../../_core/bytes.ts";
+// TIFF's image file directories (TIFF 6.0, section 2), which EXIF blocks share. Whatever points
+// outside the bytes is passed over: a broken tag never costs the picture.
+import { ByteReader, dataView, hasSignature } from "../../_core/bytes.ts";
+import { TYPE, TYPE_SIZES } from "./tiff_tags.ts";
 
-/** The tags that we act on. */
-export const Tag = {
-  subfileType: 254,
-  colourModel: 262,
-  orientation: 274,
-  xResolution: 282,
-  yResolution: 283,
-  resolutionUnit: 296,
-  subDirectories: 330,
-  sampleFormat: 339,
-  thumbnailOffset: 513,
-  thumbnailLength: 514,
-  exifDirectory: 34665,
-  gpsDirectory: 34853,
-  makerNote: 37500,
-  colourSpace: 40961,
-  pixelWidth: 40962,
-  pixelHeight: 40963,
-  interoperability: 40965,
-  dngVersion: 50706,
-} as const;
-
-const RATIONAL = 5;
-/** Bytes per value, by type. */
-const TYPE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 const MOST_DIRECTORIES = 4096;
 const MOST_ENTRIES = 1024;
 
@@ -92,7 +68,7 @@ export class TiffReader {
     const entry = directory?.entries.get(tag);
     if (!entry) return undefined;
     const { type, data } = entry;
-    if (type !== RATIONAL) return this.#integer(data.subarray(0, TYPE_SIZES[type]));
+    if (type !== TYPE.RATIONAL) return this.#integer(data.subarray(0, TYPE_SIZES[type]));
     return this.#integer(data.subarray(0, 4)) / this.#integer(data.subarray(4, 8));
   }
 
@@ -113,14 +89,13 @@ export class TiffReader {
     const { bytes } = this;
     const offsetSize = this.#offsetSize;
     if (!Number.isInteger(offset) || offset < 8 || offset + 2 > bytes.length) return undefined;
-    let at = offset;
-    const take = (size: number): Uint8Array => bytes.subarray(at, at += size);
-    const length = this.#integer(take(offsetSize === 4 ? 2 : 8));
+    const reader = new ByteReader(bytes, offset);
+    const length = this.#integer(reader.take(offsetSize === 4 ? 2 : 8));
     const entries = new Map<number, Entry>();
     if (length > MOST_ENTRIES) return undefined;
     for (let i = 0; i < length; i++) {
-      const [tag, type, count] = [2, 2, offsetSize].map((size) => this.#integer(take(size)));
-      const field = take(offsetSize);
+      const [tag, type, count] = [2, 2, offsetSize].map((size) => this.#integer(reader.take(size)));
+      const field = reader.take(offsetSize);
       const size = count * (TYPE_SIZES[type] ?? 0);
       const data = (size > offsetSize ? bytes.subarray(this.#integer(field)) : field).subarray(
         0,
@@ -128,6 +103,6 @@ export class TiffReader {
       );
       if (size > 0 && data.length === size) entries.set(tag, { type, count, data });
     }
-    return { entries, link: take(offsetSize) };
+    return { entries, link: reader.take(offsetSize) };
   }
 }

@@ -47,7 +47,10 @@ export function* decodeStrips(
   if (!header.progressive && scan?.components.length === frame.components.length) {
     const reconstructor = new Reconstructor(arena, header, how);
     const row = arena.allocate(frame.rowBytes);
-    const clearedRow = (): number => (arena.view(row, frame.rowBytes).fill(0), row);
+    const clearedRow = (): number => {
+      arena.view(row, frame.rowBytes).fill(0);
+      return row;
+    };
     for (const _ of reader.readScan(scan, clearedRow)) yield reconstructor.push(row);
     return;
   }

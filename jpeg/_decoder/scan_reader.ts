@@ -1,7 +1,7 @@
 import type { Arena } from "../../_core/arena.ts";
-import { concatBytes } from "../../_core/bytes.ts";
+import { ByteReader, concatBytes } from "../../_core/bytes.ts";
 import type { JpegHeader } from "../_format/header.ts";
-import { Marker, type Scan } from "../_format/markers.ts";
+import { MARKER, nibbles, type Scan, splitNibbles, TABLE_CLASS } from "../_format/markers.ts";
 import { damaged, findMarker, nextSegment, truncated } from "../_format/segments.ts";
 import { STANDARD_HUFFMAN } from "../_format/tables.generated.ts";
 import type { Kernels } from "./_wasm/decoder.generated.ts";
@@ -10,6 +10,10 @@ import type { Kernels } from "./_wasm/decoder.generated.ts";
 const MOST_SCANS = 256;
 /** The kernel notices the end of the data after each MCU, which is at most this long. */
 const OVERRUN_BYTES = 64 * 256;
+/** DHT gives a count of codes for each length, from 1 to this. */
+const LONGEST_CODE = 16;
+/** The largest Al (table B.3). */
+const LARGEST_SHIFT = 13;
 
 /** A download that was cut short may keep its full length, with zeros for what never came. */
 function withoutZeroTail(bytes: Uint8Array): Uint8Array {
@@ -24,7 +28,7 @@ export class ScanReader {
   readonly #bitsTop: number;
   readonly #tableMemory: number;
   readonly #steps = new Map<number, number[]>();
-  /** Each table's counts and symbols, by `class << 4 | id`. */
+  /** Each table's counts and symbols, by the byte of its class and number in DHT. */
   readonly #huffman = new Map<number, Uint8Array>();
   /** For each component and position, how many low bits are still to come. */
   readonly #missingBits: number[][];
@@ -49,11 +53,11 @@ export class ScanReader {
     this.#tableMemory = arena.allocate(8 * Number(arena.kernels.TABLE_BYTES));
     this.#missingBits = header.frame.components.map(() => new Array(64).fill(Infinity));
     // Motion JPEG frames leave the standard tables out.
-    [STANDARD_HUFFMAN.dc, STANDARD_HUFFMAN.ac].forEach((tables, kind) =>
-      tables.forEach((t, id) =>
-        this.#huffman.set(kind << 4 | id, concatBytes([t.counts, t.symbols]))
-      )
-    );
+    for (const [tableClass, tables] of [STANDARD_HUFFMAN.dc, STANDARD_HUFFMAN.ac].entries()) {
+      for (const [id, { counts, symbols }] of tables.entries()) {
+        this.#huffman.set(nibbles(tableClass, id), concatBytes([counts, symbols]));
+      }
+    }
   }
 
   /** The next scan's header, or `undefined` when the picture is complete. */
@@ -63,11 +67,11 @@ export class ScanReader {
       if (!segment) throw truncated();
       const { marker, payload } = segment;
       this.#offset = segment.end;
-      if (marker === Marker.startOfScan) return this.#readScanHeader(payload);
-      if (marker === Marker.quantisationTables) this.#readSteps(payload);
-      if (marker === Marker.huffmanTables) this.#readHuffmanTables(payload);
-      if (marker === Marker.restartInterval) this.#restartInterval = payload[0] << 8 | payload[1];
-      if (marker === Marker.endOfImage) {
+      if (marker === MARKER.SOS) return this.#readScanHeader(payload);
+      if (marker === MARKER.DQT) this.#readSteps(payload);
+      if (marker === MARKER.DHT) this.#readHuffmanTables(payload);
+      if (marker === MARKER.DRI) this.#restartInterval = new ByteReader(payload).uint(2);
+      if (marker === MARKER.EOI) {
         // A progressive file may choose to leave fine detail out.
         if (this.#missingBits.some(([dc]) => dc === Infinity)) throw truncated();
         break;
@@ -123,8 +127,8 @@ export class ScanReader {
 
   #passRestart(count: number): void {
     const at = findMarker(this.#bytes, this.#offset);
-    if (at < 0 || this.#bytes[at + 1] === Marker.endOfImage) throw truncated();
-    if (this.#bytes[at + 1] !== Marker.firstRestart + count % 8) {
+    if (at < 0 || this.#bytes[at + 1] === MARKER.EOI) throw truncated();
+    if (this.#bytes[at + 1] !== MARKER.RST0 + count % 8) {
       throw damaged("a restart marker is missing");
     }
     this.#offset = at + 2;
@@ -135,85 +139,104 @@ export class ScanReader {
     const end = this.#offset;
     const unread = Math.floor(this.#arena.kernels.bitsLeft() / 8);
     const isMuch = unread > 512 && unread > (end - start) / 50;
-    if (!isMuch || this.#bytes[end + 1] !== Marker.endOfImage) return;
+    if (!isMuch || this.#bytes[end + 1] !== MARKER.EOI) return;
     const isPadding = new Set(this.#bytes.subarray(end - 256, end)).size <= 2;
     if (!isPadding) throw damaged("the picture data is corrupt");
   }
 
+  /** DQT (T.81 B.2.4.1): for each table, its precision and number, and 64 steps in zig-zag order. */
   #readSteps(payload: Uint8Array): void {
-    for (let at = 0; at < payload.length;) {
-      const id = payload[at] & 15;
-      const size = payload[at++] >> 4 ? 2 : 1;
-      if (at + 64 * size > payload.length) throw damaged("a quantisation table is cut short");
-      const step = (): number => size === 2 ? payload[at++] << 8 | payload[at++] : payload[at++];
-      this.#steps.set(id, Array.from({ length: 64 }, step));
+    const reader = new ByteReader(payload);
+    while (reader.remaining > 0) {
+      const [precision, id] = splitNibbles(reader.uint(1));
+      const steps = Array.from({ length: 64 }, () => reader.uint(precision === 0 ? 1 : 2));
+      if (reader.remaining < 0) throw damaged("a quantisation table is cut short");
+      this.#steps.set(id, steps);
     }
   }
 
+  /** DHT (B.2.4.2): for each table, its class and number, its counts of codes, and its symbols. */
   #readHuffmanTables(payload: Uint8Array): void {
-    for (let at = 0; at + 17 <= payload.length;) {
-      const symbols = payload.subarray(at + 1, at + 17).reduce((sum, count) => sum + count);
-      const end = at + 17 + symbols;
-      if (symbols > 256 || end > payload.length) throw damaged("a Huffman table is malformed");
-      this.#huffman.set(payload[at], payload.subarray(at + 1, end));
-      at = end;
+    const reader = new ByteReader(payload);
+    while (reader.remaining > LONGEST_CODE) {
+      const classAndId = reader.uint(1);
+      const start = reader.offset;
+      const symbols = reader.take(LONGEST_CODE).reduce((sum, count) => sum + count);
+      reader.take(symbols);
+      if (symbols > 256 || reader.remaining < 0) throw damaged("a Huffman table is malformed");
+      this.#huffman.set(classAndId, payload.subarray(start, reader.offset));
     }
   }
 
+  /** SOS (B.2.3): the scan's components with their tables, and then Ss, Se, Ah and Al. */
   #readScanHeader(payload: Uint8Array): Scan {
     const { frame, tableIds, progressive } = this.#header;
-    const count = payload[0];
-    if (++this.#scanCount > MOST_SCANS) throw damaged(`it has more than ${MOST_SCANS} scans`);
-    if (!count || payload.length < 4 + 2 * count) throw damaged("a scan header is malformed");
+    this.#scanCount++;
+    if (this.#scanCount > MOST_SCANS) throw damaged(`it has more than ${MOST_SCANS} scans`);
+    const reader = new ByteReader(payload);
+    const count = reader.uint(1);
+    if (!count || reader.remaining < 2 * count + 3) throw damaged("a scan header is malformed");
     const components: number[] = [];
     this.#selectors = [];
     for (let i = 0; i < count; i++) {
+      const [wanted, selector] = reader.take(2);
       // Some writers give every component the same id.
-      const index = frame.components
-        .findIndex(({ id }, at) => id === payload[1 + 2 * i] && !components.includes(at));
+      const index = frame.components.findIndex(({ id }, at) =>
+        id === wanted && !components.includes(at)
+      );
       if (index < 0) throw damaged("a scan names a component that the frame lacks");
       components.push(index);
-      this.#selectors[index] = payload[2 + 2 * i];
+      this.#selectors[index] = selector;
     }
-    const [first, last, bits] = progressive ? payload.subarray(1 + 2 * count) : [0, 63, 0];
+    const [first, last, approximation] = progressive ? reader.take(3) : [0, 63, 0];
+    const [previousShift, shift] = splitNibbles(approximation);
+    // DC goes alone, and a band of AC is of one component (G.1.1.1).
     const isBand = first === 0 ? last === 0 : first <= last && last < 64 && count === 1;
-    if (progressive && (!isBand || (bits & 15) > 13)) throw damaged("a scan header is malformed");
+    if (progressive && (!isBand || shift > LARGEST_SHIFT)) {
+      throw damaged("a scan header is malformed");
+    }
 
     for (const index of components) {
       const component = frame.components[index];
       const steps = this.#steps.get(tableIds[index]);
       if (!steps) throw damaged("a quantisation table is missing");
       if (component.steps.length === 0) component.steps = steps;
-      this.#missingBits[index].fill(bits & 15, first, last + 1);
+      this.#missingBits[index].fill(shift, first, last + 1);
     }
-    return { components, first, last, shift: bits & 15, refines: bits > 15 };
+    return { components, first, last, shift, refines: previousShift > 0 };
+  }
+
+  /** Has the kernel build the look-up table for a component's DC or AC codes, and returns its address. */
+  #buildTable(scan: Scan, component: number, tableClass: number): number {
+    const arena = this.#arena;
+    // SOS gives each component two table numbers in one byte: DC above, AC below.
+    const id = splitNibbles(this.#selectors[component])[tableClass];
+    const source = this.#huffman.get(nibbles(tableClass, id));
+    if (!source) throw damaged("a Huffman table is missing");
+    // The bit buffer is free between scans.
+    const copy = this.#bitsTop - 512;
+    arena.write(copy, source);
+    const table = this.#tableMemory +
+      (2 * component + tableClass) * Number(arena.kernels.TABLE_BYTES);
+    const withValues = tableClass === TABLE_CLASS.AC && scan.first === 0;
+    if (arena.kernels.buildTable(table, copy, Number(withValues))) return table;
+    throw damaged("a Huffman table is malformed");
   }
 
   /** Tells the kernel the place and the tables of each block of a unit. */
   #writePlan(scan: Scan, blocks: { offset: number; component: number }[]): number {
-    const arena = this.#arena;
-    const tableBytes = Number(arena.kernels.TABLE_BYTES);
-    const build = (component: number, kind: 0 | 1): number => {
-      const table = this.#tableMemory + (2 * component + kind) * tableBytes;
-      const source = this.#huffman.get(
-        kind << 4 | this.#selectors[component] >> 4 * (1 - kind) & 15,
-      );
-      if (!source) throw damaged("a Huffman table is missing");
-      // The bit buffer is free between scans.
-      const copy = this.#bitsTop - 512;
-      const withValues = kind === 1 && scan.first === 0;
-      arena.write(copy, source);
-      if (arena.kernels.buildTable(table, copy, +withValues)) return table;
-      throw damaged("a Huffman table is malformed");
-    };
-    const tables = new Map(scan.components.map((component) => [component, [
-      scan.first === 0 && !scan.refines ? build(component, 0) : 0,
-      scan.last > 0 ? build(component, 1) : 0,
-    ]]));
+    const needsDc = scan.first === 0 && !scan.refines;
+    const needsAc = scan.last > 0;
+    const tables = new Map<number, number[]>();
+    for (const component of scan.components) {
+      const dc = needsDc ? this.#buildTable(scan, component, TABLE_CLASS.DC) : 0;
+      const ac = needsAc ? this.#buildTable(scan, component, TABLE_CLASS.AC) : 0;
+      tables.set(component, [dc, ac]);
+    }
     const plan = Uint32Array.from(
       blocks.flatMap(({ offset, component }) => [offset, component, ...tables.get(component)!]),
     );
-    arena.write(Number(arena.kernels.PLAN), plan);
+    this.#arena.write(Number(this.#arena.kernels.PLAN), plan);
     return plan.byteLength;
   }
 }

@@ -23,12 +23,14 @@ export class Coefficients {
     this.#frame = frame;
     const { kernels } = arena;
     const { mcusAcross, mcuBytes, rowBytes, components: [{ across, down }] } = frame;
-    const stride = this.#stride = (mcusAcross * across + 2) * MEASURE_BYTES;
+    const stride = (mcusAcross * across + 2) * MEASURE_BYTES;
+    this.#stride = stride;
     const size = stride * (frame.mcusDown * down + 2);
     const border = arena.allocate(size);
     // Beyond the edge, the picture is taken to be of usual busyness.
     arena.view(border, size).fill(0);
-    let measures = this.#measures = border + stride + MEASURE_BYTES;
+    this.#measures = border + stride + MEASURE_BYTES;
+    let measures = this.#measures;
     this.blocks = arena.allocate(frame.bytes);
     for (const row of sampler.rows((y) => this.blocks + y * rowBytes)) {
       kernels.transform(row, row + rowBytes, row);

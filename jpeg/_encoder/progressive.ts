@@ -1,3 +1,4 @@
+// Spectral selection and successive approximation (T.81 annex G).
 // A progressive file sends the coefficients in several scans, each with Huffman tables of its own.
 // That lets a viewer sharpen the picture as it loads, and it is usually a little smaller.
 import type { Frame } from "../_format/frame.ts";
@@ -5,7 +6,7 @@ import { frameSegments, type Scan, scanSegments } from "../_format/markers.ts";
 import type { EncoderArena } from "./kernels.ts";
 import { ScanWriter } from "./scan_writer.ts";
 
-/** The most blocks that the standard allows in an MCU of a scan with several components. */
+/** The most blocks that the standard allows in an MCU of a scan with several components (B.2.3). */
 export const MOST_MCU_BLOCKS = 10;
 
 /** Options for `writeProgressive`. */

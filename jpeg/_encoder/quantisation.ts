@@ -13,9 +13,17 @@ export interface Quantisation {
   pruning?: Float32Array;
 }
 
+/** Baseline gives a step one byte. */
+const LARGEST_STEP = 255;
+/** The frequency of a block's last coefficient. */
 const HIGHEST = 14;
 /** Row + column, for each zig-zag position. */
 const FREQUENCIES = ZIGZAG.map((index) => (index >> 3) + (index & 7));
+
+/** 0 for luma, and 1 for chroma. */
+function kindOf(component: number): number {
+  return Math.min(component, 1);
+}
 
 function between(from: number, to: number, share: number): number {
   return from + (to - from) * Math.min(Math.max(share, 0), 1);
@@ -51,7 +59,7 @@ function tunedStep(
   changes: StepChange[],
 ): number {
   const { curves, growth } = TUNING.steps;
-  const kind = Math.min(component, 1);
+  const kind = kindOf(component);
   const frequency = FREQUENCIES[position];
   const coarseness = Math.log2(percentFor(quality) / 20);
   const base = along(KNOTS, curves[component], frequency) +
@@ -78,6 +86,53 @@ function pruningTable(steps: number[], kind: number, share: number): Float32Arra
   );
 }
 
+/** How the tuned steps differ from those of the balanced effort at 4:4:4. */
+function changesFor(effort: Effort, lumaBlocks: number): StepChange[] {
+  // 0 for 4:4:4 and 1 for 4:2:0, which are the two that were tuned. 4:2:2 lies half-way.
+  const part = Math.log2(lumaBlocks) / 2;
+  const { all, chroma, tilt, growth } = TUNING.subsampled;
+  const forSubsampling = {
+    all: part * all,
+    chroma: part * chroma,
+    tilt: tilt.map((value) => part * value),
+    growth: part * growth,
+  };
+  return effort === "best" ? [forSubsampling, TUNING.best] : [forSubsampling];
+}
+
+/**
+ * A factor near 1 that differs by position. Between two whole qualities, equal steps would all
+ * round up at once, and the size would jump past its target.
+ */
+function stagger(position: number): number {
+  return 1 + (position * 5 % 8 - 3.5) / 100;
+}
+
+/** One component's table for DQT: the standard's example (T.81 K.1), moved by `share` toward ours. */
+function stepsFor(
+  component: number,
+  quality: number,
+  share: number,
+  changes: StepChange[],
+): number[] {
+  return STANDARD_STEPS[kindOf(component)].map((example, position) => {
+    let step = example * percentFor(quality) / 100;
+    if (share > 0) {
+      const tuned = tunedStep(component, position, quality, changes);
+      step = 2 ** between(Math.log2(step), tuned, share);
+    }
+    if (!Number.isInteger(quality)) step *= stagger(position);
+    return Math.min(LARGEST_STEP, Math.max(1, Math.round(step)));
+  });
+}
+
+/** DC has no dead zone. */
+function deadZonesFor(kind: number, share: number): number[] {
+  const [low, high] = TUNING.deadZones.slice(2 * kind);
+  const zoneAt = (frequency: number): number => share * between(low, high, frequency / HIGHEST);
+  return FREQUENCIES.map((frequency) => frequency === 0 ? 0 : zoneAt(frequency));
+}
+
 /** The quantisation of Y, Cb and Cr. A search for a size may give a `quality` between whole numbers. */
 export function quantisationFor(
   quality: number,
@@ -85,39 +140,13 @@ export function quantisationFor(
   lumaBlocks: number,
 ): Quantisation[] {
   const share = effort === "fast" ? 0 : tunedShare(quality);
-  // 4:2:2 lies half-way between the two that were tuned.
-  const part = Math.log2(lumaBlocks) / 2;
-  const { all, chroma, tilt, growth } = TUNING.subsampled;
-  const changes = [
-    {
-      all: part * all,
-      chroma: part * chroma,
-      tilt: tilt.map((value) => part * value),
-      growth: part * growth,
-    },
-    ...effort === "best" ? [TUNING.best] : [],
-  ];
+  const changes = changesFor(effort, lumaBlocks);
   return [0, 1, 2].map((component) => {
-    const kind = Math.min(component, 1);
-    const steps = STANDARD_STEPS[kind].map((example, position) => {
-      let step = example * percentFor(quality) / 100;
-      if (share > 0) {
-        step = 2 **
-          between(Math.log2(step), tunedStep(component, position, quality, changes), share);
-      }
-      // Equal steps would all round up at once, and the size would jump past its target.
-      if (!Number.isInteger(quality)) step *= 1 + (position * 5 % 8 - 3.5) / 100;
-      return Math.min(255, Math.max(1, Math.round(step)));
-    });
+    const steps = stepsFor(component, quality, share, changes);
     if (share === 0) return { steps };
+    const kind = kindOf(component);
     if (effort === "best") return { steps, pruning: pruningTable(steps, kind, share) };
-    const [low, high] = TUNING.deadZones.slice(2 * kind);
-    return {
-      steps,
-      deadZones: FREQUENCIES.map((frequency) =>
-        frequency && share * between(low, high, frequency / HIGHEST)
-      ),
-    };
+    return { steps, deadZones: deadZonesFor(kind, share) };
   });
 }
 

@@ -1,11 +1,15 @@
 import { codesOf, optimalTable } from "../_format/huffman.ts";
-import { Marker, type ScanTables } from "../_format/markers.ts";
+import { MARKER, type ScanTables } from "../_format/markers.ts";
 import type { EncoderArena } from "./kernels.ts";
 
 /** Tokens are written in batches of this many bytes, so that their bits stay in the cache. */
 const BATCH_BYTES = 2 ** 15;
 /** A token of 2 bytes gives at most 26 bits. */
 const BITS_BYTES = 2 * BATCH_BYTES;
+/** Of one block: each coefficient takes at most two tokens, and a few more end it. */
+const MOST_TOKEN_BYTES = 272;
+/** Of the counts or the codes of one table, in the kernels' memory. */
+const TABLE_BYTES = 256 * 4;
 const CHUNK_BYTES = 2 ** 16;
 
 /** The tables that each instance holds codes for, so that the standard ones are set up once. */
@@ -31,7 +35,9 @@ export class ScanWriter implements Disposable {
     this.#untilRestart = restartInterval || Infinity;
     this.#bits = arena.allocate(BITS_BYTES);
     this.#chunk = arena.allocate(CHUNK_BYTES + 2 * BITS_BYTES);
-    this.#tokens = this.#end = this.#counted = arena.allocate(0);
+    this.#tokens = arena.allocate(0);
+    this.#end = this.#tokens;
+    this.#counted = this.#tokens;
     arena.kernels.clearCounts();
     arena.kernels.resetBits();
     this.#forgetBlocks();
@@ -43,8 +49,7 @@ export class ScanWriter implements Disposable {
     unitBlocks: number,
     tokenise: (from: number, end: number, to: number) => number,
   ): void {
-    // A coefficient takes at most two tokens.
-    this.#arena.extend(this.#end + units * unitBlocks * 272);
+    this.#arena.extend(this.#end + units * unitBlocks * MOST_TOKEN_BYTES);
     for (let from = 0; from < units;) {
       if (this.#untilRestart === 0) {
         this.#restarts.push(this.#end);
@@ -52,7 +57,8 @@ export class ScanWriter implements Disposable {
         this.#forgetBlocks();
       }
       const count = Math.min(this.#untilRestart, units - from);
-      this.#end = tokenise(from, from += count, this.#end) >>> 0;
+      this.#end = tokenise(from, from + count, this.#end) >>> 0;
+      from += count;
       this.#untilRestart -= count;
     }
   }
@@ -73,7 +79,11 @@ export class ScanWriter implements Disposable {
     const { kernels, bytes } = this.#arena;
     let bits = kernels.countSymbols();
     const [ac0, ac1, dc0, dc1] = [0, 1, 2, 3].map((index) => {
-      const counts = new Uint32Array(bytes.buffer, Number(kernels.SYMBOLS) + 1024 * index, 256);
+      const counts = new Uint32Array(
+        bytes.buffer,
+        Number(kernels.SYMBOLS) + TABLE_BYTES * index,
+        256,
+      );
       const table = optimalTable(counts);
       if (!table) return undefined;
       const codes = codesOf(table);
@@ -88,7 +98,7 @@ export class ScanWriter implements Disposable {
     const { kernels } = this.#arena;
     if (tablesInUse.get(kernels) === tables) return;
     [...tables.ac, ...tables.dc].forEach((table, index) => {
-      if (table) this.#arena.write(Number(kernels.SYMBOLS) + 1024 * index, codesOf(table));
+      if (table) this.#arena.write(Number(kernels.SYMBOLS) + TABLE_BYTES * index, codesOf(table));
     });
     kernels.assignCodes(+(this.#counted > this.#tokens));
     tablesInUse.set(kernels, tables);
@@ -110,7 +120,7 @@ export class ScanWriter implements Disposable {
       if (end === stop) next++;
       if (end === stop && isRestart) {
         bytes[to++] = 0xff;
-        bytes[to++] = Marker.firstRestart + this.#restartCount++ % 8;
+        bytes[to++] = MARKER.RST0 + this.#restartCount++ % 8;
       }
       if (to - this.#chunk >= CHUNK_BYTES) {
         yield bytes.slice(this.#chunk, to);
@@ -118,7 +128,8 @@ export class ScanWriter implements Disposable {
       }
     }
     if (to > this.#chunk) yield bytes.slice(this.#chunk, to);
-    this.#end = this.#counted = this.#tokens;
+    this.#end = this.#tokens;
+    this.#counted = this.#tokens;
     this.#restarts = [];
   }
 

@@ -1,5 +1,5 @@
 // The numbers behind the perceptual quantisation tables and the pruning. Their values, in
-// `_tuning_values.ts`, are found by `deno task tune`.
+// `tuning_values.ts`, are found by `deno task tune`.
 
 /** Base-2 logarithms of the steps at quality 90, where row + column is each of `KNOTS`. */
 type Curve = number[];

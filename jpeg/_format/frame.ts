@@ -1,4 +1,5 @@
-// How a JPEG divides a picture. Each component (Y, Cb, Cr) is cut into blocks of 8x8 samples.
+// How a JPEG divides a picture (T.81 A.1, A.2).
+// Each component (Y, Cb, Cr) is cut into blocks of 8x8 samples.
 // The blocks of all components that cover one patch of the picture form a minimum coded unit (MCU).
 // In our memory, blocks lie in the order of a sequential file: MCU by MCU, component by component.
 
@@ -7,11 +8,11 @@ export const BLOCK_BYTES = 128;
 
 /** One channel of a JPEG. */
 export interface Component {
-  /** Its name in scan headers. */
+  /** Its name in scan headers: C. */
   id: number;
-  /** Its blocks across one MCU. */
+  /** Its blocks across one MCU: the sampling factor H. */
   across: number;
-  /** Its blocks down one MCU. */
+  /** Its blocks down one MCU: the sampling factor V. */
   down: number;
   /** The quantisation step of each coefficient, in zig-zag order. */
   steps: number[];

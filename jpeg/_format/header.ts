@@ -1,9 +1,9 @@
-// Reads what a JPEG says before its first scan.
-import { concatBytes, dataView, hasSignature } from "../../_core/bytes.ts";
+// Reads what a JPEG says before its first scan (T.81 B.2.1).
+import { ByteReader, concatBytes, dataView, hasSignature } from "../../_core/bytes.ts";
 import { JpegError } from "../error.ts";
 import { Frame } from "./frame.ts";
-import { Marker } from "./markers.ts";
-import { type JpegMetadata, SIGNATURES } from "./metadata.ts";
+import { MARKER, splitNibbles } from "./markers.ts";
+import { type Density, type JpegMetadata, SIGNATURES } from "./metadata.ts";
 import { damaged, nextSegment, type Segment, truncated } from "./segments.ts";
 
 /** A file's structure and metadata. */
@@ -21,11 +21,22 @@ export interface JpegHeader {
   segments: Segment[];
 }
 
-const ARITHMETIC_CONDITIONING = 0xcc;
+const MOST_SEGMENTS = 2 ** 16;
+/** JFIF's units of density (T.871 section 10.1), in those to an inch. */
+const UNITS_PER_INCH = new Map([[1, 1], [2, 2.54]]);
 
 function isFrameMarker(marker: number): boolean {
-  return marker >> 4 === 0xc && marker !== Marker.huffmanTables &&
-    marker !== ARITHMETIC_CONDITIONING;
+  const isInRange = marker >= MARKER.SOF0 && marker <= MARKER.SOF15;
+  return isInRange && marker !== MARKER.DHT && marker !== MARKER.DAC;
+}
+
+function readDensity(jfif: Uint8Array | undefined): Density | undefined {
+  if (!jfif) return undefined;
+  const reader = new ByteReader(jfif);
+  const [_version, units, x, y] = [2, 1, 2, 2].map((size) => reader.uint(size));
+  const factor = UNITS_PER_INCH.get(units);
+  const isUsable = factor && reader.remaining >= 0 && x > 0 && y > 0;
+  return isUsable ? { x: x * factor, y: y * factor } : undefined;
 }
 
 function payloadsOf(segments: Segment[], marker: number, signature: string): Uint8Array[] {
@@ -35,25 +46,23 @@ function payloadsOf(segments: Segment[], marker: number, signature: string): Uin
 
 function readMetadata(segments: Segment[]): JpegMetadata {
   const metadata: JpegMetadata = {};
-  const [jfif] = payloadsOf(segments, Marker.jfif, SIGNATURES.jfif);
-  if (jfif?.length >= 7 && (jfif[2] === 1 || jfif[2] === 2)) {
-    const [x, y] = [3, 5].map((at) => dataView(jfif).getUint16(at) * (jfif[2] === 2 ? 2.54 : 1));
-    if (x > 0 && y > 0) metadata.density = { x, y };
-  }
+  const [jfif] = payloadsOf(segments, MARKER.APP0, SIGNATURES.jfif);
+  const density = readDensity(jfif);
+  if (density) metadata.density = density;
   for (const kind of ["exif", "xmp"] as const) {
-    const [block] = payloadsOf(segments, Marker.exifOrXmp, SIGNATURES[kind]);
+    const [block] = payloadsOf(segments, MARKER.APP1, SIGNATURES[kind]);
     if (block) metadata[kind] = block;
   }
-  const pieces = payloadsOf(segments, Marker.icc, SIGNATURES.icc).sort((a, b) => a[0] - b[0]);
+  const pieces = payloadsOf(segments, MARKER.APP2, SIGNATURES.icc).sort((a, b) => a[0] - b[0]);
   if (pieces.length > 0) metadata.icc = concatBytes(pieces.map((piece) => piece.subarray(2)));
-  const comments = payloadsOf(segments, Marker.comment, "");
+  const comments = payloadsOf(segments, MARKER.COM, "");
   if (comments.length > 0) metadata.comment = new TextDecoder().decode(concatBytes(comments));
   return metadata;
 }
 
 /** The standard does not say what components mean, so this goes by convention. */
 function guessColour(frame: Frame, tableIds: number[], segments: Segment[]): JpegHeader["colour"] {
-  const transform = payloadsOf(segments, Marker.adobe, "Adobe")[0]?.at(6);
+  const transform = payloadsOf(segments, MARKER.APP14, "Adobe")[0]?.at(6);
   if (frame.components.length === 1) return "grey";
   if (frame.components.length === 4) {
     if (transform !== undefined) return transform === 0 ? "cmyk" : "ycck";
@@ -62,14 +71,14 @@ function guessColour(frame: Frame, tableIds: number[], segments: Segment[]): Jpe
       .map(({ across, down }, i) => [across, down, tableIds[i]].join());
     return first === black && first !== second ? "ycck" : "cmyk";
   }
-  if (payloadsOf(segments, Marker.jfif, SIGNATURES.jfif).length > 0) return "ycbcr";
+  if (payloadsOf(segments, MARKER.APP0, SIGNATURES.jfif).length > 0) return "ycbcr";
   if (transform !== undefined) return transform === 0 ? "rgb" : "ycbcr";
   return String.fromCharCode(...frame.components.map(({ id }) => id)) === "RGB" ? "rgb" : "ycbcr";
 }
 
 function findUnsupported({ marker, payload }: Segment, frame: Frame): string | undefined {
-  if (marker & 8) return "arithmetic coding";
-  if (marker > Marker.progressiveFrame) return "lossless or hierarchical coding";
+  if (marker >= MARKER.JPG) return "arithmetic coding";
+  if (marker > MARKER.SOF2) return "lossless or hierarchical coding";
   if (payload[0] !== 8) return `${payload[0]}-bit samples`;
   if (frame.components.length === 2) return "two components";
   const isFractional = frame.components
@@ -85,13 +94,14 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
   const segments: Segment[] = [];
   for (let offset = 2;;) {
     const segment = nextSegment(bytes, offset);
-    if (!segment || segment.marker === Marker.endOfImage) throw truncated();
-    if (segment.marker === Marker.startOfScan) break;
-    if (segments.push(segment) > 2 ** 16) throw damaged("the header has too many segments");
+    if (!segment || segment.marker === MARKER.EOI) throw truncated();
+    if (segment.marker === MARKER.SOS) break;
+    if (segments.push(segment) > MOST_SEGMENTS) throw damaged("the header has too many segments");
     offset = segment.end;
   }
   const frameHeader = segments.find(({ marker }) => isFrameMarker(marker));
   if (!frameHeader) throw damaged("the frame header is missing");
+  // SOF (B.2.2): precision, height, width, and the number of components; then three bytes for each.
   const { payload } = frameHeader;
   const count = payload[5];
   if (!(count >= 1 && count <= 4) || payload.length < 6 + 3 * count) {
@@ -103,7 +113,7 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
 
   const entries = Array.from({ length: count }, (_, i) => payload.subarray(6 + 3 * i));
   const components = entries.map(([id, sampling]) => {
-    const factors = [sampling >> 4, sampling & 15];
+    const factors = splitNibbles(sampling);
     if (factors.some((f) => f < 1 || f > 4)) throw damaged("a sampling factor is out of range");
     // Factors are relative, so those of a lone component mean nothing.
     const [across, down] = count === 1 ? [1, 1] : factors;
@@ -114,6 +124,7 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
   return {
     frame,
     tableIds,
+    // SOF2, SOF6, SOF10 and SOF14.
     progressive: (frameHeader.marker & 3) === 2,
     colour: guessColour(frame, tableIds, segments),
     unsupported: findUnsupported(frameHeader, frame),
@@ -125,7 +136,7 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
 /** The offset after the file's end marker, if it has one. For kinds we don't read, it is the only check. */
 export function findEnd(bytes: Uint8Array, { segments }: JpegHeader): number | undefined {
   let segment: Segment | undefined = segments.at(-1);
-  while (segment && segment.marker !== Marker.endOfImage) segment = nextSegment(bytes, segment.end);
+  while (segment && segment.marker !== MARKER.EOI) segment = nextSegment(bytes, segment.end);
   return segment?.end;
 }
 

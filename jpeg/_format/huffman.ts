@@ -1,10 +1,10 @@
-// Huffman tables: frequent symbols get short codes.
+// Huffman tables (T.81 annex C): frequent symbols get short codes.
 
 /** A table as a file stores it. The codes follow from it: they count upward, shortest first. */
 export interface HuffmanTable {
-  /** How many codes have 1, 2, ... 16 bits. */
+  /** BITS: how many codes have 1, 2, ... 16 bits. */
   counts: number[];
-  /** The symbols, in the order of their codes. */
+  /** HUFFVAL: the symbols, in the order of their codes. */
   symbols: number[];
 }
 

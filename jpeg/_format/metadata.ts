@@ -1,6 +1,6 @@
 // The segments that describe a picture without affecting its pixels.
 import { concatBytes, latin1 } from "../../_core/bytes.ts";
-import { Marker, MAX_PAYLOAD, segment, uint16 } from "./markers.ts";
+import { MARKER, MAX_PAYLOAD, segment, uint16 } from "./markers.ts";
 
 /** Pixels per inch. */
 export interface Density {
@@ -58,14 +58,14 @@ export function fileStart(
     ? [1, ...uint16(Math.round(density.x)), ...uint16(Math.round(density.y))]
     : [0, ...uint16(1), ...uint16(1)];
   return concatBytes([
-    [0xff, Marker.startOfImage],
-    isJfif ? segment(Marker.jfif, latin1(SIGNATURES.jfif), version, resolution, noThumbnail) : [],
-    exif?.length ? segment(Marker.exifOrXmp, latin1(SIGNATURES.exif), exif) : [],
-    xmp?.length ? segment(Marker.exifOrXmp, latin1(SIGNATURES.xmp), xmp) : [],
+    [0xff, MARKER.SOI],
+    isJfif ? segment(MARKER.APP0, latin1(SIGNATURES.jfif), version, resolution, noThumbnail) : [],
+    exif?.length ? segment(MARKER.APP1, latin1(SIGNATURES.exif), exif) : [],
+    xmp?.length ? segment(MARKER.APP1, latin1(SIGNATURES.xmp), xmp) : [],
     ...pieces(icc, ICC_PIECE_BYTES).map((piece, i, all) =>
-      segment(Marker.icc, latin1(SIGNATURES.icc), [i + 1, all.length], piece)
+      segment(MARKER.APP2, latin1(SIGNATURES.icc), [i + 1, all.length], piece)
     ),
     ...pieces(new TextEncoder().encode(comment), MAX_PAYLOAD)
-      .map((piece) => segment(Marker.comment, piece)),
+      .map((piece) => segment(MARKER.COM, piece)),
   ]);
 }

@@ -1,5 +1,5 @@
 import { JpegError } from "../error.ts";
-import { Marker } from "./markers.ts";
+import { MARKER } from "./markers.ts";
 
 /** A segment of a file. */
 export interface Segment {
@@ -23,8 +23,8 @@ export function truncated(): JpegError {
 
 /** The offset of the first marker from `offset` on, or -1. As libjpeg does, it skips stray bytes. */
 export function findMarker(bytes: Uint8Array, offset: number): number {
-  for (let at = offset; (at = bytes.indexOf(0xff, at)) >= 0; at++) {
-    if (bytes[at + 1] >= Marker.baselineFrame && bytes[at + 1] !== 0xff) return at;
+  for (let at = bytes.indexOf(0xff, offset); at >= 0; at = bytes.indexOf(0xff, at + 1)) {
+    if (bytes[at + 1] >= MARKER.SOF0 && bytes[at + 1] !== 0xff) return at;
   }
   return -1;
 }
@@ -34,7 +34,7 @@ export function nextSegment(bytes: Uint8Array, offset: number): Segment | undefi
   const start = findMarker(bytes, offset);
   if (start < 0) return undefined;
   const marker = bytes[start + 1];
-  const standsAlone = marker >= Marker.firstRestart && marker <= Marker.endOfImage;
+  const standsAlone = marker >= MARKER.RST0 && marker <= MARKER.EOI;
   const end = start + 2 + (standsAlone ? 0 : Math.max(2, bytes[start + 2] << 8 | bytes[start + 3]));
   if (end > bytes.length) return undefined;
   return { marker, payload: bytes.subarray(start + 4, end), start, end };

@@ -30,11 +30,9 @@ let shown;
 
 /** @type {(bytes: number) => string} */
 function formatSize(bytes) {
-  return bytes < 1e3
-    ? `${bytes}\u00a0B`
-    : bytes < 1e6
-    ? `${Math.round(bytes / 1e3)}\u00a0kB`
-    : `${(bytes / 1e6).toFixed(1)}\u00a0MB`;
+  if (bytes < 1e3) return `${bytes}\u00a0B`;
+  if (bytes < 1e6) return `${Math.round(bytes / 1e3)}\u00a0kB`;
+  return `${(bytes / 1e6).toFixed(1)}\u00a0MB`;
 }
 
 /** @type {(list: Item[]) => string} */
@@ -107,10 +105,12 @@ function readSettings() {
 
 /** @type {(item: Item) => Promise<void>} */
 async function work(item) {
-  const { signal } = item.work = new AbortController();
+  item.work = new AbortController();
+  const { signal } = item.work;
   const bar = item.row.querySelector("progress");
   // Once all is sent, nobody knows how long the rest will take.
-  const onProgress = (share) => share < 1 ? bar.value = share : bar.removeAttribute("value");
+  const onProgress = (share) =>
+    share < 1 ? bar.setAttribute("value", share) : bar.removeAttribute("value");
   item.state = "working";
   const outcome = await convert(item.file, {
     query: readSettings(),
@@ -219,8 +219,10 @@ element("download-all").onclick = async () => {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 };
 document.onpaste = ({ clipboardData }) => add(clipboardData.files);
-document.ondragover = document.ondragleave = document.ondrop = (event) => {
+/** @type {(event: DragEvent) => void} */
+function onDrag(event) {
   event.preventDefault();
   document.body.classList.toggle("dragging", event.type === "dragover");
   if (event.type === "drop") add(event.dataTransfer.files);
-};
+}
+for (const type of ["dragover", "dragleave", "drop"]) document.addEventListener(type, onDrag);

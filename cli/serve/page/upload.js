@@ -18,10 +18,11 @@ function send(file, { query, token, signal, onProgress }) {
     if (token) request.setRequestHeader("authorization", `Bearer ${token}`);
     request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
     request.onload = () => resolve(request);
-    request.onerror = request.onabort = () =>
+    request.onerror = () =>
       reject(
         new Error("The file could not be sent. It may be too large, or the service may be down."),
       );
+    request.onabort = request.onerror;
     signal.onabort = () => request.abort();
     request.send(file);
   });

@@ -56,10 +56,11 @@ stage.onkeydown = (event) => {
   move(event.target, step * x, step * y);
 };
 zoom.oninput = draw;
-before.onload = before.onerror = ({ type }) => {
+before.onload = ({ type }) => {
   for (const id of ["before-layer", "before-tag", "divider"]) element(id).hidden = type === "error";
   element("no-original").hidden = type !== "error";
 };
+before.onerror = before.onload;
 draw();
 
 /**

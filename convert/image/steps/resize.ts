@@ -32,18 +32,19 @@ function filtersFor(
   const exact = new Float64Array(taps);
   for (let i = 0; i < count; i++) {
     const centre = (i + 0.5) * scale - 0.5;
-    const first = words[i * size] = Math.max(
-      0,
-      Math.min(Math.floor(centre - reach) + 1, available - taps),
-    );
+    const first = Math.max(0, Math.min(Math.floor(centre - reach) + 1, available - taps));
+    words[i * size] = first;
     let total = 0;
     for (let t = 0; t < taps; t++) {
-      total += exact[t] = first + t < available ? lanczos((first + t - centre) / width) : 0;
+      exact[t] = first + t < available ? lanczos((first + t - centre) / width) : 0;
+      total += exact[t];
     }
     // Rounding the running sum makes the weights add up exactly, so flat areas keep their colour.
     for (let t = 0, sum = 0, given = 0; t < taps; t++) {
       sum += exact[t];
-      given += weights[2 * (i * size + 1) + t] = Math.round(ONE * sum / total) - given;
+      const due = Math.round(ONE * sum / total);
+      weights[2 * (i * size + 1) + t] = due - given;
+      given = due;
     }
   }
   return { taps, words };

@@ -56,8 +56,11 @@ export class ZlibReader {
     if ((method & 15) !== CM_DEFLATE || flags & FDICT) {
       throw this.#damaged("the compressed data has a bad header");
     }
-    arena.kernels.startInflate(input + 2, this.#inputEnd = end);
-    this.#window = this.#start = this.#end = arena.allocate(HISTORY + largestRead + 2 * OVERRUN);
+    this.#inputEnd = end;
+    arena.kernels.startInflate(input + 2, end);
+    this.#window = arena.allocate(HISTORY + largestRead + 2 * OVERRUN);
+    this.#start = this.#window;
+    this.#end = this.#window;
   }
 
   /** The address of the next `size` bytes, which stay there until the next read. */
@@ -83,7 +86,8 @@ export class ZlibReader {
       if (status >= Status.truncated || length > limit) {
         throw this.#damaged("the compressed data is corrupt");
       }
-      rest.push(this.#arena.bytes.slice(this.#start, this.#start = this.#end));
+      rest.push(this.#arena.bytes.slice(this.#start, this.#end));
+      this.#start = this.#end;
     }
     const at = this.#arena.kernels.inputPosition() >>> 0;
     if (at + 4 <= this.#inputEnd && dataView(this.#arena.bytes).getInt32(at) !== this.#checksum) {

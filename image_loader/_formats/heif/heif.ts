@@ -1,6 +1,6 @@
 // HEIC and AVIF. ImageMagick ignores colour that is given as code points, and the mark of
 // premultiplied alpha, so this finds those.
-import { dataView, hasSignature } from "../../../_core/bytes.ts";
+import { ByteReader, dataView, hasSignature } from "../../../_core/bytes.ts";
 import { profileFromCodePoints } from "../../_colour/code_points.ts";
 import type { ImageFile } from "../../decoder.ts";
 import { openWithMagick } from "../magick.ts";
@@ -18,7 +18,8 @@ function boxesIn(bytes: Uint8Array = new Uint8Array()): Box[] {
     const size = dataView(bytes).getUint32(at);
     if (size < 8) break;
     const type = String.fromCharCode(...bytes.subarray(at + 4, at + 8));
-    boxes.push({ type, body: bytes.subarray(at + 8, at += size) });
+    boxes.push({ type, body: bytes.subarray(at + 8, at + size) });
+    at += size;
   }
   return boxes;
 }
@@ -34,16 +35,15 @@ function metaBoxes(bytes: Uint8Array): Box[] {
 /** The 1-based indexes of the primary item's properties. */
 function primaryProperties(pitm?: Uint8Array, ipma?: Uint8Array): number[] {
   if (!pitm || !ipma) return [];
-  const number = (bytes: Uint8Array): number => bytes.reduce((sum, byte) => 256 * sum + byte, 0);
   const idSize = ipma[0] === 0 ? 2 : 4;
   const indexSize = 1 + (ipma[3] & 1);
-  for (let at = 8; at + idSize < ipma.length;) {
-    const id = number(ipma.subarray(at, at += idSize));
-    const length = ipma[at++];
-    const next = (): number =>
-      number(ipma.subarray(at, at += indexSize)) % 2 ** (8 * indexSize - 1);
-    const indexes = Array.from({ length }, next);
-    if (id === number(pitm.subarray(4))) return indexes;
+  const primary = new ByteReader(pitm, 4).uint(4);
+  const reader = new ByteReader(ipma, 8);
+  while (reader.remaining > idSize) {
+    const id = reader.uint(idSize);
+    const next = (): number => reader.uint(indexSize) % 2 ** (8 * indexSize - 1);
+    const indexes = Array.from({ length: reader.uint(1) }, next);
+    if (id === primary) return indexes;
   }
   return [];
 }

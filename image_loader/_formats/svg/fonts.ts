@@ -39,7 +39,8 @@ function listFonts(folder: string): { path: string; key: string }[] {
     .flatMap(({ name, isDirectory }) => {
       const path = `${folder}/${name}`;
       const stem = /^(.*)\.(ttf|otf|ttc)$/i.exec(name)?.[1];
-      return isDirectory ? listFonts(path) : stem ? [{ path, key: keyOf(stem) }] : [];
+      if (isDirectory) return listFonts(path);
+      return stem ? [{ path, key: keyOf(stem) }] : [];
     });
 }
 

@@ -1,4 +1,5 @@
-// Step 3 of decoding: coefficients are multiplied by their steps, and the inverse DCT sums the
+// Step 3 of decoding (T.81 A.3.3, A.3.4):
+// coefficients are multiplied by their steps, and the inverse DCT sums the
 // cosine patterns into samples. Averaged weights give a block at half or quarter size for less work.
 import { transpose, zipHigh, zipLow } from "../../../_core/_wasm/vectors";
 import { BLOCK } from "../../_format/_wasm/blocks";
@@ -20,6 +21,12 @@ function weigh(a: v128, b: v128, weights: usize): v128 {
   return i32x4.add(first, i32x4.dot_i16x8_s(b, v128.load(weights, 16)));
 }
 
+// @inline
+function weightsFor(size: usize): usize {
+  if (size == 8) return INVERSE_DCT_8;
+  return size == 4 ? INVERSE_DCT_4 : INVERSE_DCT_2;
+}
+
 /** Outputs `j` and `size - 1 - j`, which share their even frequencies and mirror the odd ones. */
 // @inline
 // deno-fmt-ignore
@@ -28,7 +35,7 @@ function storeOutputs(
   low04: v128, low26: v128, low13: v128, low57: v128,
   high04: v128, high26: v128, high13: v128, high57: v128,
 ): void {
-  const weights = (size == 8 ? INVERSE_DCT_8 : size == 4 ? INVERSE_DCT_4 : INVERSE_DCT_2) + 64 * j;
+  const weights = weightsFor(size) + 64 * j;
   const bias = v128.load(isFirstPass ? FIRST_PASS_BIAS : SECOND_PASS_BIAS);
   const shift = isFirstPass ? 11 : 18;
 const hasHighLanes = isFirstPass || size == 8;

@@ -1,4 +1,5 @@
-// Step 1 of decoding: a scan's bytes become a stream of bits, and bits become Huffman symbols.
+// Step 1 of decoding (T.81 F.2.2.3, F.2.2.5):
+// a scan's bytes become a stream of bits, and bits become Huffman symbols.
 import { ALL_ONES, REVERSE_BYTES } from "../../../_core/_wasm/byte_masks.generated";
 import { pick } from "../../../_core/_wasm/vectors";
 

@@ -1,4 +1,5 @@
-// Step 2 of decoding: symbols become quantised coefficients, in zig-zag order. A sequential scan
+// Step 2 of decoding (T.81 F.2.2, G.2):
+// symbols become quantised coefficients, in zig-zag order. A sequential scan
 // gives whole blocks; progressive scans give a band of frequencies, or one more bit of a band.
 import { bandMask, BLOCK, nonZeroMask } from "../../_format/_wasm/blocks";
 import {
@@ -62,19 +63,24 @@ function readAc(block: usize, table: usize): void {
     entry = lookUp(table, bits);
     if (!(entry & SYMBOL_ONLY)) {
       at += entry & 63;
-      if ((k += entry >> 8 & 255) >= 63) break;
+      k += entry >> 8 & 255;
+      if (k >= 63) break;
       store<i16>(block + 2 * k, entry >> 16);
-      entry = lookUp(table, bits <<= entry);
+      bits <<= entry;
+      entry = lookUp(table, bits);
       if (!(entry & SYMBOL_ONLY)) {
         at += entry & 63;
-        if ((k += entry >> 8 & 255) >= 63) break;
+        k += entry >> 8 & 255;
+        if (k >= 63) break;
         store<i16>(block + 2 * k, entry >> 16);
-        entry = lookUp(table, bits <<= entry);
+        bits <<= entry;
+        entry = lookUp(table, bits);
       }
     }
     if (entry & SYMBOL_ONLY) entry = completeEntry(table, entry, bits);
     at += entry & 63;
-    if ((k += entry >> 8 & 255) >= 63) break;
+    k += entry >> 8 & 255;
+    if (k >= 63) break;
     store<i16>(block + 2 * k, entry >> 16);
   } while (true);
   if (k == 63) store<i16>(block, entry >> 16, 126);

@@ -1,4 +1,5 @@
-// Steps 4 and 5 of decoding: chroma is brought back to full size, and samples become pixels.
+// Steps 4 and 5 of decoding (T.871 sections 7 and 9):
+// chroma is brought back to full size, and samples become pixels.
 import { pick, scale, zipHigh, zipLow } from "../../../_core/_wasm/vectors";
 import {
   CB_IN_BLUE_MINUS_1,

@@ -1,4 +1,5 @@
-// Step 5 of encoding: tokens are counted, given Huffman codes, and written as bits.
+// Step 5 of encoding (T.81 annex C, F.1.2.3):
+// tokens are counted, given Huffman codes, and written as bits.
 import { ALL_ONES, REVERSE_BYTES } from "../../../_core/_wasm/byte_masks.generated";
 import { pick } from "../../../_core/_wasm/vectors";
 import { bitsOf, sizeOf, TEN_BITS_FOLLOW, TOKEN_COUNT } from "./tokens";

@@ -3,12 +3,21 @@
 import { BLOCK, nonZeroMask } from "../../_format/_wasm/blocks";
 import { quantiseBlock, useDivisionTable } from "./quantise";
 
-/** A copy of one component's table: see `pruningTable` in `_quantisation.ts`. */
+/** A copy of one component's table: see `pruningTable` in `quantisation.ts`. */
 const TABLE: usize = memory.data(4 * (64 + 64 + 64 + 8), 16);
 const PER_STEP: usize = TABLE;
 const WORTH_AT: usize = TABLE + 256;
 const RUN_BITS: usize = TABLE + 512;
-const WEIGHTS: usize = TABLE + 768;
+/** The logarithm of a bit's worth is BASE plus the block's measures, each times its weight. */
+const BASE: usize = TABLE + 768;
+const BUSY_WEIGHT: usize = BASE + 4;
+const CALMEST_WEIGHT: usize = BASE + 8;
+const NEIGHBOURS_WEIGHT: usize = BASE + 12;
+const BRIGHT_WEIGHT: usize = BASE + 16;
+/** The bits saved by a smaller size class, by dropping a 1, and by that 1 having been the last. */
+const SIZE_CLASS_BITS: usize = BASE + 20;
+const ONE_BITS: usize = BASE + 24;
+const LAST_BITS: usize = BASE + 28;
 const EXACT: usize = memory.data(128, 16);
 const ROUNDED: usize = memory.data(128, 16);
 
@@ -52,11 +61,6 @@ export function measureBlocks(
 }
 
 // @inline
-function weight(index: usize): f32 {
-  return load<f32>(WEIGHTS + 4 * index);
-}
-
-// @inline
 function runBits(run: u32): f32 {
   return load<f32>(4 * run, RUN_BITS);
 }
@@ -74,14 +78,15 @@ function pruneBlock(worth: f32): void {
     let isKept = true;
     // Only a power of two gets shorter by losing 1.
     if ((magnitude & magnitude - 1) == 0) {
-      let saved = weight(5);
+      let saved = load<f32>(SIZE_CLASS_BITS);
       if (magnitude == 1) {
-        const own = weight(6) + runBits(position - previous - 1);
+        const own = load<f32>(ONE_BITS) + runBits(position - previous - 1);
         saved = own +
           (following == 0
-            ? weight(7)
+            ? load<f32>(LAST_BITS)
             : runBits(following - position - 1) - runBits(following - previous - 1));
       }
+      // Lowering m to m - 1 adds (x - m + 1)^2 - (x - m)^2 = 2 (x - m) + 1 of squared error.
       const exact = <f32> abs(<i32> load<i16>(2 * position, EXACT)) *
         load<f32>(4 * position, PER_STEP);
       const isLowered =
@@ -130,11 +135,13 @@ export function quantiseAndPrune(
         ),
         0,
       );
-      const masking = weight(1) * busy + weight(2) * calmest +
-        weight(3) * (left + right + above + below) / 4;
+      const masking = load<f32>(BUSY_WEIGHT) * busy + load<f32>(CALMEST_WEIGHT) * calmest +
+        load<f32>(NEIGHBOURS_WEIGHT) * (left + right + above + below) / 4;
       memory.copy(EXACT, from + at, BLOCK);
       quantiseBlock(EXACT, ROUNDED, false);
-      pruneBlock(roughExp2(weight(0) + masking + weight(4) * load<f32>(measures, 4)));
+      pruneBlock(
+        roughExp2(load<f32>(BASE) + masking + load<f32>(BRIGHT_WEIGHT) * load<f32>(measures, 4)),
+      );
       memory.copy(to + at, ROUNDED, BLOCK);
     }
   }

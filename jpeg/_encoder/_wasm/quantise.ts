@@ -1,4 +1,5 @@
-// Step 3 of encoding, and the only one that loses anything: each coefficient is divided by its
+// Step 3 of encoding (T.81 A.3.4), and the only one that loses anything:
+// each coefficient is divided by its
 // step and rounded. Values inside the dead zone, a little over half a step, become zero.
 import { scale } from "../../../_core/_wasm/vectors";
 import { BLOCK } from "../../_format/_wasm/blocks";

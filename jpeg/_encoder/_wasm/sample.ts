@@ -1,4 +1,5 @@
-// Step 1 of encoding: pixels become blocks of luma (Y) and chroma (Cb, Cr) samples. The eye sees
+// Step 1 of encoding (T.871 section 7; T.81 A.1.1, A.3.1):
+// pixels become blocks of luma (Y) and chroma (Cb, Cr) samples. The eye sees
 // less detail in chroma, so it may be averaged over 2 or 4 pixels. With r = R - G and b = B - G:
 //
 //   Y = G + 0.299 r + 0.114 b      Cb = b / 2 - 0.169 r      Cr = r / 2 - 0.081 b

@@ -1,4 +1,5 @@
-// Step 4 of encoding, for a progressive file. Each scan holds a band of frequencies without their
+// Step 4 of encoding, for a progressive file (T.81 G.1.2).
+// Each scan holds a band of frequencies without their
 // low bits, or one more bit of a band. Blocks with nothing new are not coded, but only counted.
 import { bandMask, BLOCK, zeroBits } from "../../_format/_wasm/blocks";
 import { dcDifference } from "./tokenise_sequential";

@@ -1,4 +1,5 @@
-// Step 4 of encoding: a block becomes its DC difference, then each non-zero AC value with the
+// Step 4 of encoding (T.81 F.1.2):
+// a block becomes its DC difference, then each non-zero AC value with the
 // number of zeros before it, then an end-of-block mark.
 import { pick } from "../../../_core/_wasm/vectors";
 import { BLOCK, narrowed, zeroBits } from "../../_format/_wasm/blocks";

@@ -1,4 +1,5 @@
-// Step 2 of encoding. The discrete cosine transform (DCT) rewrites a block as a sum of 64 cosine
+// Step 2 of encoding (T.81 A.3.3).
+// The discrete cosine transform (DCT) rewrites a block as a sum of 64 cosine
 // patterns; in a photo, few of them matter.
 import { scale, transpose } from "../../../_core/_wasm/vectors";
 import { BLOCK } from "../../_format/_wasm/blocks";

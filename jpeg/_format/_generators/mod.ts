@@ -5,13 +5,18 @@ import { decoderTables } from "./decoder_tables.ts";
 import { DCT_SCALE, encoderTables } from "./encoder_tables.ts";
 import * as standard from "./definitions.ts";
 
+/** The two AC symbols without a value: end of block, and a run of 16 zeros (T.81 F.1.2.2.1). */
+const EOB = 0x00;
+const ZRL = 0xf0;
+
 function standardHuffmanTables(): { dc: HuffmanTable[]; ac: HuffmanTable[] } {
   const ac = standard.AC_CODE_LENGTHS.map(({ endOfBlock, sixteenZeros, pairs }) =>
     tabulate(256, (symbol) => {
       const run = symbol >> 4;
       const size = symbol & 15;
-      if (size === 0) return run === 0 ? endOfBlock : run === 15 ? sixteenZeros : 0;
-      return size > 10 ? 0 : pairs[run]?.[size - 1] ?? 16;
+      if (symbol === EOB) return endOfBlock;
+      if (symbol === ZRL) return sixteenZeros;
+      return size === 0 || size > 10 ? 0 : pairs[run]?.[size - 1] ?? 16;
     })
   );
   return { dc: standard.DC_CODE_LENGTHS.map(tableFromLengths), ac: ac.map(tableFromLengths) };

@@ -46,6 +46,9 @@ export function adler32(checksum: u32, at: usize, end: usize): u32 {
       MODULUS;
     low = (low + total(sums)) % MODULUS;
   }
-  for (; at < end; at++) high += low += load<u8>(at);
+  for (; at < end; at++) {
+    low += load<u8>(at);
+    high += low;
+  }
   return <u32> (high % MODULUS << 16 | low % MODULUS);
 }

@@ -49,7 +49,8 @@ export function startInflate(from: usize, end: usize): void {
   bitBuffer = 0;
   bitCount = 0;
   storedLeft = 0;
-  isLastBlock = inCodedBlock = false;
+  isLastBlock = false;
+  inCodedBlock = false;
 }
 
 /** The address of the first input byte of which no bit has been used. */
@@ -106,7 +107,8 @@ function buildTable(
     const count = load<u32>(table + COUNTS + 4 * length);
     store<u32>(NEXT + 4 * length, index);
     index += count;
-    if ((unused = 2 * unused - count) < 0) return false;
+    unused = 2 * unused - count;
+    if (unused < 0) return false;
   }
   for (let symbol: u32 = 0; symbol < symbols; symbol++) {
     const length = <u32> load<u8>(lengths + symbol);
@@ -151,13 +153,18 @@ function findLongCode(table: usize, bits: u64): u32 {
   return INVALID;
 }
 
+/** The order of RFC 1951 section 3.2.7: 16, 17, 18, 0, and then outward from 8. */
+function codeLengthSymbol(i: u32): u32 {
+  if (i < 3) return 16 + i;
+  if (i == 3) return 0;
+  return i & 1 ? 9 - (i >> 1) : 6 + (i >> 1);
+}
+
 /** Reads code lengths, which are themselves Huffman-coded, into LENGTHS. */
 function readCodeLengths(total: u32): bool {
   memory.fill(LENGTHS, 0, 19);
   for (let i: u32 = 0, count = take(4) + 4; i < count; i++) {
-    // The order is 16, 17, 18, 0, and then outward from 8.
-    const symbol = i < 3 ? 16 + i : i == 3 ? 0 : i & 1 ? 9 - (i >> 1) : 6 + (i >> 1);
-    store<u8>(LENGTHS + symbol, take(3));
+    store<u8>(LENGTHS + codeLengthSymbol(i), take(3));
   }
   if (!buildTable(DISTANCES, 7, Alphabet.CodeLengths, LENGTHS, 19)) return false;
   let filled: u32 = 0;
@@ -235,12 +242,14 @@ function inflateCodes(windowStart: usize, limit: usize): bool {
       store<u16>(to, entry >> 16);
       to += entry >> 8 & 3;
       count -= entry;
-      entry = nextLiteralEntry(bits >>= entry);
+      bits >>= entry;
+      entry = nextLiteralEntry(bits);
       if (entry & LITERAL) {
         store<u16>(to, entry >> 16);
         to += entry >> 8 & 3;
         count -= entry;
-        entry = nextLiteralEntry(bits >>= entry);
+        bits >>= entry;
+        entry = nextLiteralEntry(bits);
         if (entry & LITERAL) {
           store<u16>(to, entry >> 16);
           to += entry >> 8 & 3;
@@ -275,19 +284,25 @@ function inflateCodes(windowStart: usize, limit: usize): bool {
     entry = load<u32>((<u32> bits & (1 << DISTANCE_BITS) - 1) << 2, DISTANCES);
     if (entry & SPECIAL) {
       if (entry == TOO_LONG) entry = findLongCode(DISTANCES, bits);
-      if (!(ok = entry != INVALID)) break;
+      ok = entry != INVALID;
+      if (!ok) break;
     }
     const distance = valueOf(entry, bits);
     bits >>= entry;
     count -= entry;
-    if (!(ok = <usize> distance <= to - windowStart)) break;
+    ok = <usize> distance <= to - windowStart;
+    if (!ok) break;
 
     // Copies overrun their end. A source that overlaps its copy repeats, at a doubling distance.
     const stop = to + length;
     let source = to - distance;
     v128.store(to, v128.load(source));
     if (length > min(distance, 16)) {
-      while (to - source < 16 && (to += to - source) < stop) v128.store(to, v128.load(source));
+      while (to - source < 16) {
+        to += to - source;
+        if (to >= stop) break;
+        v128.store(to, v128.load(source));
+      }
       for (; to < stop; to += 16, source += 16) v128.store(to, v128.load(source));
     }
     to = stop;

@@ -1,3 +1,4 @@
+// Filtering (PNG 3rd edition, section 9).
 // PNG stores each byte less a prediction from its neighbours: a (left), b (above), c (above left).
 // A row's first byte names its predictor.
 
@@ -54,7 +55,9 @@ function unfilterSpan(
   for (; x < end; x++) {
     const a: i32 = x < pixel ? 0 : load<u8>(to + x - pixel);
     const b: i32 = load<u8>(above + x);
-    let prediction = filter == Filter.Sub ? a : filter == Filter.Up ? b : a + b >> 1;
+    let prediction = a + b >> 1;
+    if (filter == Filter.Sub) prediction = a;
+    if (filter == Filter.Up) prediction = b;
     if (filter == Filter.Paeth) {
       prediction = paeth(a, b, x < pixel ? 0 : load<u8>(above + x - pixel));
     }

@@ -1,0 +1,89 @@
+// Writes a display profile of three colorants and one curve (ICC.1:2001-04, sections 6.1 to 6.3).
+import { concatBytes, dataView, latin1 } from "../../_core/bytes.ts";
+
+/** The white of the profile connection space, as XYZ. */
+export const D50: number[] = [0.9642, 1, 0.8249];
+
+/** An RGB colour space. */
+export interface MatrixSpace {
+  name: string;
+  /** The XYZ of full red, green and blue, adapted to D50. */
+  colorants: number[][];
+  /** From a signal to light, both 0 to 1. */
+  toLight(signal: number): number;
+}
+
+const HEADER_BYTES = 128;
+const TAG_ENTRY_BYTES = 12;
+/** Where the header's fields are. */
+const FIELD = { size: 0, version: 8, deviceClass: 12, date: 24, signature: 36, illuminant: 68 };
+const VERSION_2_1 = 0x02100000;
+const CURVE_POINTS = 256;
+/** A description's Unicode and Macintosh forms, left empty. */
+const OTHER_DESCRIPTIONS_BYTES = 78;
+
+function uint16s(values: number[]): number[] {
+  return values.flatMap((value) => [value >> 8, value & 255]);
+}
+
+function uint32s(...values: number[]): number[] {
+  return values.flatMap((value) => [24, 16, 8, 0].map((shift) => value >> shift & 255));
+}
+
+function s15Fixed16s(values: number[]): number[] {
+  return uint32s(...values.map((value) => Math.round(value * 65536)));
+}
+
+/** A tag's data: its type's signature, four reserved bytes, and the content. */
+function element(type: string, ...parts: ArrayLike<number>[]): Uint8Array {
+  return concatBytes([latin1(type), uint32s(0), ...parts]);
+}
+
+function tagsOf({ name, colorants, toLight }: MatrixSpace): Map<string, Uint8Array> {
+  const text = latin1(`${name}\0`);
+  const tags = new Map([
+    ["desc", element("desc", uint32s(text.length), text, new Uint8Array(OTHER_DESCRIPTIONS_BYTES))],
+    ["cprt", element("text", latin1("No copyright\0"))],
+    ["wtpt", element("XYZ ", s15Fixed16s(D50))],
+  ]);
+  const lightAt = (_: unknown, i: number): number =>
+    Math.round(65535 * toLight(i / (CURVE_POINTS - 1)));
+  const curve = element(
+    "curv",
+    uint32s(CURVE_POINTS),
+    uint16s(Array.from({ length: CURVE_POINTS }, lightAt)),
+  );
+  [..."rgb"].forEach((channel, i) => {
+    tags.set(`${channel}XYZ`, element("XYZ ", s15Fixed16s(colorants[i])));
+    tags.set(`${channel}TRC`, curve);
+  });
+  return tags;
+}
+
+function headerFor(size: number): Uint8Array {
+  const header = new Uint8Array(HEADER_BYTES);
+  dataView(header).setUint32(FIELD.size, size);
+  dataView(header).setUint32(FIELD.version, VERSION_2_1);
+  // A monitor's, from RGB to XYZ.
+  header.set(latin1("mntrRGB XYZ "), FIELD.deviceClass);
+  // A fixed date keeps the output the same on every run.
+  header.set(uint16s([2000, 1, 1]), FIELD.date);
+  header.set(latin1("acsp"), FIELD.signature);
+  header.set(s15Fixed16s(D50), FIELD.illuminant);
+  return header;
+}
+
+/** The profile of a colour space. */
+export function writeMatrixProfile(space: MatrixSpace): Uint8Array {
+  const tags = tagsOf(space);
+  const table = [uint32s(tags.size)];
+  const contents: Uint8Array[] = [];
+  let offset = HEADER_BYTES + 4 + TAG_ENTRY_BYTES * tags.size;
+  for (const [signature, data] of tags) {
+    const padding = new Uint8Array(-data.length & 3);
+    table.push([...latin1(signature), ...uint32s(offset, data.length)]);
+    contents.push(data, padding);
+    offset += data.length + padding.length;
+  }
+  return concatBytes([headerFor(offset), ...table, ...contents]);
+}
