@@ -131,3 +131,21 @@ Deno.test("decodeJpeg() refuses a huge header, a bad option and other data", () 
   assert.throws(() => decodeJpeg(jpeg), { code: "too_large", message: /65535x65535.*maxPixels/ });
   assert.throws(() => decodeJpeg(jpeg, { maxPixels: Infinity, shrink: 8 }), { code: "damaged" });
 });
+
+Deno.test("decodeJpeg() refuses restart markers out of turn, and data that the picture does not need", () => {
+  const noise = makeImage("noise", 160, 120);
+  const restarting = encodeJpeg(noise, { restartInterval: 4 });
+  const second = restarting.findLastIndex((byte, i) =>
+    byte === MARKER.RST0 + 1 && restarting[i - 1] === 0xff
+  );
+  assert.throws(() => decodeJpeg(restarting.with(second, MARKER.RST0 + 2)), /restart marker/);
+
+  const file = encodeJpeg(noise);
+  const withTail = (tail) => bytesOf(file.subarray(0, -2), tail, file.subarray(-2));
+  const random = seeded(1);
+  assert.throws(
+    () => decodeJpeg(withTail(Array.from({ length: 9000 }, () => random(255)))),
+    /corrupt/,
+  );
+  assert.deepEqual(decodeJpeg(withTail(new Uint8Array(9000).fill(0x20))), decodeJpeg(file));
+});

@@ -1,5 +1,4 @@
 // Progressive files, the best effort, size limits and lossless recoding.
-import assert from "node:assert/strict";
 import { launchChromium } from "../tests/harness/browser.ts";
 import {
   bytesOf,
@@ -17,6 +16,7 @@ import { readBlocks } from "./_decoder/decode_strips.ts";
 import { quantisationFor } from "./_encoder/quantisation.ts";
 import { readHeader } from "./_format/header.ts";
 import { decodeJpeg, encodeJpeg, recodeJpeg } from "./mod.ts";
+import assert from "node:assert/strict";
 
 const EFFORTS = ["fast", "balanced", "best"];
 const PHOTO = makeImage("photo", 400, 300);
@@ -243,4 +243,21 @@ Deno.test("recodeJpeg() keeps or replaces metadata, drops what follows the end, 
   const { comment, density } = decodeJpeg(recodeJpeg(source, { metadata: { comment: "new" } }));
   assert.deepEqual([comment, density], ["new", undefined]);
   assert.throws(() => recodeJpeg(source.subarray(0, 5000)), { code: "damaged" });
+});
+
+Deno.test("the best effort prunes: it keeps fewer values than rounding by its own steps would", () => {
+  const image = makeImage("photo", 256, 256, 1);
+  const blocksOf = (file: Uint8Array) => {
+    const header = readHeader(file);
+    const values = readBlocks(file, header, (blocks) => new Int16Array(blocks.slice().buffer));
+    return { values, steps: header.frame.components[0].steps };
+  };
+  const exact = blocksOf(encodeJpeg(image, { quality: 100 })).values;
+  const { values, steps } = blocksOf(encodeJpeg(image, { quality: 75, effort: "best" }));
+  // Past any dead zone, only pruning lowers a value.
+  const lowered = values.filter((value, i) => {
+    const wanted = Math.abs(exact[i]) / steps[i % 64];
+    return wanted > 1.6 && Math.abs(value) < wanted - 0.6;
+  });
+  assert.ok(lowered.length > 0);
 });
