@@ -1,7 +1,8 @@
 // What the encoder's kernels compute, one number at a time.
 import { q15 } from "../../_core/_generators/emit.ts";
 import { divisionTable, stepSizeTable } from "../../jpeg/_encoder/quantisation.ts";
-import { cosine, LUMA, tabulate, ZIGZAG } from "../../jpeg/_format/_generators/definitions.ts";
+import { tabulate } from "../../_core/_generators/emit.ts";
+import { cosine, LUMA, ZIGZAG } from "../../jpeg/_format/_generators/definitions.ts";
 
 /** The rounding multiply by a 15-bit fraction. Nothing here wraps, so an overflow shows as a difference. */
 function times(value: number, factor: number) {
