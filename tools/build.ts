@@ -1,6 +1,7 @@
 // Runs the table generators and compiles the kernels. With --check it writes nothing, and fails
-// if a committed output differs from what the sources give.
+// if a committed output differs from what the sources give. A name limits it to such kernels.
 import { byteMasks } from "../_core/_generators/byte_masks.ts";
+import { hevcTables } from "../image_loader/_codecs/hevc/_generators/mod.ts";
 import { generateJpegTables } from "../jpeg/_format/_generators/mod.ts";
 import asc from "npm:assemblyscript@0.28.20/asc";
 
@@ -9,8 +10,11 @@ const KERNELS = [
   "jpeg/_encoder/_wasm/encoder",
   "jpeg/_decoder/_wasm/decoder",
   "image_loader/_formats/png/_wasm/png",
+  "image_loader/_codecs/hevc/_wasm/hevc",
   "convert/image/steps/_wasm/steps",
 ];
+/** Addresses and numbers mix freely, as there is no 64-bit build. */
+const QUIET = ["--disableWarning", "201"];
 const checkOnly = Deno.args.includes("--check");
 const stale: string[] = [];
 
@@ -37,7 +41,13 @@ async function compile(entry: string): Promise<Uint8Array<ArrayBuffer>> {
   const flags =
     "-O3 --debug --noAssert --runtime stub --enable simd,relaxed-simd --initialMemory 16";
   let wasm = new Uint8Array();
-  const { error, stderr } = await asc.main([`${entry}.ts`, "-o", "out.wasm", ...flags.split(" ")], {
+  const { error, stderr } = await asc.main([
+    `${entry}.ts`,
+    "-o",
+    "out.wasm",
+    ...flags.split(" "),
+    ...QUIET,
+  ], {
     readFile: readKernelSource,
     writeFile: (_, bytes) => {
       wasm = new Uint8Array(bytes as Uint8Array);
@@ -66,8 +76,12 @@ function embed(wasm: Uint8Array<ArrayBuffer>): string {
 }
 
 output("_core/_wasm/byte_masks.generated.ts", byteMasks());
+output("image_loader/_codecs/hevc/_wasm/tables.generated.ts", hevcTables());
 for (const [path, source] of Object.entries(generateJpegTables())) output(path, source);
-for (const entry of KERNELS) output(`${entry}.generated.ts`, embed(await compile(entry)));
+const only = Deno.args.find((arg) => !arg.startsWith("-")) ?? "";
+for (const entry of KERNELS.filter((path) => path.includes(only))) {
+  output(`${entry}.generated.ts`, embed(await compile(entry)));
+}
 if (stale.length > 0) {
   console.error(`Out of date; run "deno task build":\n${stale.join("\n")}`);
   Deno.exit(1);

@@ -28,30 +28,63 @@ export function zipHigh(a: v128, b: v128): v128 {
   return v128.shuffle<i16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
 }
 
+/** Eight samples of 8 or 16 bits, in 16-bit lanes. */
+// @inline
+export function loadEight<T>(at: usize): v128 {
+  return sizeof<T>() == 1 ? v128.load8x8_u(at) : v128.load(at);
+}
+
+/** The inverse of `loadEight`. Bytes are clamped. */
+// @inline
+export function storeEight<T>(at: usize, samples: v128): void {
+  if (sizeof<T>() == 1) v128.store64_lane(at, i8x16.narrow_i16x8_u(samples, samples), 0);
+  else v128.store(at, samples);
+}
+
 /** Stores four rows of a transposed block, given each pair of old rows zipped. */
 // @inline
-function storeFourRows(to: usize, a: v128, b: v128, c: v128, d: v128): void {
+function storeFourRows<T>(to: usize, stride: usize, a: v128, b: v128, c: v128, d: v128): void {
   const lowAb = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
   const lowCd = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
   const highAb = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
   const highCd = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
-  v128.store(to, v128.shuffle<i64>(lowAb, lowCd, 0, 2));
-  v128.store(to, v128.shuffle<i64>(lowAb, lowCd, 1, 3), 16);
-  v128.store(to, v128.shuffle<i64>(highAb, highCd, 0, 2), 32);
-  v128.store(to, v128.shuffle<i64>(highAb, highCd, 1, 3), 48);
+  storeEight<T>(to, v128.shuffle<i64>(lowAb, lowCd, 0, 2));
+  storeEight<T>(to + stride, v128.shuffle<i64>(lowAb, lowCd, 1, 3));
+  storeEight<T>(to + 2 * stride, v128.shuffle<i64>(highAb, highCd, 0, 2));
+  storeEight<T>(to + 3 * stride, v128.shuffle<i64>(highAb, highCd, 1, 3));
+}
+
+/** Copies 8x8 samples, with rows and columns swapped. The two places may be the same. */
+// @inline
+export function transposeInto<T>(from: usize, fromStride: usize, to: usize, toStride: usize): void {
+  const r0 = loadEight<T>(from);
+  const r1 = loadEight<T>(from + fromStride);
+  const r2 = loadEight<T>(from + 2 * fromStride);
+  const r3 = loadEight<T>(from + 3 * fromStride);
+  const r4 = loadEight<T>(from + 4 * fromStride);
+  const r5 = loadEight<T>(from + 5 * fromStride);
+  const r6 = loadEight<T>(from + 6 * fromStride);
+  const r7 = loadEight<T>(from + 7 * fromStride);
+  storeFourRows<T>(to, toStride, zipLow(r0, r1), zipLow(r2, r3), zipLow(r4, r5), zipLow(r6, r7));
+  const lower = to + 4 * toStride;
+  storeFourRows<T>(
+    lower,
+    toStride,
+    zipHigh(r0, r1),
+    zipHigh(r2, r3),
+    zipHigh(r4, r5),
+    zipHigh(r6, r7),
+  );
 }
 
 /** Swaps the rows and columns of 8x8 16-bit values, in place. */
 // @inline
 export function transpose(at: usize): void {
-  const r0 = v128.load(at);
-  const r1 = v128.load(at, 16);
-  const r2 = v128.load(at, 32);
-  const r3 = v128.load(at, 48);
-  const r4 = v128.load(at, 64);
-  const r5 = v128.load(at, 80);
-  const r6 = v128.load(at, 96);
-  const r7 = v128.load(at, 112);
-  storeFourRows(at, zipLow(r0, r1), zipLow(r2, r3), zipLow(r4, r5), zipLow(r6, r7));
-  storeFourRows(at + 64, zipHigh(r0, r1), zipHigh(r2, r3), zipHigh(r4, r5), zipHigh(r6, r7));
+  transposeInto<u16>(at, 16, at, 16);
+}
+
+/** A value in each of eight 16-bit lanes. */
+// @inline
+export function lanes(value: i32): v128 {
+  return i16x8.splat(<i16> value);
 }

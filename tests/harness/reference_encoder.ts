@@ -1,7 +1,6 @@
 // What the encoder's kernels compute, one number at a time.
-import { q15 } from "../../_core/_generators/emit.ts";
+import { q15, tabulate } from "../../_core/_generators/emit.ts";
 import { divisionTable, stepSizeTable } from "../../jpeg/_encoder/quantisation.ts";
-import { tabulate } from "../../_core/_generators/emit.ts";
 import { cosine, LUMA, ZIGZAG } from "../../jpeg/_format/_generators/definitions.ts";
 
 /** The rounding multiply by a 15-bit fraction. Nothing here wraps, so an overflow shows as a difference. */

@@ -1,0 +1,130 @@
+// Derives the HEVC kernels' tables from the standard's definitions. `deno task build` runs this.
+import { laneMask, table, tabulate } from "../../../../_core/_generators/emit.ts";
+import { coefficientIndex, type Place, scanOrder } from "../scan_order.ts";
+import * as standard from "./definitions.ts";
+
+const CONTEXT_BYTES = 8;
+const SCANS = [0, 1, 2];
+
+/** For each `pStateIdx << 1 | valMps`: its four LPS ranges, its two successors, and valMps. */
+function states(): number[] {
+  return tabulate(128, (state) => {
+    const index = state >> 1;
+    const mps = state & 1;
+    const afterMps = Math.min(index + 1, 62) << 1 | mps;
+    const afterLps = standard.TRANS_IDX_LPS[index] << 1 | (index === 0 ? 1 - mps : mps);
+    return [
+      ...standard.RANGE_TAB_LPS.slice(4 * index, 4 * index + 4),
+      afterMps,
+      afterLps,
+      0,
+      mps << 7,
+    ];
+  }).flat();
+}
+
+/** The address of each syntax element's first context. */
+function contexts(): string[] {
+  const all = Object.values(standard.INIT_VALUES).flat();
+  let count = 0;
+  const addresses = Object.entries(standard.INIT_VALUES).map(([name, values]) => {
+    count += values.length;
+    return `export const ${name}: usize = CONTEXTS + ${CONTEXT_BYTES * (count - values.length)};`;
+  });
+  return [
+    table("INIT_VALUES", "u8", all),
+    `export const CONTEXT_COUNT: i32 = ${all.length};`,
+    `export const CONTEXTS: usize = memory.data(${CONTEXT_BYTES * all.length}, 16);`,
+    ...addresses,
+  ];
+}
+
+/** For sides of 1 to 8 and each scan: 64 places as `y << 3 | x`, and then the index of each place. */
+function scans(): number[] {
+  return [1, 2, 4, 8].flatMap((side) =>
+    SCANS.flatMap((scanIdx) => {
+      const places = scanOrder(side, scanIdx).map(([x, y]) => y << 3 | x);
+      const indexes = tabulate(64, (place) => Math.max(0, places.indexOf(place)));
+      return [...tabulate(64, (i) => places[i] ?? 0), ...indexes];
+    })
+  );
+}
+
+/** Four bits for each of a sub-block's 16 places, in a scan's order. */
+function nibblesBy(scanIdx: number, valueAt: (place: Place) => number): number[] {
+  const values = scanOrder(4, scanIdx).map(valueAt);
+  return tabulate(8, (i) => values[2 * i] | values[2 * i + 1] << 4);
+}
+
+/** sigCtx (9.3.4.2.5), by which of the sub-blocks to the right and below are coded; last for 4x4. */
+const SIG_CTX: ((place: Place) => number)[] = [
+  ([x, y]) => Number(x + y === 0) + Number(x + y < 3),
+  ([, y]) => Math.max(0, 2 - y),
+  ([x]) => Math.max(0, 2 - x),
+  () => 2,
+  ([x, y]) => standard.CTX_IDX_MAP[4 * y + x],
+];
+
+/** transMatrix: the weight of frequency `k` at sample `n`, in a block of `side`. */
+function basis(side: number, k: number, n: number): number {
+  if (k === 0) return 64;
+  const turn = (2 * n + 1) * k * 32 / side % 128;
+  const angle = Math.min(turn, 128 - turn);
+  return angle <= 32 ? standard.COSINES[angle - 1] : -standard.COSINES[63 - angle];
+}
+
+/** The weights of frequencies `k` and `k + 2`, paired, at four samples from `first` on. */
+function pairs(weight: (k: number, n: number) => number, k: number, first: number): number[] {
+  return tabulate(4, (i) => [weight(k, first + i), weight(k + 2, first + i)]).flat();
+}
+
+/** For each four samples of the first half, and each four frequencies: the even pair, then the odd. */
+function matrix(
+  side: number,
+  weight = (k: number, n: number): number => basis(side, k, n),
+): number[] {
+  const forSamples = (first: number): number[][] =>
+    tabulate(side / 4, (group) => [0, 1].flatMap((odd) => pairs(weight, 4 * group + odd, first)));
+  return tabulate(Math.ceil(side / 8), (i) => forSamples(4 * i)).flat(2);
+}
+
+function angleOf(mode: number): number {
+  const distance = mode < 18 ? 10 - mode : mode - 26;
+  return mode < 2 ? 0 : Math.sign(distance) * standard.ANGLES[Math.abs(distance)] || 0;
+}
+
+function betaOf(q: number): number {
+  if (q < 16) return 0;
+  return q <= 28 ? q - 10 : 2 * q - 38;
+}
+
+/** The source of `_wasm/tables.generated.ts`. */
+export function hevcTables(): string {
+  const placesOf = (scanIdx: number): number[] =>
+    nibblesBy(scanIdx, ([x, y]) => coefficientIndex(x, y, 4));
+  return [
+    table("STATES", "u8", states()),
+    ...contexts(),
+    table("SCANS", "u8", scans()),
+    table("PLACES", "u8", SCANS.flatMap(placesOf)),
+    table("SIG_CTX", "u8", SIG_CTX.flatMap((sigCtx) => SCANS.flatMap((i) => nibblesBy(i, sigCtx)))),
+    ...[4, 8, 16, 32].map((side) => table(`DCT_${side}`, "i16", matrix(side))),
+    table("DST_4", "i16", matrix(4, (k, n) => standard.DST[k][n])),
+    table("LEVEL_SCALE", "u8", standard.LEVEL_SCALE),
+    table("ANGLE", "i8", tabulate(35, angleOf)),
+    table(
+      "INVERSE_ANGLE",
+      "i16",
+      tabulate(35, (mode) => Math.round(8192 / (Math.abs(angleOf(mode)) || 1))),
+    ),
+    table("MODE_422", "u8", standard.MODE_422),
+    table("CHROMA_QP", "u8", standard.CHROMA_QP),
+    table("BETA", "u8", tabulate(52, betaOf)),
+    table("TC", "u8", tabulate(54, (q) => standard.TC_FROM_18[q - 18] ?? 0)),
+    table("RAMP", "i16", tabulate(64, (i) => i + 1)),
+    table("REVERSE_HIGH_LANES", "u8", laneMask([0, 1, 2, 3, 7, 6, 5, 4])),
+    table("ZIP_HALVES", "u8", laneMask([0, 4, 1, 5, 2, 6, 3, 7])),
+    table("FIRST_LINES", "u8", laneMask([0, 0, 0, 0, 4, 4, 4, 4])),
+    table("LAST_LINES", "u8", laneMask([3, 3, 3, 3, 7, 7, 7, 7])),
+  ].join("\n");
+}
