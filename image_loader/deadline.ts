@@ -11,6 +11,11 @@ export function setDeadline(seconds: number): void {
   deadline = performance.now() + 1000 * seconds;
 }
 
+/** Throws if the deadline has passed. Our own decoders call it between strips. */
+export function checkDeadline(): void {
+  if (performance.now() > deadline) throw new Error("The deadline has passed");
+}
+
 /** Hears that a library starts to load, and returns what is to hear of the end. */
 export type LoadingWatcher = (specifier: string) => () => void;
 

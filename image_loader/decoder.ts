@@ -11,6 +11,20 @@ export interface Raster extends PixelStrips {
   shrunk?: number;
 }
 
+/** A picture whose parts several threads decode. All of it is shared memory. */
+export interface SharedWork {
+  file: Uint8Array;
+  control: Int32Array;
+  slots: Uint8Array[];
+}
+
+/** Other threads, which may help with a picture. */
+export interface Helpers {
+  areIdle(): boolean;
+  /** Asks those that are idle to call `helpWith`. None may come. */
+  offer(work: SharedWork): void;
+}
+
 /** What the caller will do with the pixels. A decoder may use it to save work. */
 export interface DecodeHints {
   /** They will be shrunk by this factor. */
@@ -21,6 +35,9 @@ export interface DecodeHints {
   untouched?: boolean;
   /** To be called during long work that gives no strip. It may throw. */
   onProgress?: () => void;
+  /** HDR will be brought to sRGB, which is better done before it is rounded to 8 bits. */
+  toneMaps?: boolean;
+  helpers?: Helpers;
 }
 
 /** A file of which only the header has been read. */
@@ -35,6 +52,8 @@ export interface ImageFile {
   warnings?: string[];
   /** Roughly how much memory decoding takes for each pixel. */
   bytesPerPixel: number;
+  /** How many pixels are decoded, where that can be far more than are shown. */
+  codedPixels?: number;
   /** Damage may show only as the strips are read. */
   decode(hints: DecodeHints): Raster | Promise<Raster>;
 }

@@ -58,7 +58,14 @@ function whyNoImage(bytes: Uint8Array): string {
   return isPage ? "it is a web page, not an image" : "it is not in an image format that we know";
 }
 
-function checkSize({ width, height }: ImageFile, what: string, maxPixels: number): void {
+/** Tiles reach past a picture's edges, and a crop hides more. */
+const HIDDEN_PIXELS = 2 ** 22;
+
+function checkSize(
+  { width, height, codedPixels = 0 }: ImageFile,
+  what: string,
+  maxPixels: number,
+): void {
   const size = `${width}x${height}`;
   if (width < 1 || height < 1) throw new ImageError("damaged", what, `the size is ${size}`);
   if (width > MAX_SIDE || height > MAX_SIDE) {
@@ -74,6 +81,10 @@ function checkSize({ width, height }: ImageFile, what: string, maxPixels: number
       what,
       `${size} is more than ${maxPixels} pixels; raise --max-pixels (maxPixels) to allow it`,
     );
+  }
+  if (codedPixels > 2 * maxPixels + HIDDEN_PIXELS) {
+    const advice = "raise --max-pixels (maxPixels) to allow it";
+    throw new ImageError("too_large", what, `it is cut from ${codedPixels} pixels; ${advice}`);
   }
 }
 

@@ -11,6 +11,7 @@ const KERNELS = [
   "jpeg/_decoder/_wasm/decoder",
   "image_loader/_formats/png/_wasm/png",
   "image_loader/_codecs/hevc/_wasm/hevc",
+  "image_loader/_formats/heif/_wasm/heif",
   "convert/image/steps/_wasm/steps",
 ];
 /** Addresses and numbers mix freely, as there is no 64-bit build. */

@@ -1,5 +1,18 @@
 import { table, tabulate, ZERO_BYTE } from "./emit.ts";
 
+/** For each 16 bytes of 8 pixels: a mask for two channels in one vector, and one for the third. */
+function interleaving(): number[] {
+  return [0, 16].flatMap((start) =>
+    [false, true].flatMap((isThird) =>
+      tabulate(16, (byte) => {
+        const pixel = Math.floor((start + byte) / 3);
+        const channel = (start + byte) % 3;
+        return pixel < 8 && (channel === 2) === isThird ? 8 * (channel & 1) + pixel : ZERO_BYTE;
+      })
+    )
+  );
+}
+
 /** The source of `_wasm/byte_masks.generated.ts`, which several modules' kernels share. */
 export function byteMasks(): string {
   const mask = (name: string, at: (byte: number) => number): string =>
@@ -9,6 +22,7 @@ export function byteMasks(): string {
     mask("REVERSE_LANES", (byte) => byte ^ 14),
     mask("SPREAD_ALPHA", (byte) => byte | 3),
     mask("DROP_FOURTH", (byte) => byte < 12 ? byte + Math.floor(byte / 3) : ZERO_BYTE),
+    table("INTERLEAVE", "u8", interleaving()),
     mask("ALL_ONES", () => 255),
   ].join("\n");
 }

@@ -88,3 +88,8 @@ export function transpose(at: usize): void {
 export function lanes(value: i32): v128 {
   return i16x8.splat(<i16> value);
 }
+
+// @inline
+export function clampLanes(values: v128, lowest: v128, highest: v128): v128 {
+  return i16x8.min_s(i16x8.max_s(values, lowest), highest);
+}

@@ -1,37 +1,61 @@
-// A thread takes longer to start than our own decoders take for one ordinary file.
+// A thread takes longer to start than our own decoders take for one ordinary file. So a lone file is
+// converted on this thread, unless it needs a library, which only ending its thread can stop.
 import { files } from "../../_host/mod.ts";
+import { needsLibrary, SNIFF_BYTES } from "../../image_loader/internal.ts";
+import { type ImageFormat, sniffFormat } from "../../image_loader/mod.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
-import { type NoticeOptions, POOL_OPTIONS, type PoolOptions } from "../pool/pool.ts";
+import {
+  type NoticeOptions,
+  type Pool,
+  POOL_OPTIONS,
+  type PoolOptions,
+  threadsOf,
+} from "../pool/pool.ts";
+import { runJob } from "../pool/run_job.ts";
 import { TimeLimit } from "../pool/time_limit.ts";
 import { attempt } from "./paths.ts";
 
 const LARGEST_FILE = 2 ** 25;
-/** How PNG and JPEG files start. */
-const SIGNATURES = ["8950", "ffd8"];
+const OWN_FORMATS: (ImageFormat | undefined)[] = ["png", "jpeg", "heif"];
 
-/** Whether a file is for a decoder of ours. Others can only be stopped by ending their thread. */
-export function isSimpleFile(path: string): boolean {
+function formatOfSmallFile(path: string): ImageFormat | undefined {
   return attempt(() => {
     const { isFile, size } = files.stat(path);
-    if (!isFile || size > LARGEST_FILE) return false;
+    if (!isFile || size > LARGEST_FILE) return undefined;
     using file = files.open(path);
-    const start = new Uint8Array(2);
-    file.read(start);
-    return SIGNATURES.includes(start.toHex());
-  }) ?? false;
+    const start = new Uint8Array(SNIFF_BYTES);
+    return sniffFormat(start.subarray(0, file.read(start)));
+  });
 }
 
-/** A runner that does simple files on this thread, and leaves the rest to `pool`. */
-export function onThisThread(pool: JobRunner, options: PoolOptions & NoticeOptions): JobRunner {
+/** Whether a path is of a file that `onThisThread` is for. */
+export function isSimpleFile(path: string): boolean {
+  return OWN_FORMATS.includes(formatOfSmallFile(path));
+}
+
+/** A runner that does simple files on this thread, with the help of `pool`, and leaves the rest to it. */
+export function onThisThread(pool: Pool, options: PoolOptions & NoticeOptions): JobRunner {
   const { timeLimit = Number(POOL_OPTIONS.timeLimit.default), onNotice } = options;
+  const threads = threadsOf(pool);
+
+  async function runHere(job: Job): Promise<JobResult | undefined> {
+    const { source } = job;
+    const format = typeof source === "string" ? formatOfSmallFile(source) : sniffFormat(source);
+    if (!OWN_FORMATS.includes(format)) return undefined;
+    using _demand = threads.addDemand();
+    if (format === "heif") {
+      threads.warmUp();
+      const bytes = typeof source === "string" ? attempt(() => files.read(source)) : source;
+      if (!bytes || await needsLibrary(bytes)) return undefined;
+    }
+    using limit = new TimeLimit(timeLimit, onNotice);
+    const helpers = { areIdle: () => threads.spare > 0, offer: threads.offer.bind(threads) };
+    return await runJob(job, { admit: limit.admit, checkTime: limit.checkTime, helpers });
+  }
+
   return {
     capacity: 1,
-    async run(job: Job): Promise<JobResult> {
-      if (typeof job.source === "string" && !isSimpleFile(job.source)) return await pool.run(job);
-      const { runJob } = await import("../pool/run_job.ts");
-      using limit = new TimeLimit(timeLimit, onNotice);
-      return await runJob(job, limit);
-    },
+    run: async (job) => await runHere(job) ?? await pool.run(job),
     [Symbol.asyncDispose]: () => Promise.resolve(),
   };
 }

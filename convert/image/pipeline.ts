@@ -1,6 +1,7 @@
 // One image from start to end.
 import {
   asImageError,
+  type Helpers,
   type OpenImage,
   openImage,
   type Raster,
@@ -40,6 +41,8 @@ export interface Supervisor {
   admit?: (bytes: number) => void | Promise<void>;
   /** Is called between strips, and throws if the job is to stop. */
   checkTime?: () => void;
+  /** Threads that the job may share its work with. */
+  helpers?: Helpers;
 }
 
 /** Below this quality, banding and blocks are plain to see. */
@@ -116,7 +119,7 @@ export async function runPipeline(
   bytes: Uint8Array,
   settings: ImageSettings,
   name?: string,
-  { admit, checkTime }: Supervisor = {},
+  { admit, checkTime, helpers }: Supervisor = {},
 ): Promise<Converted> {
   try {
     const image = await openImage(bytes, { maxPixels: settings.maxPixels, name });
@@ -131,7 +134,7 @@ export async function runPipeline(
       return { data, ...size, format, warnings, lossless: true };
     }
 
-    const raster = await upright(image, target, settings, checkTime);
+    const raster = await upright(image, target, settings, { onProgress: checkTime, helpers });
     const encoded = encode(image, raster, settings, warnings, checkTime);
     const grewForNothing = encoded.data.length > bytes.length && !isSmaller(encoded, size) &&
       !changeOf(image, raster).looksDifferent;

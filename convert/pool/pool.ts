@@ -1,11 +1,8 @@
 import { host } from "../../_host/mod.ts";
 import { asConvertError } from "../_failure.ts";
-import { ConvertError } from "../error.ts";
 import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
 import { type OptionSpec, resolveOptions } from "../option_spec.ts";
-import { Budget } from "./budget.ts";
-import { Thread } from "./thread.ts";
-import { LARGE_JOB, secondsFor } from "./time_limit.ts";
+import { Threads } from "./threads.ts";
 
 /** Options for a {@linkcode Pool}. */
 export interface PoolOptions {
@@ -51,9 +48,16 @@ export const POOL_OPTIONS: Readonly<Record<keyof PoolOptions, OptionSpec>> = {
   },
 };
 
+const threadsByPool = new WeakMap<Pool, Threads>();
+
+/** A pool's threads, for a job that runs beside them. This is not public. */
+export function threadsOf(pool: Pool): Threads {
+  return threadsByPool.get(pool)!;
+}
+
 /**
  * Converts images on worker threads, which start as they are needed. A decoder that hangs or
- * crashes costs one image: its thread is replaced.
+ * crashes costs one image: its thread is replaced. Threads that have no image help with a HEIC.
  *
  * @example Usage
  * ```ts
@@ -68,14 +72,7 @@ export const POOL_OPTIONS: Readonly<Record<keyof PoolOptions, OptionSpec>> = {
 export class Pool implements JobRunner {
   /** The number of threads. */
   readonly capacity: number;
-  readonly #timeLimit: number;
-  readonly #turns: Budget;
-  readonly #memory: Budget;
-  readonly #threads = new Set<Thread>();
-  readonly #idle: Thread[] = [];
-  readonly #onNotice?: (message: string) => void;
-  readonly #noticed = new Set<string>();
-  #isClosed = false;
+  readonly #threads: Threads;
 
   /** Makes a pool. No thread starts until there is a job for it. */
   constructor(options: PoolOptions & NoticeOptions = {}) {
@@ -83,26 +80,22 @@ export class Pool implements JobRunner {
       PoolOptions
     >;
     this.capacity = jobs ?? host.cores();
-    this.#timeLimit = timeLimit;
-    this.#onNotice = options.onNotice;
-    this.#turns = new Budget(this.capacity);
-    this.#memory = new Budget(maxMemory);
+    const startWorker = (): Worker => this.startWorker();
+    const { onNotice } = options;
+    this.#threads = new Threads({
+      jobs: this.capacity,
+      maxMemory,
+      timeLimit,
+      startWorker,
+      onNotice,
+    });
+    threadsByPool.set(this, this.#threads);
   }
 
   /** Runs a job when a thread is free. `signal` withdraws it while it is still waiting. */
   async run(job: Job, signal?: AbortSignal): Promise<JobResult> {
-    const cancelled = (): never => {
-      throw new ConvertError("cancelled", "The conversion was cancelled");
-    };
     try {
-      using _turn = await this.#turns.claim(1, signal).catch(cancelled);
-      if (this.#isClosed) cancelled();
-      const thread = this.#freeThread();
-      try {
-        return await this.#runOn(thread, job);
-      } finally {
-        this.#idle.push(thread);
-      }
+      return await this.#threads.run(job, signal);
     } catch (error) {
       return failedBy(asConvertError(error));
     }
@@ -113,39 +106,9 @@ export class Pool implements JobRunner {
     return host.startWorker(new URL("../_worker.ts", import.meta.url));
   }
 
-  /** All threads wait for the same decoder. */
-  #noticeOnce(message: string): void {
-    if (!this.#noticed.has(message)) this.#onNotice?.(message);
-    this.#noticed.add(message);
-  }
-
-  #freeThread(): Thread {
-    for (let thread; (thread = this.#idle.pop());) {
-      if (!thread.isStopped) return thread;
-      this.#threads.delete(thread);
-    }
-    const thread = new Thread(this.startWorker(), (message) => this.#noticeOnce(message));
-    this.#threads.add(thread);
-    return thread;
-  }
-
-  async #runOn(thread: Thread, job: Job): Promise<JobResult> {
-    let answer = await thread.ask({ job, seconds: this.#timeLimit });
-    if (typeof answer === "number") {
-      using _share = await this.#memory.claim(answer);
-      const bytes = answer;
-      answer = await thread.ask({ seconds: secondsFor(this.#timeLimit, bytes) }) as JobResult;
-      // Wasm memory never shrinks.
-      if (bytes > LARGE_JOB) thread.stop();
-    }
-    if (answer.status === "failed" && answer.code === "crashed") thread.stop();
-    return answer;
-  }
-
   /** Stops all threads. Jobs that have not finished fail with the code `"cancelled"`. */
   [Symbol.asyncDispose](): Promise<void> {
-    this.#isClosed = true;
-    for (const thread of this.#threads) thread.stop();
+    this.#threads.close();
     return Promise.resolve();
   }
 }

@@ -1,10 +1,17 @@
 import { Timer } from "../../_core/timers.ts";
-import type { FromWorker, Loading, ToWorker } from "../_worker.ts";
+import type { SharedWork } from "../../image_loader/internal.ts";
+import type { Aside, FromWorker, ToWorker } from "../_worker.ts";
 import { ConvertError } from "../error.ts";
 import { announceDownload, timedOut } from "./time_limit.ts";
 
 /** Enough for the largest decoder on a very slow line. */
 const DOWNLOAD_SECONDS = 3600;
+
+/** What a thread tells its pool. */
+export interface ThreadEvents {
+  onNotice(message: string): void;
+  onOffer(work: SharedWork): void;
+}
 
 /** A worker, spoken to one message at a time. */
 export class Thread {
@@ -16,11 +23,12 @@ export class Thread {
   #seconds = 0;
   #timers: Timer[] = [];
 
-  constructor(worker: Worker, onNotice?: (message: string) => void) {
+  constructor(worker: Worker, { onNotice, onOffer }: ThreadEvents) {
     this.#worker = worker;
     this.#onNotice = onNotice;
-    worker.onmessage = ({ data }: MessageEvent<FromWorker | Loading>) => {
+    worker.onmessage = ({ data }: MessageEvent<FromWorker | Aside>) => {
       if (typeof data === "number" || "status" in data) this.#pending?.resolve(data);
+      else if (data.offered) onOffer(data.offered);
       else if (data.loading) this.#waitForDecoder(data.loading);
       else this.#startClock();
     };
@@ -65,11 +73,12 @@ export class Thread {
     );
   }
 
-  #post({ job, seconds }: ToWorker): void {
-    if (!(job?.source instanceof Uint8Array)) return this.#worker.postMessage({ job, seconds });
+  #post(message: ToWorker): void {
+    const { job } = message;
+    if (!(job?.source instanceof Uint8Array)) return this.#worker.postMessage(message);
     // Cloning would copy the bytes twice, and with them all the rest of their buffer.
     const source = new Uint8Array(job.source);
-    this.#worker.postMessage({ job: { ...job, source }, seconds }, [source.buffer]);
+    this.#worker.postMessage({ ...message, job: { ...job, source } }, [source.buffer]);
   }
 
   /** Ends the worker, and fails what it was doing. */

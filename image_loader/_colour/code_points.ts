@@ -94,6 +94,23 @@ export function profileFromCodePoints(primaries: number, transfer: number): Uint
   });
 }
 
+/** How HDR is shown on an ordinary screen. */
+export interface ToneMap {
+  /** From a signal to light, both 0 to 1. */
+  toLight(signal: number): number;
+  /** Full red, green and blue, each in sRGB's. */
+  toSrgb: Matrix;
+}
+
+/** What the profile for these code points would do, if they are PQ or HLG. */
+export function toneMapFor(primaries: number, transfer: number): ToneMap | undefined {
+  if (transfer !== TRANSFER_OF.PQ && transfer !== TRANSFER_OF.HLG) return undefined;
+  const srgb = colorants(PRIMARIES[PRIMARIES_OF.BT709]);
+  const srgbToXyz = [0, 1, 2].map((i) => srgb.map((xyz) => xyz[i]));
+  const own = colorants(PRIMARIES[primaries] ?? PRIMARIES[PRIMARIES_OF.BT709]);
+  return { toLight: TRANSFERS[transfer], toSrgb: own.map((xyz) => solve(srgbToXyz, xyz)) };
+}
+
 /** Whether a profile is one of ours for HDR. Few viewers would show such pixels well by it. */
 export function isHdrProfile(icc: Uint8Array): boolean {
   return /H\.273 primaries \d+, transfer 1[68]\0/.test(

@@ -1,7 +1,7 @@
 // Mutates small valid files, and checks what the parsers that we wrote make of them.
 import assert from "node:assert/strict";
 import { crc32, deflateSync, inflateSync } from "node:zlib";
-import { findCodePointProfile } from "../../image_loader/_formats/heif/heif.ts";
+import { readContainer } from "../../image_loader/_formats/heif/container.ts";
 import { rebuildExif, updateExif } from "../../image_loader/_metadata/exif.ts";
 import { convert, ConvertError, encodeJpeg, ImageError, loadImage } from "../../mod.ts";
 import { bytesOf, makeImage, pngChunk, seeded, toPng, toPnm } from "./images.ts";
@@ -129,7 +129,7 @@ export async function fuzz(
     else for (let n = random(3); n >= 0; n--) file = mutate(file, random);
     const start = performance.now();
     try {
-      findCodePointProfile(file);
+      readContainer(file);
       const exif = rebuildExif(file);
       if (exif) {
         updateExif(mutate(exif, random), {

@@ -1,4 +1,5 @@
 import {
+  type DecodeHints,
   isHdrProfile,
   type OpenImage,
   type Raster,
@@ -31,7 +32,7 @@ export async function upright(
   image: OpenImage,
   target: Size,
   settings: ImageSettings,
-  onProgress?: () => void,
+  { onProgress, helpers }: Pick<DecodeHints, "onProgress" | "helpers"> = {},
 ): Promise<Raster> {
   const resizes = isSmaller(target, image);
   const mustConvert = (icc?: Uint8Array): boolean =>
@@ -41,7 +42,9 @@ export async function upright(
     shrink: Math.min(image.width / target.width, image.height / target.height),
     ycbcr: mustConvert(image.metadata.icc) ? undefined : chooseSubsampling(settings, target),
     untouched: !resizes && image.orientation === 1 && !settings.shrinkToFit,
+    toneMaps: true,
     onProgress,
+    helpers,
   });
   if (onProgress) raster = { ...raster, strips: reporting(raster.strips, onProgress) };
   if (raster.channels === 4) {

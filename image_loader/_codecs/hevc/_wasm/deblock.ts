@@ -1,11 +1,17 @@
 // The deblocking filter (H.265 8.7.2). In an intra picture, every edge of a transform block on the
 // 8x8 grid has boundary strength 2. A vector holds one sample of each of eight lines across an edge:
 // p3 to p0 lead up to the edge, and q0 to q3 away from it.
-import { lanes, pick, transposeInto, zipHigh, zipLow } from "../../../../_core/_wasm/vectors";
+import {
+  clampLanes,
+  lanes,
+  pick,
+  transposeInto,
+  zipHigh,
+  zipLow,
+} from "../../../../_core/_wasm/vectors";
 import {
   BETA_OFFSET,
   clamp,
-  clampLanes,
   cuEntryAt,
   DEBLOCKS,
   FILTERING,

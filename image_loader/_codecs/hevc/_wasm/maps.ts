@@ -68,8 +68,3 @@ export function sampleAt(component: i32, x: i32, y: i32): i32 {
 export function clamp(value: i32, lowest: i32, highest: i32): i32 {
   return min(max(value, lowest), highest);
 }
-
-// @inline
-export function clampLanes(values: v128, lowest: v128, highest: v128): v128 {
-  return i16x8.min_s(i16x8.max_s(values, lowest), highest);
-}

@@ -1,9 +1,8 @@
 // Sample adaptive offset (H.265 8.7.3), the last step. It reads the deblocked planes and writes the
 // finished ones, whose samples are bytes at a depth of 8.
-import { lanes, storeEight } from "../../../../_core/_wasm/vectors";
+import { clampLanes, lanes, storeEight } from "../../../../_core/_wasm/vectors";
 import {
   BAND_OFFSET,
-  clampLanes,
   cuEntryAt,
   EDGE_OFFSET,
   FILTERING,

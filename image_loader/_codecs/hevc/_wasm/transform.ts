@@ -4,8 +4,7 @@
 // by the weights of four samples at once. Even frequencies are the same in a line's two halves and
 // odd ones are opposite, so only half is computed. Groups of four frequencies that are zero are not.
 import { REVERSE_LANES } from "../../../../_core/_wasm/byte_masks.generated";
-import { lanes, pick, zipHigh, zipLow } from "../../../../_core/_wasm/vectors";
-import { clampLanes } from "./maps";
+import { clampLanes, lanes, pick, zipHigh, zipLow } from "../../../../_core/_wasm/vectors";
 import { bitDepth } from "./parameters";
 import {
   DCT_16,

@@ -1,0 +1,141 @@
+// Shares out a pool's threads and its memory.
+import type { SharedWork } from "../../image_loader/internal.ts";
+import { ConvertError } from "../error.ts";
+import type { Job, JobResult } from "../job.ts";
+import { Budget } from "./budget.ts";
+import { Thread } from "./thread.ts";
+import { LARGE_JOB, secondsFor } from "./time_limit.ts";
+
+/** A pool's settings. */
+export interface ThreadSettings {
+  jobs: number;
+  maxMemory: number;
+  timeLimit: number;
+  startWorker(): Worker;
+  onNotice?(message: string): void;
+}
+
+/** The owner of a picture also encodes it, and more helpers than this would only wait for that. */
+const MOST_HELPERS = 3;
+
+function cancelled(): never {
+  throw new ConvertError("cancelled", "The conversion was cancelled");
+}
+
+/** Worker threads, which start as they are needed. */
+export class Threads {
+  readonly #settings: ThreadSettings;
+  readonly #turns: Budget;
+  readonly #memory: Budget;
+  readonly #all = new Set<Thread>();
+  readonly #idle: Thread[] = [];
+  readonly #noticed = new Set<string>();
+  /** How many threads would be left over by all jobs, for the jobs to see. Not every page has shared memory. */
+  readonly #idleCount = globalThis.SharedArrayBuffer && new Int32Array(new SharedArrayBuffer(4));
+  /** Jobs that run or wait, and helpers. */
+  #demand = 0;
+  #helpers = 0;
+  #isClosed = false;
+
+  constructor(settings: ThreadSettings) {
+    this.#settings = settings;
+    this.#turns = new Budget(settings.jobs);
+    this.#memory = new Budget(settings.maxMemory);
+  }
+
+  /** Runs a job when a thread is free. Throws if it is withdrawn, or its thread is stopped. */
+  async run(job: Job, signal?: AbortSignal): Promise<JobResult> {
+    using _demand = this.addDemand();
+    using _turn = await this.#turns.claim(1, signal).catch(cancelled);
+    if (this.#isClosed) cancelled();
+    const thread = this.#freeThread();
+    try {
+      return await this.#runOn(thread, job);
+    } finally {
+      this.#idle.push(thread);
+    }
+  }
+
+  /** Counts a core as taken, until the result is disposed of. */
+  addDemand(): Disposable {
+    this.#changeDemand(1);
+    return { [Symbol.dispose]: () => this.#changeDemand(-1) };
+  }
+
+  /** How many more threads could help with a picture now. */
+  get spare(): number {
+    const left = Math.min(this.#settings.jobs - this.#demand, MOST_HELPERS - this.#helpers);
+    return this.#isClosed || !this.#idleCount ? 0 : Math.max(0, left);
+  }
+
+  /** Starts the threads that could help, so that they are ready sooner. */
+  warmUp(): void {
+    this.#idle.push(...Array.from({ length: this.spare }, () => this.#freeThread()));
+  }
+
+  /** Sends the spare threads to help with a picture. They are on their way when this returns. */
+  offer(work: SharedWork): void {
+    for (let count = this.spare; count > 0; count--) this.#help(work);
+  }
+
+  /** Stops all threads. */
+  close(): void {
+    this.#isClosed = true;
+    for (const thread of this.#all) thread.stop();
+  }
+
+  async #help(work: SharedWork): Promise<void> {
+    this.#helpers++;
+    using _demand = this.addDemand();
+    const turn = this.#turns.claim(1);
+    try {
+      const thread = this.#freeThread();
+      await thread.ask({ work, seconds: this.#settings.timeLimit }).finally(() =>
+        this.#idle.push(thread)
+      );
+    } catch {
+      // The owner does whatever a helper leaves.
+    }
+    this.#helpers--;
+    (await turn)[Symbol.dispose]();
+  }
+
+  #changeDemand(change: number): void {
+    this.#demand += change;
+    if (this.#idleCount) Atomics.store(this.#idleCount, 0, this.spare);
+  }
+
+  /** All threads wait for the same decoder. */
+  #noticeOnce(message: string): void {
+    if (!this.#noticed.has(message)) this.#settings.onNotice?.(message);
+    this.#noticed.add(message);
+  }
+
+  #freeThread(): Thread {
+    while (this.#idle.length > 0) {
+      const thread = this.#idle.pop()!;
+      if (!thread.isStopped) return thread;
+      this.#all.delete(thread);
+    }
+    const thread = new Thread(this.#settings.startWorker(), {
+      onNotice: (message) => this.#noticeOnce(message),
+      onOffer: (work) => this.offer(work),
+    });
+    this.#all.add(thread);
+    return thread;
+  }
+
+  async #runOn(thread: Thread, job: Job): Promise<JobResult> {
+    const { timeLimit } = this.#settings;
+    let answer = await thread.ask({ job, seconds: timeLimit, idleCount: this.#idleCount });
+    if (typeof answer === "number") {
+      const bytes = answer;
+      using _share = await this.#memory.claim(bytes);
+      answer = await thread.ask({ seconds: secondsFor(timeLimit, bytes) }) as JobResult;
+      // Wasm memory never shrinks.
+      if (bytes > LARGE_JOB) thread.stop();
+    }
+    if (answer.status === "failed" && answer.code === "crashed") thread.stop();
+    return answer;
+  }
+}

@@ -1,0 +1,83 @@
+// From a file's samples to RGB, or to JPEG's YCbCr, as one matrix (ITU-T H.273, 8.3).
+import type { CodePoints } from "../../_codecs/hevc/vui.ts";
+
+type Matrix = number[][];
+
+/** MatrixCoefficients that are no pair of luma weights. */
+const IDENTITY = 0;
+const YCGCO = 8;
+/** KR and KB. JPEG's are those of BT.601, which is also taken where a file does not say. */
+const BT601 = [0.299, 0.114];
+const WEIGHTS: Record<number, number[]> = {
+  1: [0.2126, 0.0722],
+  2: BT601,
+  4: [0.3, 0.11],
+  5: BT601,
+  6: BT601,
+  7: [0.212, 0.087],
+  9: [0.2627, 0.0593],
+};
+/** The kernels bring samples to 15 bits, and give 32nds of a level. */
+const INPUT_BITS = 15;
+const FULL_LEVEL = 255 * 32;
+const MIDDLE_LEVEL = 128 * 32;
+
+/** Whether a matrix is linear, and known. */
+export function isKnownMatrix(matrix: number): boolean {
+  return matrix in WEIGHTS || matrix === IDENTITY || matrix === YCGCO;
+}
+
+function toRgb(matrix: number): Matrix {
+  if (matrix === IDENTITY) return [[0, 0, 1], [1, 0, 0], [0, 1, 0]];
+  if (matrix === YCGCO) return [[1, -1, 1], [1, 1, 0], [1, -1, -1]];
+  const [kr, kb] = WEIGHTS[matrix];
+  const kg = 1 - kr - kb;
+  const red = 2 * (1 - kr);
+  const blue = 2 * (1 - kb);
+  return [[1, 0, red], [1, -blue * kb / kg, -red * kr / kg], [1, blue, 0]];
+}
+
+function toJpeg(rgb: Matrix): Matrix {
+  const [kr, kb] = BT601;
+  const [red, green, blue] = rgb;
+  const luma = red.map((_, i) => kr * red[i] + (1 - kr - kb) * green[i] + kb * blue[i]);
+  const difference = (row: number[], weight: number): number[] =>
+    row.map((value, i) => (value - luma[i]) / (2 * (1 - weight)));
+  return [luma, difference(blue, kb), difference(red, kr)];
+}
+
+/** The sample that stands for 0, and how far from it 1 is. */
+function rangeOf(
+  isChroma: boolean,
+  isFullRange: boolean,
+  bitDepth: number,
+): { zero: number; span: number } {
+  const step = 2 ** (bitDepth - 8);
+  if (isFullRange) return { zero: isChroma ? 128 * step : 0, span: 2 ** bitDepth - 1 };
+  return isChroma ? { zero: 128 * step, span: 224 * step } : { zero: 16 * step, span: 219 * step };
+}
+
+/** For each output channel: three factors in 15 bits, and what is added. */
+export function factorsFor(
+  colour: CodePoints,
+  bitDepth: number,
+  output: "grey" | "rgb" | "ycbcr",
+): number[] {
+  const rgb = output === "grey" ? [[1, 0, 0]] : toRgb(colour.matrix);
+  const ranges = [0, 1, 2].map((i) =>
+    rangeOf(i > 0 && colour.matrix !== IDENTITY, colour.isFullRange, bitDepth)
+  );
+  return (output === "ycbcr" ? toJpeg(rgb) : rgb).flatMap((row, channel) => {
+    const perSample = row.map((weight, i) => FULL_LEVEL * weight / ranges[i].span);
+    const middle = output === "ycbcr" && channel > 0 ? MIDDLE_LEVEL : 0;
+    const bias = perSample.reduce((sum, factor, i) => sum - factor * ranges[i].zero, middle);
+    return [...perSample.map((factor) => factor * 2 ** (15 + bitDepth - INPUT_BITS)), bias].map(
+      Math.round,
+    );
+  });
+}
+
+/** Whether samples are JPEG's own YCbCr already. */
+export function isAsJpeg({ matrix, isFullRange }: CodePoints, bitDepth: number): boolean {
+  return WEIGHTS[matrix] === BT601 && isFullRange && bitDepth === 8;
+}

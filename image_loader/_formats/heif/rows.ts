@@ -1,0 +1,119 @@
+// Makes rows of pixels from a picture's tiles, a band at a time.
+import { Arena } from "../../../_core/arena.ts";
+import type { CodePoints } from "../../_codecs/hevc/vui.ts";
+import type { ToneMap } from "../../_colour/code_points.ts";
+import { levelOf } from "../../_colour/light.ts";
+import { outOfMemory } from "../../error.ts";
+import { type Kernels, module } from "./_wasm/heif.generated.ts";
+import { Band, type BandPlane } from "./band.ts";
+import { factorsFor, isAsJpeg } from "./matrix.ts";
+import type { Mosaic } from "./mosaic.ts";
+
+/** What is made of the samples. */
+export interface Rendering {
+  colour: CodePoints;
+  output: "grey" | "rgb" | "ycbcr";
+  shrink: number;
+  /** Interpolates chroma. Repeating it instead can be undone exactly. */
+  smooth: boolean;
+  /** For RGB. */
+  toneMap?: ToneMap;
+}
+
+/** As in `_wasm/pixels.ts`. */
+const METHOD = { GREY: 0, AS_IT_IS: 1, MATRIX: 2, TONE_MAP: 3 };
+const SIGNAL_STEPS = 255 * 32;
+const LIGHT_STEPS = 2 ** 14;
+const STRIP_ROWS = 16;
+
+function writeToneMap(arena: Arena<Kernels>, { toLight, toSrgb }: ToneMap): void {
+  const { LIGHTS, PRIMARIES, LEVELS } = arena.kernels;
+  const lights = Float32Array.from(
+    { length: SIGNAL_STEPS + 1 },
+    (_, i) => LIGHT_STEPS * toLight(i / SIGNAL_STEPS),
+  );
+  arena.write(Number(LIGHTS), lights);
+  arena.write(Number(PRIMARIES), Float32Array.from(toSrgb.flatMap((primary) => [...primary, 0])));
+  arena.write(
+    Number(LEVELS),
+    Uint8ClampedArray.from({ length: LIGHT_STEPS + 1 }, (_, i) => levelOf(i / LIGHT_STEPS)),
+  );
+}
+
+/** Sets the kernels up, and returns the method. */
+function prepare(
+  arena: Arena<Kernels>,
+  { colour, output, toneMap }: Rendering,
+  bitDepth: number,
+): number {
+  const factors = factorsFor(colour, bitDepth, output);
+  arena.write(
+    Number(arena.kernels.FACTORS),
+    Int16Array.from(factors.flatMap((factor) => new Array(8).fill(factor))),
+  );
+  if (output === "grey") return METHOD.GREY;
+  if (output === "ycbcr" && isAsJpeg(colour, bitDepth)) return METHOD.AS_IT_IS;
+  if (!toneMap) return METHOD.MATRIX;
+  writeToneMap(arena, toneMap);
+  return METHOD.TONE_MAP;
+}
+
+/** Yields the upright picture's strips. `tiles` come in `tileOrderOf`. */
+export function* renderRows(
+  mosaic: Mosaic,
+  tiles: Generator<Uint8Array>,
+  how: Rendering,
+): Generator<Uint8Array> {
+  using arena = new Arena(module, outOfMemory);
+  using _tiles = { [Symbol.dispose]: () => void tiles.return(undefined) };
+  const { kernels } = arena;
+  const { bitDepth } = mosaic.format;
+  const band = new Band(arena, mosaic, how.shrink);
+  const { crop, sampleBytes, planes: [luma, ...chroma] } = band;
+  const method = prepare(arena, how, bitDepth);
+  const rowBytes = crop.width * (how.output === "grey" ? 1 : 3);
+  const [cbRow, crRow] = [0, 1].map(() => arena.allocate(2 * (crop.width + 16)));
+  const scratch = arena.allocate(2 * (crop.width + 16));
+  const strip = arena.allocate(STRIP_ROWS * rowBytes);
+  const bottom = crop.top + crop.height;
+  /** The luma row at which the band starts. */
+  let bandTop = -luma.height;
+
+  /** Brings the chroma of luma row `y` to full width, and returns where its shown part starts. */
+  function widen(plane: BandPlane, y: number, to: number): number {
+    const { address, stride, shiftX, shiftY } = plane;
+    const near = y >> shiftY;
+    const other = how.smooth && shiftY ? near + 2 * (y & 1) - 1 : near;
+    const far = Math.min(Math.max(other, crop.top >> shiftY), bottom - 1 >> shiftY);
+    const first = crop.left >> shiftX;
+    const count = (crop.left + crop.width - 1 >> shiftX) - first + 1;
+    const origin = address - (bandTop >> shiftY) * stride + first * sampleBytes;
+    kernels.blendRows(
+      origin + near * stride,
+      origin + far * stride,
+      count,
+      bitDepth,
+      shiftX ? scratch : to,
+    );
+    if (shiftX) kernels.doubleRow(scratch, count, Number(how.smooth), to);
+    return to + 2 * (crop.left & shiftX);
+  }
+
+  let filled = 0;
+  for (let y = crop.top; y < bottom; y++) {
+    // A band's last row may need the chroma of the next band's first.
+    const lastNeeded = Math.min(y + 1, bottom - 1);
+    while (lastNeeded >= bandTop + luma.height) {
+      band.fill(tiles);
+      bandTop += luma.height;
+    }
+    const lumaRow = luma.address + (y - bandTop) * luma.stride + crop.left * sampleBytes;
+    const cb = method === METHOD.GREY ? 0 : widen(chroma[0], y, cbRow);
+    const cr = method === METHOD.GREY ? 0 : widen(chroma[1], y, crRow);
+    kernels.makePixels(lumaRow, cb, cr, crop.width, bitDepth, method, strip + filled);
+    filled += rowBytes;
+    if (filled < STRIP_ROWS * rowBytes && y + 1 < bottom) continue;
+    yield arena.view(strip, filled);
+    filled = 0;
+  }
+}
