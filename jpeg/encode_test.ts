@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { tabulate } from "../_core/_generators/emit.ts";
 import {
   bytesOf,
   fromPnm,
@@ -18,7 +19,7 @@ import {
 } from "../tests/harness/reference_encoder.ts";
 import { sharp, view } from "../tests/harness/viewer.ts";
 import { quantisationFor } from "./_encoder/quantisation.ts";
-import { cosine, tabulate, ZIGZAG } from "./_format/_generators/definitions.ts";
+import { cosine, ZIGZAG } from "./_format/_generators/definitions.ts";
 import { readHeader } from "./_format/header.ts";
 import { MARKER } from "./_format/markers.ts";
 import { nextSegment } from "./_format/segments.ts";

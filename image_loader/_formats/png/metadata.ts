@@ -1,19 +1,17 @@
 import { dataView } from "../../../_core/bytes.ts";
 import { METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import type { JpegMetadata } from "../../../jpeg/mod.ts";
-import { ZlibReader } from "../../_codecs/inflate/zlib_reader.ts";
 import { profileFromCodePoints } from "../../_colour/code_points.ts";
 import { ImageError } from "../../error.ts";
-import { type Chunk, damaged, findChunk } from "./chunks.ts";
-import { borrowPngKernels } from "./kernels.ts";
+import { type Chunk, findChunk } from "./chunks.ts";
+import { inflateWhole } from "./kernels.ts";
 
 const INCHES_PER_METRE = 100 / 2.54;
 
 /** Broken metadata is no reason to lose the picture. */
 function inflateOrDrop(compressed: Uint8Array): Uint8Array | undefined {
   try {
-    using arena = borrowPngKernels();
-    return new ZlibReader(arena, [compressed], 2 ** 16, damaged).finish(METADATA_LIMITS.icc);
+    return inflateWhole(compressed, METADATA_LIMITS.icc);
   } catch (error) {
     if (error instanceof ImageError) return undefined;
     throw error;

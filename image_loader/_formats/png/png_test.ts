@@ -12,8 +12,8 @@ import {
   uint32,
 } from "../../../tests/harness/images.ts";
 import { sharp } from "../../../tests/harness/viewer.ts";
-import { inflateWhole } from "../../_codecs/inflate/zlib_reader.ts";
 import { loadImage } from "../../mod.ts";
+import { inflateWhole } from "./kernels.ts";
 
 const STRATEGIES = [
   constants.Z_DEFAULT_STRATEGY,
