@@ -6,20 +6,16 @@ import * as standard from "./definitions.ts";
 const CONTEXT_BYTES = 8;
 const SCANS = [0, 1, 2];
 
-/** For each `pStateIdx << 1 | valMps`: its four LPS ranges, its two successors, and valMps. */
+/** For each `pStateIdx << 1 | valMps`: its four LPS ranges, and where its two successors are. */
 function states(): number[] {
   return tabulate(128, (state) => {
     const index = state >> 1;
     const mps = state & 1;
     const afterMps = Math.min(index + 1, 62) << 1 | mps;
     const afterLps = standard.TRANS_IDX_LPS[index] << 1 | (index === 0 ? 1 - mps : mps);
-    return [
-      ...standard.RANGE_TAB_LPS.slice(4 * index, 4 * index + 4),
-      afterMps,
-      afterLps,
-      0,
-      mps << 7,
-    ];
+    const addresses = [afterMps, afterLps].map((next) => CONTEXT_BYTES * next);
+    const successors = addresses.flatMap((address) => [address & 255, address >> 8]);
+    return [...standard.RANGE_TAB_LPS.slice(4 * index, 4 * index + 4), ...successors];
   }).flat();
 }
 

@@ -134,12 +134,14 @@ export function lpsRangeOf(state: u64, wholeRange: u32): u32 {
   return <u32> state >> (wholeRange >> 3 & 24) & 255;
 }
 
-/** Moves a context on, and returns the bin. */
+/** Moves a context on, and returns the bin. Both successors are loaded before it is known which is needed. */
 // @inline
-export function adapt(context: usize, state: u64, isLps: i32): i32 {
-  const next = <u32> (state >> 32 + 8 * isLps) & 255;
-  store<u64>(context, load<u64>(next << 3, STATES));
-  return <i32> (state >> 63) ^ isLps;
+export function adapt(context: usize, state: u64, mpsMask: i64): i32 {
+  const afterMps = load<u64>(<u16> (state >> 32), STATES);
+  const afterLps = load<u64>(<u32> (state >> 48), STATES);
+  store<u64>(context, afterLps ^ (afterLps ^ afterMps) & mpsMask);
+  // A state's lowest bit is valMps, and the address of its row is eight times the state.
+  return (<i32> (state >> 35) ^ ~<i32> mpsMask) & 1;
 }
 
 /** How many doublings bring a range back to nine bits. */
@@ -153,13 +155,12 @@ export function readBin(context: usize): i32 {
   const state = load<u64>(context);
   const lpsRange = lpsRangeOf(state, range);
   const mpsRange = range - lpsRange;
-  const bound = <u64> mpsRange << count;
-  const isLps = value >= bound;
-  const narrowed = select(lpsRange, mpsRange, isLps);
+  const narrowed = select(lpsRange, mpsRange, <u32> (value >> count) >= mpsRange);
+  const rest = <i64> (value - (<u64> mpsRange << count));
   const doublings = doublingsOf(narrowed);
-  setState(narrowed << doublings, select(value - bound, value, isLps), count - doublings);
+  setState(narrowed << doublings, select<u64>(value, rest, rest < 0), count - doublings);
   keepReserve();
-  return adapt(context, state, <i32> isLps);
+  return adapt(context, state, rest >> 63);
 }
 
 /** DecodeBypass, for up to 16 bins. Bin by bin it is a long division, so this divides. */

@@ -88,14 +88,13 @@ function readSignificance(contexts: usize, increments: u64, first: i32): i32 {
     const state = load<u64>(context);
     const lpsRange = lpsRangeOf(state, ownRange);
     const mpsRange = ownRange - lpsRange;
-    const bound = <u64> mpsRange << ownCount;
-    const isLps = ownValue >= bound;
-    const narrowed = select(lpsRange, mpsRange, isLps);
+    const narrowed = select(lpsRange, mpsRange, <u32> (ownValue >> ownCount) >= mpsRange);
+    const rest = <i64> (ownValue - (<u64> mpsRange << ownCount));
     const doublings = doublingsOf(narrowed);
-    ownValue = select(ownValue - bound, ownValue, isLps);
+    ownValue = select<u64>(ownValue, rest, rest < 0);
     ownRange = narrowed << doublings;
     ownCount -= doublings;
-    flags = flags + adapt(context, state, <i32> isLps) << 1;
+    flags = flags + adapt(context, state, rest >> 63) << 1;
     if (ownCount < RESERVE) {
       ownValue = refilled(ownValue);
       ownCount += 32;
@@ -117,14 +116,13 @@ function readGreater1(contexts: usize, total: i32): i32 {
     const state = load<u64>(context);
     const lpsRange = lpsRangeOf(state, ownRange);
     const mpsRange = ownRange - lpsRange;
-    const bound = <u64> mpsRange << ownCount;
-    const isLps = ownValue >= bound;
-    const narrowed = select(lpsRange, mpsRange, isLps);
+    const narrowed = select(lpsRange, mpsRange, <u32> (ownValue >> ownCount) >= mpsRange);
+    const rest = <i64> (ownValue - (<u64> mpsRange << ownCount));
     const doublings = doublingsOf(narrowed);
-    ownValue = select(ownValue - bound, ownValue, isLps);
+    ownValue = select<u64>(ownValue, rest, rest < 0);
     ownRange = narrowed << doublings;
     ownCount -= doublings;
-    flags |= adapt(context, state, <i32> isLps) << i;
+    flags |= adapt(context, state, rest >> 63) << i;
     if (ownCount < RESERVE) {
       ownValue = refilled(ownValue);
       ownCount += 32;
