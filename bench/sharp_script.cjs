@@ -2,7 +2,7 @@
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
-const { argv } = require("node:process");
+const { argv, env } = require("node:process");
 const sharp = require("sharp");
 
 const [input, output, quality, width] = argv.slice(2);
@@ -19,6 +19,8 @@ async function work() {
     if (width) image = image.resize({ width: Number(width), withoutEnlargement: true });
     await image.jpeg({
       quality: Number(quality),
+      // Faster, and the files are larger.
+      optimiseCoding: !env.STANDARD_TABLES,
       chromaSubsampling: quality >= 90 ? "4:4:4" : "4:2:0",
     })
       .toFile(path.join(output, `${path.parse(name).name}.jpg`));

@@ -67,31 +67,38 @@ for (
       ...tree.list(folder).map((name) => `${folder}/${name}`),
     ],
   };
+  commands.tuned = ["env", "STANDARD_TABLES=1", ...commands.sharp];
   const peaks = {};
+  const sizes = {};
   const timer = (name: string) => async () => {
     const { ms, megabytes } = await measureProcess(commands[name], tree.root);
     peaks[name] = Math.max(peaks[name] ?? 0, megabytes);
+    sizes[name] = tree.list("out").reduce((sum, file) => sum + tree.read(`out/${file}`).length, 0);
     return ms;
   };
-  const { ours, theirs } = await takeTurns(
-    { ours: timer("ours"), theirs: timer("sharp") },
-    folder === "one" ? 21 : folder in BORROWED ? 3 : 7,
+  const { ours, theirs, tuned } = await takeTurns(
+    { ours: timer("ours"), theirs: timer("sharp"), tuned: timer("tuned") },
+    { one: 21, png: 7, jpeg: 7 }[folder] ?? 3,
   );
   const mogrify = await timer("mogrify")();
+  const against = (times, name) =>
+    `${ratio(times, ours)}; ${(sizes.ours / sizes[name]).toFixed(2)}`;
   rows.push([
     title,
-    ...[median(ours), median(theirs), mogrify].map((ms) => ms.toFixed(0)),
-    ratio(theirs, ours),
-    Object.values(peaks).map(Math.round).join(" / "),
+    median(ours).toFixed(0),
+    against(theirs, "sharp"),
+    against(tuned, "tuned"),
+    against(ours.map(() => mogrify), "mogrify"),
+    ["ours", "tuned", "mogrify"].map((name) => Math.round(peaks[name])).join(" / "),
   ]);
 }
 printTable([
   "Job",
-  "ours, ms",
-  "sharp, ms",
-  "mogrify, ms",
-  "against sharp",
-  "peak MB: ours / sharp / mogrify",
+  "Ours, ms",
+  "sharp's default: speed; size",
+  "sharp, standard tables",
+  "mogrify",
+  "Peak MB: ours / sharp / mogrify",
 ], rows);
 
 const timeInputs = (inputs: string[]) => async () =>

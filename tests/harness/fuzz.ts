@@ -1,11 +1,15 @@
 // Mutates small valid files, and checks what the parsers that we wrote make of them.
-import assert from "node:assert/strict";
 import { crc32, deflateSync, inflateSync } from "node:zlib";
 import { readContainer } from "../../image_loader/_formats/heif/container.ts";
 import { rebuildExif, updateExif } from "../../image_loader/_metadata/exif.ts";
+import { needsLibrary } from "../../image_loader/shared_work.ts";
 import { convert, ConvertError, encodeJpeg, ImageError, loadImage } from "../../mod.ts";
-import { bytesOf, makeImage, pngChunk, seeded, toPng, toPnm } from "./images.ts";
+import { box, coded, grid, heif, nclx, variedPlanes, x265 } from "./heif.ts";
+import { randomPicture } from "./hevc_writer.ts";
+import { bytesOf, makeImage, pngChunk, seeded, toPng, toPnm, uint32 } from "./images.ts";
+import { which } from "./programs.ts";
 import { sharp, sharpOf } from "./viewer.ts";
+import assert from "node:assert/strict";
 
 const OPTIONS = { maxPixels: 2 ** 20 };
 const PHOTO = makeImage("photo", 53, 37);
@@ -16,6 +20,18 @@ const tagged = (image) =>
     IFD0: { Make: "Acme" },
     IFD3: { GPSLatitudeRef: "N" },
   });
+
+function x265Files() {
+  const kinds = [
+    ["420", 8, "--scaling-list default --tskip"],
+    ["422", 10, "--cu-lossless --qp 5"],
+    ["400", 12, "--ctu 16 --slices 2"],
+  ];
+  return kinds.map(async ([chroma, depth, flags]) => {
+    const stream = await x265(variedPlanes(80, 72, chroma, depth, 1), 80, 72, chroma, depth, flags);
+    return heif([coded(stream, 80, 72)]);
+  });
+}
 
 /** Valid files, by the parser that they exercise. */
 export const SEEDS = {
@@ -35,6 +51,32 @@ export const SEEDS = {
     sharpOf(WITH_ALPHA).png({ palette: true, colours: 16 }).toBuffer(),
     sharpOf(PHOTO).toColourspace("rgb16").png({ compressionLevel: 0 }).toBuffer(),
   ],
+  heic: () => {
+    const items = [1, 2, 3, 4, 5, 6, 7, 8].map(randomPicture).map((p) =>
+      coded(p.stream, p.width, p.height)
+    );
+    const files = items.map((item) => heif([item]));
+    const grids = [grid([2, 2, 2, 2], 2, 90, 100, box("irot", [1]), nclx(9, 16, 9)), items[3]];
+    const crop = box("clap", uint32(21, 1, 30, 1, 1, 1, 0, 1));
+    const alpha = box("auxC", uint32(0), "urn:mpeg:hevc:2015:auxid:1\0");
+    const masked = [items[3], {
+      ...items[3],
+      properties: [...items[3].properties, alpha],
+      references: { auxl: [1] },
+    }];
+    const derived = [{
+      type: "iden",
+      properties: [crop, box("imir", [0])],
+      references: { dimg: [2] },
+    }, items[3]];
+    return [
+      ...files,
+      heif(grids),
+      heif(masked),
+      heif(derived),
+      ...which("x265") ? x265Files() : [],
+    ];
+  },
   other: () => [
     toPnm(PHOTO),
     bytesOf("P1\n# bits\n3 2\n010 101"),
@@ -69,7 +111,7 @@ export const SEEDS = {
 
 function mutate(file: Uint8Array, random: (below: number) => number): Uint8Array {
   // Half of all changes go to the headers.
-  const at = random(random(2) ? file.length : Math.min(file.length, 300));
+  const at = random(random(2) ? file.length : Math.min(file.length, 500));
   const copy = new Uint8Array(file);
   switch (random(6)) {
     case 0:
@@ -122,11 +164,14 @@ export async function fuzz(
   const random = seeded(seed);
   const noise = makeImage("noise", 80, 60);
   const stains = [toPng(noise), await sharp(toPng(noise)).jpeg({ progressive: true }).toBuffer()];
+  if (kind === "heic") stains.splice(0, 2, seeds[0]);
   const counts = { tried: 0, loaded: 0, slowest: 0 };
   for (; goOn(counts.tried); counts.tried++) {
     let file = seeds[random(seeds.length)];
     if (kind === "png" && random(3)) file = mutateChunk(file, random);
     else for (let n = random(3); n >= 0; n--) file = mutate(file, random);
+    // ImageMagick is not ours to fuzz.
+    if (kind === "heic" && await needsLibrary(file)) continue;
     const start = performance.now();
     try {
       readContainer(file);
