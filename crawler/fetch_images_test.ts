@@ -165,3 +165,15 @@ Deno.test("fetchImages() follows same-site links to a depth, within robots.txt a
     [[], []],
   );
 });
+
+Deno.test("a robots.txt that is missing allows everything, and one that fails allows nothing", async () => {
+  for (const [status, isFollowed] of [[404, true], [500, false]]) {
+    await using server = site({
+      "/": "<html><a href=next>on</a>",
+      "/next": "<html>",
+      "/robots.txt": () => new Response(null, { status }),
+    });
+    await Array.fromAsync(fetchImages(server.url, { depth: 1 }));
+    assert.equal(server.requests.some(({ path }) => path === "/next"), isFollowed);
+  }
+});

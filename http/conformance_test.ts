@@ -153,3 +153,11 @@ Deno.test("delays of months do not overflow into no delay", async () => {
   }
   assert.equal(count, 1);
 });
+
+Deno.test("sendFile ignores a Range of more than 16 parts", async () => {
+  using tree = tempTree({ "a.txt": "x".repeat(99) });
+  for (const [length, status] of [[16, 206], [17, 200]]) {
+    const range = `bytes=${Array.from({ length }, (_, i) => `${2 * i}-${2 * i}`)}`;
+    assert.equal((await sendFile(request({ range }), tree.path("a.txt"))).status, status);
+  }
+});

@@ -1,10 +1,11 @@
-import assert from "node:assert/strict";
 import { progressLine } from "../cli/_progress.ts";
+import { printable } from "../cli/_terminal.ts";
 import { convert, convertFiles } from "../mod.ts";
 import { makeImage, quadrants, toPng, toPnm } from "./harness/images.ts";
 import { cli, ROOT, run, startCli, testWith, until } from "./harness/programs.ts";
 import { tempTree } from "./harness/trees.ts";
 import { assertQuadrants } from "./harness/viewer.ts";
+import assert from "node:assert/strict";
 
 const PNG = toPng(quadrants());
 const JPEG = (await convert(PNG)).data;
@@ -256,4 +257,8 @@ testWith(["script"], "a terminal gets a progress bar", async () => {
     progressLine(30, 10, 120, 20),
     "[#####---------------] 30/120, 0.5 images/s, 3 min 0 s left",
   );
+});
+
+Deno.test("a name cannot reorder the text around it", () => {
+  assert.equal(printable("a\u202egpj.exe"), "a\\u202egpj.exe");
 });

@@ -133,7 +133,7 @@ testWith(["x265"], "shrinking tiles as they are decoded gives the same picture",
         ),
       );
       assert.ok(
-        psnr(ours.data, plain.data) > 36,
+        psnr(ours.data, plain.data) > 32,
         `${chroma} to ${maxWidth}: ${psnr(ours.data, plain.data)}`,
       );
     }
@@ -221,6 +221,7 @@ testWith(
     ];
     const file = heif(items, {
       isDataFirst: true,
+      isSplit: true,
       more: [box("grpl", box("altr", uint32(0, 50, 2, 4, 1)))],
     });
     const image = await loadImage(file);

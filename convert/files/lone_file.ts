@@ -16,6 +16,8 @@ import { TimeLimit } from "../pool/time_limit.ts";
 import { attempt } from "./paths.ts";
 
 const LARGEST_FILE = 2 ** 25;
+/** A HEIF is read once more, to tell whether it needs a library. */
+const LARGEST_HEIF = 2 ** 23;
 const OWN_FORMATS: (ImageFormat | undefined)[] = ["png", "jpeg", "heif"];
 
 function formatOfSmallFile(path: string): ImageFormat | undefined {
@@ -24,7 +26,8 @@ function formatOfSmallFile(path: string): ImageFormat | undefined {
     if (!isFile || size > LARGEST_FILE) return undefined;
     using file = files.open(path);
     const start = new Uint8Array(SNIFF_BYTES);
-    return sniffFormat(start.subarray(0, file.read(start)));
+    const format = sniffFormat(start.subarray(0, file.read(start)));
+    return format === "heif" && size > LARGEST_HEIF ? undefined : format;
   });
 }
 

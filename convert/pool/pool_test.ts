@@ -1,7 +1,8 @@
-import assert from "node:assert/strict";
 import { quadrants, toPng } from "../../tests/harness/images.ts";
 import { ROOT, run } from "../../tests/harness/programs.ts";
+import { tempTree } from "../../tests/harness/trees.ts";
 import { Pool } from "../mod.ts";
+import assert from "node:assert/strict";
 
 const PNG = toPng(quadrants());
 
@@ -87,4 +88,22 @@ Deno.test("Pool lets a waiting job be withdrawn, and cancels all when it closes"
   const late = [pool.run({ source: PNG }), pool.run({ source: PNG })];
   await pool[Symbol.asyncDispose]();
   assert.deepEqual((await Promise.all(late)).map(({ code }) => code), ["cancelled", "cancelled"]);
+});
+
+Deno.test("a job never replaces a file that has appeared since it was planned", async () => {
+  using tree = tempTree({ "a.jpg": "mine" });
+  await using pool = new Pool({ jobs: 1 });
+  const result = await pool.run({ source: "examples/sample/logo.png", output: tree.path("a.jpg") });
+  assert.deepEqual([result.reason, tree.read("a.jpg").length], ["exists", 4]);
+});
+
+Deno.test("a thread that reports a crash is not used again", async () => {
+  const code =
+    `let jobs = 0; onmessage = () => postMessage({ status: "failed", code: "crashed", message: ++jobs });`;
+  await using pool = new (class extends Pool {
+    startWorker() {
+      return new Worker(`data:text/javascript,${encodeURIComponent(code)}`, { type: "module" });
+    }
+  })({ jobs: 1 });
+  for (const _ of [1, 2]) assert.equal((await pool.run({ source: "a" })).message, 1);
 });

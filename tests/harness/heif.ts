@@ -142,8 +142,8 @@ export function grid(
   };
 }
 
-/** A file of items, whose ids count from 1. The first is the primary one, and each is in two extents. */
-export function heif(items, { isDataFirst = false, more = [] } = {}) {
+/** A file of items, whose ids count from 1. The first is the primary one. */
+export function heif(items, { isDataFirst = false, isSplit = false, more = [] } = {}) {
   const ftyp = box("ftyp", "heic", uint32(0), "mif1heic");
   const [inFile, inIdat] = [false, true].map((flag) =>
     items.filter((item) => !!item.isInIdat === flag)
@@ -156,7 +156,10 @@ export function heif(items, { isDataFirst = false, more = [] } = {}) {
     const locations = items.map(({ data = [], isInIdat = false }, i) => {
       const [start, half] = [next[+isInIdat], data.length >> 1];
       next[+isInIdat] += data.length;
-      const extents = half ? uint32(start, half, start + half, data.length - half) : [];
+      const pieces = isSplit
+        ? [start, half, start + half, data.length - half]
+        : [start, data.length];
+      const extents = half ? uint32(...pieces) : [];
       return [...uint16(i + 1, +isInIdat, 0, extents.length / 8), ...extents];
     });
     const infos = items.map(({ type, isHidden = false, contentType }, i) =>

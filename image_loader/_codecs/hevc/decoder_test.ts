@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { readdirSync } from "node:fs";
 import {
   referencePlanes,
@@ -36,6 +37,23 @@ function ourPlanes(stream: Uint8Array) {
 function assertSame(ours: Uint8Array, theirs: Uint8Array, label: string) {
   assert.equal(ours.length, theirs.length, label);
   assert.equal(ours.findIndex((byte, i) => byte !== theirs[i]), -1, label);
+}
+
+/** With --hash, x265 ends a picture with the MD5 of each of its whole coded planes. */
+function assertMatchesHash(stream: Uint8Array, label: string) {
+  using decoder = new HevcDecoder();
+  const picture = readCodedPicture(unitsOf(stream));
+  const { format } = picture.sps;
+  const bytes = decoder.decode(picture);
+  const { planes, sampleBytes } = planesOf({ ...format, window: { ...format, left: 0, top: 0 } });
+  const hashes = planes.map(({ offset, stride, width, height }) => {
+    const md5 = createHash("md5");
+    for (let y = 0; y < height; y++) {
+      md5.update(bytes.subarray(offset + y * stride).subarray(0, width * sampleBytes));
+    }
+    return md5.digest("hex");
+  });
+  assert.equal(hashes.join(""), unitsOf(stream).at(-1).subarray(5, -1).toHex(), label);
 }
 
 /** Around slices and PCM blocks, each of the two has a few samples on which it stands alone. */
@@ -87,9 +105,9 @@ testWith(
         `--ctu ${ctu} --min-cu-size ${smallest} --max-tu-size ${
           Math.min(ctu, pick(4, 8, 16, 32, 32, 32))
         }`,
-        `--recon ${tree.path("own.yuv")} --recon-depth ${depth} --tu-intra-depth ${
-          1 + random(ctu === 16 ? 3 : 4)
-        } --rd ${pick(3, 6)} --rdoq-level ${random(3)}`,
+        `--hash 1 --tu-intra-depth ${1 + random(ctu === 16 ? 3 : 4)} --rd ${
+          pick(3, 6)
+        } --rdoq-level ${random(3)}`,
         pick(
           `--qp ${random(52)}`,
           `--crf ${5 + random(40)} --aq-mode 2 --aq-strength 3 --qg-size ${
@@ -115,12 +133,11 @@ testWith(
         depth,
         flags,
       );
-      const ours = ourPlanes(stream);
-      // ffmpeg gets two things wrong, on which the encoder's own reconstruction is the judge.
-      const misleadsFfmpeg = /cu-lossless/.test(flags) ||
-        chroma === "444" && /lists.txt/.test(flags);
-      const theirs = misleadsFfmpeg ? tree.read("own.yuv") : await referencePlanes(stream);
-      assertSame(ours, theirs, `seed ${seed}: ${chroma}, ${depth} bits, ${flags}`);
+      const label = `seed ${seed}: ${chroma}, ${depth} bits, ${flags}`;
+      assertMatchesHash(stream, label);
+      // ffmpeg 5.1 fails the encoder's own hash with these two.
+      if (/cu-lossless|lists.txt/.test(flags)) continue;
+      assertSame(ourPlanes(stream), await referencePlanes(stream), label);
     }
   },
 );

@@ -22,7 +22,8 @@ export function readText(reader: ByteReader): string {
   const end = reader.bytes.indexOf(0, reader.offset);
   const text = reader.take(Math.max(0, end < 0 ? reader.remaining : end - reader.offset));
   reader.take(1);
-  return new TextDecoder().decode(text);
+  // A browser decodes no text from shared memory.
+  return new TextDecoder().decode(text.slice());
 }
 
 /** The boxes that follow each other in `bytes`, as far as they make sense. */

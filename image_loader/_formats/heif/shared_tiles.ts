@@ -144,8 +144,7 @@ export function* decodeTiles(
 export function helpWithTiles(work: SharedWork): void {
   const share = new Share(work);
   if (share.isAllClaimed) return;
-  // Text cannot be decoded from shared memory.
-  const mosaic = readMosaic(mainPictureOf(readContainer(work.file.slice()))!);
+  const mosaic = readMosaic(mainPictureOf(readContainer(work.file))!);
   const { indexes } = tileOrderOf(mosaic);
   using decoder = new HevcDecoder();
   while (!share.isAllClaimed) {
