@@ -10,7 +10,7 @@ import {
 } from "../../../tests/harness/heif.ts";
 import { randomPicture } from "../../../tests/harness/hevc_writer.ts";
 import { bytesOf, seeded } from "../../../tests/harness/images.ts";
-import { CORPUS, pipe, testWith } from "../../../tests/harness/programs.ts";
+import { CORPUS, pipe, run, testWith } from "../../../tests/harness/programs.ts";
 import { tempTree } from "../../../tests/harness/trees.ts";
 import { readContainer } from "../../_formats/heif/container.ts";
 import { readCodedPicture } from "./coded_picture.ts";
@@ -73,7 +73,8 @@ function scalingLists(random) {
     const names = side === 32 ? ["LUMA"] : ["LUMA", "CHROMAU", "CHROMAV"];
     return ["INTRA", "INTER"].flatMap((kind) =>
       names.map((name) => {
-        if (!list || random(3)) {
+        // x265 writes a repeat of a 32x32 list wrongly.
+        if (!list || side === 32 || random(3)) {
           list = Array.from({ length: side === 4 ? 16 : 64 }, () => 6 + random(60));
         }
         const title = `${kind}${side}X${side}_${name}`;
@@ -88,6 +89,7 @@ testWith(
   "the planes are ffmpeg's, over a sweep of x265's options and sizes",
   async () => {
     using tree = tempTree();
+    let compared = 0;
     for (let seed = 1; seed <= ROUNDS; seed++) {
       const random = seeded(seed);
       const pick = (...choices) => choices[random(choices.length)];
@@ -135,10 +137,15 @@ testWith(
       );
       const label = `seed ${seed}: ${chroma}, ${depth} bits, ${flags}`;
       assertMatchesHash(stream, label);
-      // ffmpeg 5.1 fails the encoder's own hash with these two.
-      if (/cu-lossless|lists.txt/.test(flags)) continue;
+      // On some streams, ffmpeg 5.1 itself fails the encoder's hash.
+      tree.write("a.265", stream);
+      const check = "-v error -err_detect crccheck -i a.265 -f null -".split(" ");
+      const { stderr } = await run("ffmpeg", check, { cwd: tree.root });
+      if (stderr.includes("mismatching checksum")) continue;
       assertSame(ourPlanes(stream), await referencePlanes(stream), label);
+      compared++;
     }
+    assert.ok(compared > ROUNDS / 2, `${compared}`);
   },
 );
 
