@@ -1,5 +1,7 @@
 // Working memory for WebAssembly kernels.
 
+import { instantiate, type KernelModule } from "./kernel_module.ts";
+
 const PAGE_BYTES = 65536;
 /** Kernels keep tables and scratch space below this address, in their initial memory. */
 const HEAP_START = 16 * PAGE_BYTES;
@@ -9,22 +11,9 @@ const SLACK = 64;
 const LARGEST_KEPT = 128 * 2 ** 20;
 const MOST_KEPT = 3;
 
-/** A kernel module as `deno task build` writes it. It is compiled when it is first borrowed. */
-export interface KernelModule<Kernels> {
-  base64: string;
-  compiled?: WebAssembly.Module;
-  /** The exports of the instances that are not on loan. */
-  idle: Kernels[];
-}
-
 /** What every kernel module exports. */
 interface HasMemory {
   memory: WebAssembly.Memory;
-}
-
-function instantiate<Kernels>(module: KernelModule<Kernels>): Kernels {
-  module.compiled ??= new WebAssembly.Module(Uint8Array.fromBase64(module.base64));
-  return new WebAssembly.Instance(module.compiled).exports as Kernels;
 }
 
 /**

@@ -14,6 +14,16 @@ export interface Pixels extends PixelFormat {
   data: Uint8Array | Uint8ClampedArray;
 }
 
+/** A canvas's `ImageData`: RGBA, in sRGB. */
+export interface CanvasPixels {
+  /** Pixels per row. */
+  width: number;
+  /** Rows. */
+  height: number;
+  /** Rows from the top, with no padding. */
+  data: Uint8ClampedArray;
+}
+
 /** An image that is produced a few rows at a time, and so need never be in memory whole. */
 export interface PixelStrips extends PixelFormat {
   /** Whole rows from the top, any number at a time. A strip's memory may be reused for the next. */

@@ -1,5 +1,7 @@
 // `setTimeout` fires at once when its delay does not fit 31 bits. These timers take any delay.
 
+import { withResolvers } from "./shims.ts";
+
 /** The longest delay that `setTimeout` takes, in milliseconds: nearly 25 days. */
 export const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
@@ -46,7 +48,7 @@ export function pause(seconds: number, signal?: AbortSignal): Promise<void> {
 
 /** What `work` gives, or `undefined` if that takes longer than `seconds`. */
 export async function within<T>(seconds: number, work: Promise<T>): Promise<T | undefined> {
-  const late = Promise.withResolvers<undefined>();
+  const late = withResolvers<undefined>();
   using _timer = new Timer(seconds, () => late.resolve(undefined));
   return await Promise.race([work, late.promise]);
 }

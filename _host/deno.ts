@@ -1,4 +1,5 @@
-import type { Files, Host, OpenFile, Port } from "./host.ts";
+import type { Files, Host, Library, OpenFile, Port } from "./host.ts";
+import { LIBRARIES, type LibraryName } from "./libraries.ts";
 
 function wrap(file: Deno.FsFile): OpenFile {
   return {
@@ -41,13 +42,38 @@ async function runWithin<T>(milliseconds: () => number, work: () => T): Promise<
   }
 }
 
+/** A file of a package that has been imported. */
+function readPackageFile(specifier: string): Uint8Array<ArrayBuffer> {
+  return Deno.readFileSync(new URL(import.meta.resolve(specifier)));
+}
+
+/** The specifier is no literal, because Deno resolves every such one at each start. */
+async function loadLibrary(name: LibraryName): Promise<Library> {
+  const { package: root, script, wasm } = LIBRARIES[name];
+  return { exports: await import(root + script), wasm: readPackageFile(root + wasm) };
+}
+
+/** One of a library's files, for passing it on to other runtimes. */
+export async function readLibraryFile(
+  name: LibraryName,
+  kind: "script" | "wasm",
+): Promise<Uint8Array<ArrayBuffer>> {
+  const library = LIBRARIES[name];
+  await import(library.package + library.script);
+  return readPackageFile(library.package + library[kind]);
+}
+
+/** Starts a thread of the pool. */
+export function startWorker(): Worker {
+  return new Worker(new URL("../convert/_worker.ts", import.meta.url), { type: "module" });
+}
+
 /** Deno. */
 export const host: Host = {
   files,
   cores: () => navigator.hardwareConcurrency,
-  startWorker: (module) => new Worker(module, { type: "module" }),
   parentPort: () => self as unknown as Port,
-  readPackageFile: (specifier) => Deno.readFileSync(new URL(import.meta.resolve(specifier))),
+  loadLibrary,
   runWithin,
   setEnv: (name, value) => Deno.env.set(name, value),
   isDenied: (error) => error instanceof Deno.errors.NotCapable,

@@ -1,5 +1,6 @@
 // All that differs between runtimes. File calls are synchronous, because they run on a job's own
 // thread, where a promise would only add a round trip.
+import type { LibraryName } from "./libraries.ts";
 
 /** What a folder's entry is. */
 export interface Entry {
@@ -61,17 +62,21 @@ export interface Port {
   onmessage: ((event: any) => void) | null;
 }
 
-/** A runtime. */
+/** A library's script, imported, and its WebAssembly. */
+export interface Library {
+  exports: unknown;
+  wasm: Uint8Array<ArrayBuffer>;
+}
+
+/** A runtime. Its file also exports `startWorker`, apart, so that a bundle without a pool can drop it. */
 export interface Host {
   files: Files;
   /** How many threads can run at once. */
   cores(): number;
-  /** Starts a thread on a module. */
-  startWorker(module: URL): Worker;
-  /** In such a thread, the way back. */
+  /** In a thread of the pool, the way back. */
   parentPort(): Port;
-  /** A file of an npm package that has been imported, by its `npm:` specifier. */
-  readPackageFile(specifier: string): Uint8Array<ArrayBuffer>;
+  /** Loads a decoder that is not ours, which may mean a download. */
+  loadLibrary(name: LibraryName): Promise<Library>;
   /** Runs synchronous work, and interrupts it after a time with `ERR_SCRIPT_EXECUTION_TIMEOUT`. */
   runWithin<T>(milliseconds: () => number, work: () => T): Promise<T>;
   setEnv(name: string, value: string): void;

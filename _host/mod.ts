@@ -1,8 +1,10 @@
-// The runtime that this is running on.
+// The runtime that this is running on. The builds for other runtimes put their file in place of Deno's.
 import { host } from "./deno.ts";
 import type { Files } from "./host.ts";
 
 export type { Entry, FileInfo } from "./host.ts";
+export { startWorker } from "./deno.ts";
+export { LIBRARIES, type LibraryName } from "./libraries.ts";
 export { host };
 
 /** The runtime's file system. */

@@ -1,3 +1,5 @@
+import { fromHex } from "../_core/shims.ts";
+
 /** Red, green and blue, each 0 to 255. */
 export type Rgb = readonly [number, number, number];
 
@@ -17,7 +19,7 @@ export function parseColour(colour: unknown): Rgb | undefined {
     const hex = NAMED.get(text) ?? text.replace(/^#/, "");
     const digits = hex.length === 3 ? hex.replace(/./g, "$&$&") : hex;
     colour = /^[\da-f]{6}$/.test(digits)
-      ? [...Uint8Array.fromHex(digits)]
+      ? [...fromHex(digits)]
       : /^(?:rgb\()?(\d+), ?(\d+), ?(\d+)\)?$/.exec(text)?.slice(1).map(Number);
   }
   if (!Array.isArray(colour) || colour.length !== 3) return undefined;

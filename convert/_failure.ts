@@ -5,7 +5,7 @@ import { ConvertError } from "./error.ts";
 
 /** A failure of reading or writing. `action` is what could not be done, such as "read the file". */
 export function fileFailure(action: string, cause: unknown): ConvertError {
-  if (cause instanceof ConvertError || host.isDenied(cause)) {
+  if (cause instanceof ConvertError || cause instanceof ImageError || host.isDenied(cause)) {
     return asConvertError(cause);
   }
   const reason = files.reasonOf(cause);

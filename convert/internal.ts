@@ -7,3 +7,4 @@ export type { OutputFolder } from "./files/output_folder.ts";
 export { namesJpeg, type Planner } from "./files/planner.ts";
 export { runFiles } from "./files/run_files.ts";
 export { hasImageExtension, hasUnreadableExtension } from "../image_loader/internal.ts";
+export { imageOptionsOf } from "./options.ts";

@@ -1,4 +1,5 @@
 import { DEFAULT_MAX_PIXELS } from "../_core/pixels.ts";
+import { unknownOptions } from "../image_loader/internal.ts";
 import type { Effort, Subsampling } from "../jpeg/mod.ts";
 import { ConvertError } from "./error.ts";
 import { type OptionSpec, resolveOptions } from "./option_spec.ts";
@@ -109,4 +110,16 @@ export function resolveImageOptions(options: ImageOptions): ImageSettings {
   }
   const quality = options.quality ?? (options.maxBytes === undefined ? undefined : 100);
   return resolveOptions(IMAGE_OPTIONS, { ...options, quality }) as unknown as ImageSettings;
+}
+
+/** A warning for each option that is neither an image option nor among `others`. */
+export function misspeltOptions(options: object, others: string[] = []): string[] {
+  return unknownOptions(options, [...Object.keys(IMAGE_OPTIONS), ...others]);
+}
+
+/** The image options among a command's flags. */
+export function imageOptionsOf(flags: ImageOptions): ImageOptions {
+  return Object.fromEntries(
+    Object.entries(flags).filter(([name]) => Object.hasOwn(IMAGE_OPTIONS, name)),
+  );
 }

@@ -1,10 +1,11 @@
 // Pictures that nobody is meant to see: spacers, stand-ins and tracking pixels.
+import { toHex } from "../_core/shims.ts";
 import { bytesOfDataUrl } from "./_links.ts";
 
 /** Whether a file is a GIF or PNG of one pixel. */
 export function isOnePixel(bytes: Uint8Array): boolean {
   return /^(474946383[79]6101000100|89504e47.{24}0000000100000001)/.test(
-    bytes.subarray(0, 24).toHex(),
+    toHex(bytes.subarray(0, 24)),
   );
 }
 

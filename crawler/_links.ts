@@ -1,3 +1,5 @@
+import { fromBase64 } from "../_core/shims.ts";
+
 /** What the path of a picture's URL usually ends with. */
 export const IMAGE_PATH = /\.(a?png|avif|bmp|gif|hei[cf]|jpe?g|jxl|svg|tiff?|webp)(?:[?#\s]|$)/i;
 
@@ -27,6 +29,6 @@ export function bytesOfDataUrl(url: string): Uint8Array {
     /%([\da-f]{2})/gi,
     (_, hex) => String.fromCharCode(parseInt(hex, 16)),
   );
-  if (/;\s*base64\s*$/i.test(url.slice(0, comma))) return Uint8Array.fromBase64(text.split("#")[0]);
+  if (/;\s*base64\s*$/i.test(url.slice(0, comma))) return fromBase64(text.split("#")[0]);
   return Uint8Array.from(text, (character) => character.charCodeAt(0));
 }

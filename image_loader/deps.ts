@@ -1,13 +1,7 @@
-// Each library is downloaded and loaded when a file first needs it. The specifiers are constants
-// because Deno resolves every literal one at each start, which would add 35 ms to any job.
-import { host } from "../_host/mod.ts";
+// Each library is loaded when a file first needs it. `_host/libraries.ts` says where they come from.
+import { host, LIBRARIES, type LibraryName } from "../_host/mod.ts";
 import { offTheClock } from "./deadline.ts";
 import { ImageError } from "./error.ts";
-
-const MAGICK = "npm:@imagemagick/magick-wasm@0.0.43";
-const WEBP = "npm:@jsquash/webp@1.5.0";
-const RESVG = "npm:@resvg/resvg-wasm@2.6.2";
-const LCMS = "npm:lcms-wasm@1.0.5";
 
 /** Remembers a loader's result, unless it fails. */
 export function once<T>(load: () => Promise<T>): () => Promise<T> {
@@ -19,13 +13,17 @@ export function once<T>(load: () => Promise<T>): () => Promise<T> {
     });
 }
 
-async function importPackage<T>(specifier: string, file = ""): Promise<T> {
+async function load<Exports>(
+  name: LibraryName,
+): Promise<{ exports: Exports; wasm: Uint8Array<ArrayBuffer> }> {
+  const specifier = LIBRARIES[name].package;
   try {
-    return await offTheClock(specifier, () => import(specifier + file));
+    const { exports, wasm } = await offTheClock(specifier, () => host.loadLibrary(name));
+    return { exports: exports as Exports, wasm };
   } catch (cause) {
     const detail = (cause as Error).message.trim().split("\n").at(-1)!.trim();
     const reason = `its decoder, ${specifier}, is not on this machine and could not be fetched ` +
-      `(${detail}); run this again while online, or "deno cache ${specifier}"`;
+      `(${detail}); try again while online`;
     throw new ImageError("unsupported", "image", reason, { cause });
   }
 }
@@ -35,24 +33,28 @@ export type Magick = typeof import("npm:@imagemagick/magick-wasm@0.0.43");
 
 /** Starts ImageMagick under a security policy. */
 export async function importMagick(policy: string): Promise<Magick> {
-  const magick = await importPackage<Magick>(MAGICK);
+  const { exports: magick, wasm } = await load<Magick>("magick");
   const configuration = magick.ConfigurationFiles.default;
   configuration.policy.data = policy;
-  const wasm = host.readPackageFile(`${MAGICK}/magick.wasm`);
   await magick.initializeImageMagick(wasm, configuration);
   return magick;
 }
 
+type Webp = typeof import("npm:@jsquash/webp@1.5.0/codec/dec/webp_dec.js");
+
 /** libwebp's decoder. */
 export const importWebp: () => Promise<(file: ArrayBuffer) => Promise<ImageData>> = once(
   async () => {
-    const webp = await importPackage<typeof import("npm:@jsquash/webp@1.5.0/decode.js")>(
-      WEBP,
-      "/decode.js",
-    );
-    const wasm = host.readPackageFile(`${WEBP}/codec/dec/webp_dec.wasm`);
-    await (webp.init as (module: unknown) => Promise<void>)(new WebAssembly.Module(wasm));
-    return webp.default;
+    const { exports, wasm } = await load<Webp>("webp");
+    const start = exports.default as unknown as (
+      settings: object,
+    ) => Promise<{ decode(file: ArrayBuffer): ImageData | null }>;
+    // Left to itself, it would look for its file beside a script that may have no address.
+    const webp = await start({ noInitialRun: true, wasmBinary: wasm, locateFile: String });
+    return (file) => {
+      const image = webp.decode(file);
+      return image ? Promise.resolve(image) : Promise.reject(new Error("Decoding error"));
+    };
   },
 );
 
@@ -60,8 +62,8 @@ type Resvg = typeof import("npm:@resvg/resvg-wasm@2.6.2");
 
 /** The SVG renderer. It has no access to files or the network. */
 export const importResvg: () => Promise<Resvg> = once(async () => {
-  const resvg = await importPackage<Resvg>(RESVG);
-  await resvg.initWasm(host.readPackageFile(`${RESVG}/index_bg.wasm`));
+  const { exports: resvg, wasm } = await load<Resvg>("resvg");
+  await resvg.initWasm(wasm);
   return resvg;
 });
 
@@ -87,7 +89,13 @@ export interface Lcms {
 
 /** Little CMS. */
 export const importLcms: () => Promise<Lcms> = once(async () => {
-  const { instantiate } = await importPackage<typeof import("npm:lcms-wasm@1.0.5")>(LCMS);
-  const wasmBinary = host.readPackageFile(`${LCMS}/dist/lcms.wasm`);
-  return await instantiate({ wasmBinary, print: () => {}, printErr: () => {} });
+  const { exports: { instantiate }, wasm } = await load<typeof import("npm:lcms-wasm@1.0.5")>(
+    "lcms",
+  );
+  return await instantiate({
+    wasmBinary: wasm,
+    locateFile: String,
+    print: () => {},
+    printErr: () => {},
+  });
 });

@@ -1,5 +1,6 @@
 import { joinStrips } from "../_core/pixels.ts";
 import type { JpegMetadata, Pixels } from "../jpeg/mod.ts";
+import { type ImageInput, nameOf, readInput, unknownOptions } from "./input.ts";
 import { asImageError, type LoadOptions, openImage } from "./open_image.ts";
 import type { ImageFormat } from "./sniff.ts";
 
@@ -17,8 +18,8 @@ export interface LoadedImage extends Pixels, JpegMetadata {
 
 /**
  * Decodes an image of any known format to 8-bit grey, RGB or RGBA. CMYK and Lab become sRGB;
- * other colours stay as they are, with their profile in `icc`. PNG, JPEG, PNM and HDR need no
- * permission; the others read their decoder from Deno's cache.
+ * other colours stay as they are, with their profile in `icc`. PNG, JPEG, HEIC, PNM and HDR need
+ * no permission; the others read their decoder from Deno's cache.
  *
  * @example Usage
  * ```ts
@@ -32,11 +33,11 @@ export interface LoadedImage extends Pixels, JpegMetadata {
  * @throws {ImageError} If the bytes are no image, or it is damaged or too large.
  */
 export async function loadImage(
-  bytes: Uint8Array,
+  input: ImageInput,
   options: LoadOptions = {},
 ): Promise<LoadedImage> {
   try {
-    const image = await openImage(bytes, options);
+    const image = await openImage(await readInput(input), { name: nameOf(input), ...options });
     const raster = await image.decode({});
     const { format, orientation, warnings = [], metadata } = image;
     const { width, height, channels, icc } = raster;
@@ -47,7 +48,7 @@ export async function loadImage(
       data: joinStrips(raster),
       format,
       orientation,
-      warnings,
+      warnings: [...warnings, ...unknownOptions(options, ["maxPixels", "name"])],
       ...metadata,
       icc,
     };

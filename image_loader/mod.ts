@@ -13,6 +13,7 @@
  * @module
  */
 export { ImageError, type ImageErrorCode } from "./error.ts";
+export type { ImageInput } from "./input.ts";
 export { type LoadedImage, loadImage } from "./load_image.ts";
 export type { LoadOptions } from "./open_image.ts";
 export { type ImageFormat, sniffFormat } from "./sniff.ts";

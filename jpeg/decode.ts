@@ -1,4 +1,5 @@
 import { DEFAULT_MAX_PIXELS, joinStrips, type Pixels } from "../_core/pixels.ts";
+import { mapEach } from "../_core/shims.ts";
 import { decodeStrips, inksToRgb } from "./_decoder/decode_strips.ts";
 import { type JpegHeader, readHeader } from "./_format/header.ts";
 import type { JpegMetadata } from "./_format/metadata.ts";
@@ -67,13 +68,13 @@ export function decodeJpeg(bytes: Uint8Array, options: DecodeOptions = {}): Deco
   const width = Math.ceil(frame.width / shrink);
   const height = Math.ceil(frame.height / shrink);
   const channels = header.colour === "grey" ? 1 : 3;
-  let strips: IteratorObject<Uint8Array> = decodeStrips(bytes, header, {
+  let strips: Iterable<Uint8Array> = decodeStrips(bytes, header, {
     shrink,
     raw: false,
     smooth: true,
   });
   if (frame.components.length === 4) {
-    strips = strips.map(inksToRgb);
+    strips = mapEach(strips, inksToRgb);
     delete metadata.icc;
   }
   const data = joinStrips({ width, height, channels, strips });

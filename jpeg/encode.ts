@@ -1,5 +1,6 @@
 import { concatBytes } from "../_core/bytes.ts";
-import type { Pixels, PixelStrips } from "../_core/pixels.ts";
+import type { CanvasPixels, Pixels, PixelStrips } from "../_core/pixels.ts";
+import { mapEach, streamOf } from "../_core/shims.ts";
 import { Coefficients } from "./_encoder/coefficients.ts";
 import { fitSize } from "./_encoder/fit_size.ts";
 import { borrowEncoder, type EncoderArena } from "./_encoder/kernels.ts";
@@ -67,7 +68,7 @@ function* encodeRowByRow(
 ): Generator<Uint8Array> {
   const blocks = arena.allocate(frame.rowBytes);
   using quantiser = new Quantiser(arena, frame, setQuality(frame, settings.quality, settings));
-  const rows = sampler.rows(() => blocks).map((row) => {
+  const rows = mapEach(sampler.rows(() => blocks), (row) => {
     quantiser.transformAndQuantise(row);
     return row;
   });
@@ -116,7 +117,7 @@ function* encodeChunks(
 
 /** {@linkcode encodeJpeg}, with an observer. */
 export function encodeObserved(
-  image: Pixels | PixelStrips,
+  image: Pixels | PixelStrips | CanvasPixels,
   options: EncodeOptions,
   observer: Observer,
 ): Uint8Array<ArrayBuffer> {
@@ -144,7 +145,7 @@ export function encodeObserved(
  * @throws {JpegError} If the image or an option is invalid, or no quality fits `maxBytes`.
  */
 export function encodeJpeg(
-  image: Pixels | PixelStrips,
+  image: Pixels | PixelStrips | CanvasPixels,
   options: EncodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
   return encodeObserved(image, options, {});
@@ -167,8 +168,8 @@ export function encodeJpeg(
  * @throws {JpegError} If the image or an option is invalid, or no quality fits `maxBytes`.
  */
 export function encodeJpegStream(
-  image: Pixels | PixelStrips,
+  image: Pixels | PixelStrips | CanvasPixels,
   options: EncodeOptions = {},
 ): ReadableStream<Uint8Array> {
-  return ReadableStream.from(encodeChunks(resolveImage(image), resolveOptions(options)));
+  return streamOf(encodeChunks(resolveImage(image), resolveOptions(options)));
 }

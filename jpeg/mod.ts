@@ -18,4 +18,4 @@ export type { Effort, EncodeOptions, Subsampling } from "./_encoder/options.ts";
 export { JpegError, type JpegErrorCode } from "./error.ts";
 export type { Density, JpegMetadata } from "./_format/metadata.ts";
 export { recodeJpeg, type RecodeOptions } from "./recode.ts";
-export type { PixelFormat, Pixels, PixelStrips } from "../_core/pixels.ts";
+export type { CanvasPixels, PixelFormat, Pixels, PixelStrips } from "../_core/pixels.ts";

@@ -12,12 +12,13 @@ const MAY_IMPORT = {
   image_loader: ["_core", "_host", "jpeg"],
   convert: ["_core", "_host", "jpeg", "image_loader"],
   crawler: ["_core", "http"],
-  cli: ["_core", "jpeg", "image_loader", "convert", "http", "crawler", "deno.json"],
+  cli: ["_core", "jpeg", "image_loader", "convert", "http", "crawler", "web", "deno.json"],
+  web: ["_host", "convert"],
 };
 
 const FILES = Object.keys(MAY_IMPORT).flatMap((module) =>
   readdirSync(join(ROOT, module), { recursive: true }).map((name) => `${module}/${name}`)
-).filter((path) => path.endsWith(".ts") && !path.endsWith("_test.ts"));
+).filter((path) => path.endsWith(".ts") && !path.endsWith("_test.ts") && !path.includes("bundles"));
 
 function codeOf(path: string) {
   return Deno.readTextFileSync(join(ROOT, path)).replace(/^\s*(\/\*\*.*?\*\/|\/\/.*?$)/gms, "");
@@ -48,7 +49,7 @@ Deno.test("a module uses only those below it, through mod.ts or internal.ts", ()
     if (to.startsWith("npm:")) assert.ok(own !== "jpeg" && from.endsWith("/deps.ts"), label);
     if (!written.startsWith(".") || other === own) continue;
     assert.ok(MAY_IMPORT[own].includes(other), label);
-    assert.match(to, /^_core\/|\/(mod|internal)\.ts$|^deno\.json$/, label);
+    assert.match(to, /^_(core|host)\/|\/(mod|internal)\.ts$|^deno\.json$/, label);
   }
 });
 

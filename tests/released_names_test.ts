@@ -5,12 +5,13 @@ import { pipe, ROOT } from "./harness/programs.ts";
 const EXPORTS = {
   "jpeg/mod.ts": {
     values: `JpegError decodeJpeg encodeJpeg encodeJpegStream recodeJpeg`,
-    types: `DecodeOptions DecodedJpeg Density Effort EncodeOptions JpegErrorCode JpegMetadata
+    types:
+      `CanvasPixels DecodeOptions DecodedJpeg Density Effort EncodeOptions JpegErrorCode JpegMetadata
       PixelFormat PixelStrips Pixels RecodeOptions Subsampling`,
   },
   "image_loader/mod.ts": {
     values: `ImageError loadImage sniffFormat`,
-    types: `ImageErrorCode ImageFormat LoadOptions LoadedImage`,
+    types: `ImageErrorCode ImageFormat ImageInput LoadOptions LoadedImage`,
   },
   "convert/mod.ts": {
     values: `ConvertError IMAGE_OPTIONS POOL_OPTIONS Pool convert convertFiles countFiles

@@ -1,8 +1,11 @@
-// Runs the table generators and compiles the kernels. With --check it writes nothing, and fails
+// Runs the table generators compiles the kernels, and bundles the web page's scripts.
+// With --check it writes nothing, and fails
 // if a committed output differs from what the sources give. A name limits it to such kernels.
 import { byteMasks } from "../_core/_generators/byte_masks.ts";
+import { opcodeAt, RELAXED_TWINS, setOpcode } from "../_core/kernel_module.ts";
 import { hevcTables } from "../image_loader/_codecs/hevc/_generators/mod.ts";
 import { generateJpegTables } from "../jpeg/_format/_generators/mod.ts";
+import { bundleForBrowser, esbuild } from "./bundle.ts";
 import asc from "npm:assemblyscript@0.28.20/asc";
 
 const ROOT = new URL("../", import.meta.url);
@@ -16,6 +19,7 @@ const KERNELS = [
 ];
 /** Addresses and numbers mix freely, as there is no 64-bit build. */
 const QUIET = ["--disableWarning", "201"];
+const SIMD_PREFIX = 0xfd;
 const checkOnly = Deno.args.includes("--check");
 const stale: string[] = [];
 
@@ -37,30 +41,40 @@ function readKernelSource(path: string): string | null {
   }
 }
 
-async function compile(entry: string): Promise<Uint8Array<ArrayBuffer>> {
+/** A module, and how many relaxed instructions its text has. */
+async function compile(entry: string): Promise<{ wasm: Uint8Array<ArrayBuffer>; relaxed: number }> {
   // --debug keeps function names, for profiles. It does not turn optimisation off.
   const flags =
     "-O3 --debug --noAssert --runtime stub --enable simd,relaxed-simd --initialMemory 16";
-  let wasm = new Uint8Array();
-  const { error, stderr } = await asc.main([
-    `${entry}.ts`,
-    "-o",
-    "out.wasm",
-    ...flags.split(" "),
-    ...QUIET,
-  ], {
+  const outputs = new Map<string, Uint8Array | string>();
+  const args = [`${entry}.ts`, "-o", "out.wasm", "-t", "out.wat", ...flags.split(" "), ...QUIET];
+  const { error, stderr } = await asc.main(args, {
     readFile: readKernelSource,
-    writeFile: (_, bytes) => {
-      wasm = new Uint8Array(bytes as Uint8Array);
-    },
+    writeFile: (name, content) => void outputs.set(name, content),
     listFiles: () => [],
   });
   if (error) throw new Error(`Cannot compile ${entry}.ts:\n${stderr}`);
-  return wasm;
+  const relaxed = String(outputs.get("out.wat")).match(/\.(relaxed_|laneselect)/g)?.length ?? 0;
+  return { wasm: new Uint8Array(outputs.get("out.wasm") as Uint8Array), relaxed };
+}
+
+/** Puts plain opcodes in place of the relaxed ones, and returns where they are. */
+function makePlain(wasm: Uint8Array, expected: number): number[] {
+  const plainOf = new Map([...RELAXED_TWINS].map(([plain, relaxed]) => [relaxed, plain]));
+  const places = [...wasm.keys()].filter((at) =>
+    wasm[at - 1] === SIMD_PREFIX && wasm[at] >= 0x80 && plainOf.has(opcodeAt(wasm, at))
+  );
+  // The same bytes could stand in a constant, and another relaxed instruction has no twin.
+  if (places.length !== expected) {
+    throw new Error(`Found ${places.length} of ${expected} relaxed instructions`);
+  }
+  for (const at of places) setOpcode(wasm, at, plainOf.get(opcodeAt(wasm, at))!);
+  return places;
 }
 
 /** A TypeScript module that holds `wasm`. Deno cannot import a .wasm file under node_modules. */
-function embed(wasm: Uint8Array<ArrayBuffer>): string {
+function embed({ wasm, relaxed }: { wasm: Uint8Array<ArrayBuffer>; relaxed: number }): string {
+  const relaxable = makePlain(wasm, relaxed);
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(wasm));
   const members = Object.entries(exports).map(([name, value]) => {
     if (typeof value !== "function") {
@@ -72,7 +86,7 @@ function embed(wasm: Uint8Array<ArrayBuffer>): string {
     "export interface Kernels {",
     ...members,
     "}",
-    `export const module = { idle: [] as Kernels[], base64: "${wasm.toBase64()}" };`,
+    `export const module = { idle: [] as Kernels[], relaxable: [${relaxable}], base64: "${wasm.toBase64()}" };`,
   ].join("\n");
 }
 
@@ -83,6 +97,15 @@ const only = Deno.args.find((arg) => !arg.startsWith("-")) ?? "";
 for (const entry of KERNELS.filter((path) => path.includes(only))) {
   output(`${entry}.generated.ts`, embed(await compile(entry)));
 }
+const bundles = { CONVERTER: "web/converter.ts", WORKER: "convert/_worker.ts" };
+const constants = [];
+for (const [name, entry] of Object.entries(bundles)) {
+  constants.push(
+    `export const ${name}: string = ${JSON.stringify(await bundleForBrowser(entry))};`,
+  );
+}
+await esbuild.stop();
+output("web/bundles.generated.ts", constants.join("\n"));
 if (stale.length > 0) {
   console.error(`Out of date; run "deno task build":\n${stale.join("\n")}`);
   Deno.exit(1);

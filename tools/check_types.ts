@@ -1,5 +1,6 @@
 // Type-checks the source. Tests and benchmarks need no annotations, and kernels are AssemblyScript.
-const UNCHECKED = /^(\..*|tests|bench|_wasm|node_modules|coverage|api-docs|out|dist)$|_test\.ts$/;
+const UNCHECKED =
+  /^(\..*|tests|bench|_wasm|node_modules|coverage|api-docs|out|dist|site)$|_test\.ts$/;
 
 function* sourcesIn(folder: string): Generator<string> {
   for (const { name, isDirectory } of Deno.readDirSync(folder)) {

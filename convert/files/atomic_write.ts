@@ -1,4 +1,5 @@
 // A file appears under its name only when it is whole: it is written under a temporary name first.
+import { toHex } from "../../_core/shims.ts";
 import { files, isNotFound } from "../../_host/mod.ts";
 import { onFiles } from "../_failure.ts";
 import { attempt, folderOf, join } from "./paths.ts";
@@ -77,7 +78,7 @@ export function makeFolder(folder: string, sync = false): void {
 export function holdsBytes(path: string, data: Uint8Array): boolean {
   const { isFile, size } = attempt(() => files.stat(path)) ?? {};
   if (!isFile || size !== data.length) return false;
-  return attempt(() => files.read(path).toBase64()) === data.toBase64();
+  return attempt(() => files.read(path))?.every((byte, i) => byte === data[i]) ?? false;
 }
 
 function publish(temporary: string, path: string, data: Uint8Array, overwrite = false): boolean {
@@ -93,7 +94,7 @@ function publish(temporary: string, path: string, data: Uint8Array, overwrite = 
 export function writeAtomically(path: string, data: Uint8Array, options: WriteOptions): boolean {
   const { overwrite, modified } = options;
   const folder = folderOf(path);
-  const id = crypto.getRandomValues(new Uint8Array(8)).toHex();
+  const id = toHex(crypto.getRandomValues(new Uint8Array(8)));
   const temporary = join(folder, `.image-to-jpeg-${id}.tmp`);
   return onFiles(`write "${path}"`, () => {
     // Unflushed, a power cut could leave neither the old file nor the new one.

@@ -1,7 +1,14 @@
 import { pause } from "../../_core/timers.ts";
-import type { Summary } from "../run_tasks.ts";
+import { misspeltOptions } from "../options.ts";
+import type { Outcome, Summary } from "../run_tasks.ts";
 import { Inputs } from "./inputs.ts";
 import { type ConvertFilesOptions, runFiles } from "./run_files.ts";
+
+// deno-fmt-ignore
+const RUN_OPTIONS: (keyof ConvertFilesOptions)[] = [
+  "jobs", "maxMemory", "timeLimit", "onResult", "onNotice", "dryRun", "signal", "recursive",
+  "overwrite", "keepBoth", "exclude", "sync", "runner",
+];
 
 /**
  * Converts a file, a folder's images, or a list of both, into `output`; without `output`, beside
@@ -27,7 +34,12 @@ export async function convertFiles(
   output?: string,
   options: ConvertFilesOptions = {},
 ): Promise<Summary> {
-  return await runFiles(input, output, options);
+  const warnings = misspeltOptions(options, RUN_OPTIONS);
+  const onResult = (outcome: Outcome): void => {
+    if (outcome.status === "converted") outcome.warnings.push(...warnings);
+    options.onResult?.(outcome);
+  };
+  return await runFiles(input, output, { ...options, onResult });
 }
 
 /** Counting gives way to other work this often. */

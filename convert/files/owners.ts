@@ -3,6 +3,7 @@
 // A JPEG carries its source's time, which is quick to compare. Where time cannot tell, the source
 // is converted again in memory. That is also done for a sample of each run, because files of
 // different folders can share both name and time.
+import { groupBy } from "../../_core/shims.ts";
 import type { FileInfo } from "../../_host/mod.ts";
 import type { Comparer, Likeness } from "./likeness.ts";
 import type { Existing, OutputFolder } from "./output_folder.ts";
@@ -99,7 +100,7 @@ export class Owners {
       const files = filesOf(source, folder);
       return { source, files, timely: files.filter(({ info }) => carriesTime(info, source.time)) };
     }).filter(({ files }) => files.length > 0);
-    const rivals = Map.groupBy(cases.flatMap(({ timely }) => timely), identityOf);
+    const rivals = groupBy(cases.flatMap(({ timely }) => timely), identityOf);
     await Promise.all(cases.map((each) => {
       const isPlain = each.timely.length === 1 &&
         rivals.get(identityOf(each.timely[0]))!.length === 1;

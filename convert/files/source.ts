@@ -1,4 +1,5 @@
 // A source, with the names that its output may have.
+import { groupBy, toHex } from "../../_core/shims.ts";
 import { files } from "../../_host/mod.ts";
 import { familyOf, hashedName, nameOutputs, possibleNames } from "./output_names.ts";
 import { attempt } from "./paths.ts";
@@ -31,17 +32,17 @@ export function sourceOf(found: Found, preferred: string): Source {
 /** The sources of one output folder, in families. Only those of a family can want the same name. */
 export function familiesOf(images: Found[], subfolders: string[]): Source[][] {
   const sources: Source[] = [];
-  for (const [inPlace, group] of Map.groupBy(images, (image) => image.inPlace)) {
+  for (const [inPlace, group] of groupBy(images, (image) => image.inPlace)) {
     const names = [...new Set(group.map(({ name }) => name))];
     const outputs = nameOutputs(names, subfolders, inPlace);
     const preferred = new Map(names.map((name, i) => [name, outputs[i]]));
     for (const image of group) sources.push(sourceOf(image, preferred.get(image.name)!));
   }
   const rounded = sources.filter(({ time }) => isWholeSecond(time));
-  for (const sharing of Map.groupBy(rounded, ({ time }) => time).values()) {
+  for (const sharing of groupBy(rounded, ({ time }) => time).values()) {
     for (const source of sharing) source.hasCommonTime = sharing.length > 1;
   }
-  return [...Map.groupBy(sources, ({ name }) => familyOf(name)).values()];
+  return [...groupBy(sources, ({ name }) => familyOf(name)).values()];
 }
 
 /** The names that earlier runs may have given a source, but for those that follow from its content. */
@@ -52,12 +53,12 @@ export function earlierNames({ name, inPlace, preferred }: Source): string[] {
 /** SHA-256, in hexadecimal. */
 async function digestOf(content: Uint8Array): Promise<string> {
   const hash = await crypto.subtle.digest("SHA-256", content as Uint8Array<ArrayBuffer>);
-  return new Uint8Array(hash).toHex();
+  return toHex(new Uint8Array(hash));
 }
 
 /** The name that follows from a source's content. `copy` tells identical sources apart. */
 export async function contentName(source: Source, copy: number): Promise<string> {
   const { path, name, inPlace } = source;
-  source.digest ??= Promise.try(() => files.read(path)).then(digestOf, () => path);
+  source.digest ??= Promise.resolve(path).then(files.read).then(digestOf, () => path);
   return hashedName(name, inPlace, `${await source.digest}-${copy}`);
 }

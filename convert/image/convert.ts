@@ -1,4 +1,7 @@
-import { type ImageOptions, resolveImageOptions } from "../options.ts";
+import { nameOf, readInput } from "../../image_loader/internal.ts";
+import type { ImageInput } from "../../image_loader/mod.ts";
+import { asConvertError } from "../_failure.ts";
+import { type ImageOptions, misspeltOptions, resolveImageOptions } from "../options.ts";
 import { type Converted, runPipeline } from "./pipeline.ts";
 
 /** Options for {@linkcode convert}. */
@@ -23,6 +26,10 @@ export interface ConvertOptions extends ImageOptions {
  *
  * @throws {ConvertError} If an option is invalid, or the image is unknown, damaged or too large.
  */
-export async function convert(bytes: Uint8Array, options: ConvertOptions = {}): Promise<Converted> {
-  return await runPipeline(bytes, resolveImageOptions(options), options.name);
+export async function convert(input: ImageInput, options: ConvertOptions = {}): Promise<Converted> {
+  const settings = resolveImageOptions(options);
+  const bytes = await readInput(input).catch((error) => Promise.reject(asConvertError(error)));
+  const converted = await runPipeline(bytes, settings, options.name ?? nameOf(input));
+  converted.warnings.push(...misspeltOptions(options, ["name"]));
+  return converted;
 }

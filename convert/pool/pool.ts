@@ -1,4 +1,5 @@
-import { host } from "../../_host/mod.ts";
+import { host, startWorker } from "../../_host/mod.ts";
+import type { ImageInput } from "../../image_loader/mod.ts";
 import { asConvertError } from "../_failure.ts";
 import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
 import { type OptionSpec, resolveOptions } from "../option_spec.ts";
@@ -80,20 +81,22 @@ export class Pool implements JobRunner {
       PoolOptions
     >;
     this.capacity = jobs ?? host.cores();
-    const startWorker = (): Worker => this.startWorker();
     const { onNotice } = options;
     this.#threads = new Threads({
       jobs: this.capacity,
       maxMemory,
       timeLimit,
-      startWorker,
+      startWorker: () => this.startWorker(),
       onNotice,
     });
     threadsByPool.set(this, this.#threads);
   }
 
   /** Runs a job when a thread is free. `signal` withdraws it while it is still waiting. */
-  async run(job: Job, signal?: AbortSignal): Promise<JobResult> {
+  async run(
+    job: Omit<Job, "source"> & { source: string | ImageInput },
+    signal?: AbortSignal,
+  ): Promise<JobResult> {
     try {
       return await this.#threads.run(job, signal);
     } catch (error) {
@@ -103,12 +106,17 @@ export class Pool implements JobRunner {
 
   /** Starts the worker behind one thread. Override it to narrow the worker's permissions, say. */
   protected startWorker(): Worker {
-    return host.startWorker(new URL("../_worker.ts", import.meta.url));
+    return startWorker();
   }
 
   /** Stops all threads. Jobs that have not finished fail with the code `"cancelled"`. */
-  [Symbol.asyncDispose](): Promise<void> {
+  close(): void {
     this.#threads.close();
+  }
+
+  /** The same as `close`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    this.close();
     return Promise.resolve();
   }
 }

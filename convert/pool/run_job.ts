@@ -1,14 +1,13 @@
 import { files } from "../../_host/mod.ts";
+import { checkFileSize } from "../../image_loader/internal.ts";
 import { asConvertError, onFiles } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
 import { writeAtomically } from "../files/atomic_write.ts";
 import { attempt } from "../files/paths.ts";
 import { runPipeline, type Supervisor } from "../image/pipeline.ts";
 import { failedBy, type Job, type JobResult } from "../job.ts";
-import { resolveImageOptions } from "../options.ts";
+import { misspeltOptions, resolveImageOptions } from "../options.ts";
 
-/** A file and a copy of it must fit in WebAssembly's 4 GiB. */
-const LARGEST_FILE = 2 ** 31 - 1;
 const LARGEST_REUSED = 2 ** 25;
 /** Fresh memory costs a page fault for every 4 KiB, so a thread reads files into the same buffer. */
 let spare: Uint8Array | undefined;
@@ -22,9 +21,7 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
   }
   using file = files.open(path);
   const { size, mtime } = file.stat();
-  if (size > LARGEST_FILE) {
-    throw new ConvertError("too_large", "Cannot load image: the file is past the limit of 2 GiB");
-  }
+  checkFileSize(size);
   const buffer = spare && spare.length >= size ? spare : new Uint8Array(size);
   spare = undefined;
   let filled = 0;
@@ -50,6 +47,7 @@ export async function runJob(job: Job, supervisor: Supervisor = {}): Promise<Job
     const bytes = file?.bytes ?? source as Uint8Array;
     const name = file ? source as string : job.name;
     const { data, ...facts } = await runPipeline(bytes, settings, name, supervisor);
+    facts.warnings.push(...misspeltOptions(job.options ?? {}));
     const result = {
       status: "converted",
       ...facts,

@@ -1,3 +1,4 @@
+import { withResolvers } from "../../_core/shims.ts";
 import { Timer } from "../../_core/timers.ts";
 import type { SharedWork } from "../../image_loader/internal.ts";
 import type { Aside, FromWorker, ToWorker } from "../_worker.ts";
@@ -42,7 +43,7 @@ export class Thread {
   /** Sends a message and waits for the answer. A worker that takes too long is stopped. */
   async ask(message: ToWorker): Promise<FromWorker> {
     if (this.isStopped) throw new ConvertError("cancelled", "The conversion was cancelled");
-    this.#pending = Promise.withResolvers();
+    this.#pending = withResolvers();
     this.#seconds = message.seconds;
     this.#post(message);
     this.#startClock();

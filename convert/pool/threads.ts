@@ -1,5 +1,6 @@
 // Shares out a pool's threads and its memory.
-import type { SharedWork } from "../../image_loader/internal.ts";
+import { nameOf, readInput, type SharedWork } from "../../image_loader/internal.ts";
+import type { ImageInput } from "../../image_loader/mod.ts";
 import { ConvertError } from "../error.ts";
 import type { Job, JobResult } from "../job.ts";
 import { Budget } from "./budget.ts";
@@ -44,9 +45,17 @@ export class Threads {
   }
 
   /** Runs a job when a thread is free. Throws if it is withdrawn, or its thread is stopped. */
-  async run(job: Job, signal?: AbortSignal): Promise<JobResult> {
+  async run(
+    given: Omit<Job, "source"> & { source: string | ImageInput },
+    signal?: AbortSignal,
+  ): Promise<JobResult> {
     using _demand = this.addDemand();
     using _turn = await this.#turns.claim(1, signal).catch(cancelled);
+    // Read only now, so that waiting files take no memory.
+    const { source } = given;
+    const job = typeof source === "string"
+      ? { ...given, source }
+      : { name: nameOf(source), ...given, source: await readInput(source) };
     if (this.#isClosed) cancelled();
     const thread = this.#freeThread();
     try {

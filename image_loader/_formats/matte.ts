@@ -1,5 +1,6 @@
 // Some files store transparent pixels already blended with a level, their matte, beside the alpha.
 // Laying such pixels over a background would blend them twice.
+import { mapEach } from "../../_core/shims.ts";
 import type { ImageFile, Raster } from "../decoder.ts";
 
 /** For rounding in the file's writer. */
@@ -40,7 +41,7 @@ function withStrips(
 
 /** Makes a file with premultiplied alpha give plain colours. */
 export function withoutBlackMatte(file: ImageFile): ImageFile {
-  return withStrips(file, (strips) => Iterator.from(strips).map((strip) => unblend(strip, 0)));
+  return withStrips(file, (strips) => mapEach(strips, (strip) => unblend(strip, 0)));
 }
 
 /** Makes a file give plain colours if its pixels can have been blended with white. */

@@ -1,4 +1,4 @@
-import { MAX_SIDE, type Pixels, type PixelStrips } from "../../_core/pixels.ts";
+import { type CanvasPixels, MAX_SIDE, type Pixels, type PixelStrips } from "../../_core/pixels.ts";
 import { type JpegMetadata, METADATA_LIMITS } from "../_format/metadata.ts";
 import { JpegError, type JpegErrorCode } from "../error.ts";
 
@@ -125,8 +125,15 @@ export function chooseSubsampling(
   return quality >= 90 && 8 * maxBytes >= width * height ? "444" : "420";
 }
 
+/** Other pixels without `channels` could be anything, and are refused. */
+function fromCanvas({ width, height, data }: CanvasPixels): Pixels {
+  const channels = data instanceof Uint8ClampedArray ? 4 : undefined;
+  return { width, height, data, channels: channels! };
+}
+
 /** Checks an image, and gives it in the form of strips. */
-export function resolveImage(image: Pixels | PixelStrips): PixelStrips {
+export function resolveImage(given: Pixels | PixelStrips | CanvasPixels): PixelStrips {
+  const image = "channels" in given ? given : fromCanvas(given);
   const { width, height, channels } = image;
   checkInteger("width", width, [1, MAX_SIDE], "invalid_image");
   checkInteger("height", height, [1, MAX_SIDE], "invalid_image");

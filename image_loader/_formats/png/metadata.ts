@@ -1,4 +1,5 @@
 import { dataView } from "../../../_core/bytes.ts";
+import { fromHex } from "../../../_core/shims.ts";
 import { METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import type { JpegMetadata } from "../../../jpeg/mod.ts";
 import { profileFromCodePoints } from "../../_colour/code_points.ts";
@@ -39,7 +40,7 @@ function findRawProfile(chunks: Chunk[], names: string): Uint8Array | undefined 
   const text = new TextDecoder().decode(findText(chunks, RegExp(`^Raw profile type (${names})\0`)));
   const digits = text.trim().split(/\s+/).slice(2).join("");
   return digits && digits.length % 2 === 0 && !/[^\da-f]/i.test(digits)
-    ? Uint8Array.fromHex(digits)
+    ? fromHex(digits)
     : undefined;
 }
 

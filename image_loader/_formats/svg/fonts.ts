@@ -57,7 +57,7 @@ export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFont
       [role, families],
     ) => [role, families.find((f) => filesOf(f).length > 0)]),
   );
-  const named = svg.matchAll(/font-family\s*[:=]\s*"?([^;"<>}]{1,200})/g).flatMap((match) =>
+  const named = [...svg.matchAll(/font-family\s*[:=]\s*"?([^;"<>}]{1,200})/g)].flatMap((match) =>
     match[1].split(",")
   );
   const families = [...Object.values(generic), ...[...new Set(named)].slice(0, MOST_FILES)];

@@ -1,7 +1,7 @@
 // Adler-32 (RFC 1950): the sum of all bytes, and the sum of all those running sums.
 
 const MODULUS: u64 = 65521;
-/** How many running sums of a 32-byte step each of its bytes is in. */
+/** How many running sums of a 32-byte step every second byte is in. */
 const WEIGHTS: usize = memory.data(32, 16);
 
 // @inline
@@ -10,17 +10,12 @@ function total(lanes: v128): u64 {
   return low + <u64> i32x4.extract_lane(lanes, 2) + <u64> i32x4.extract_lane(lanes, 3);
 }
 
-// @inline
-function widened(bytes: v128): v128 {
-  return i16x8.extadd_pairwise_i8x16_u(bytes);
-}
-
 /** The checksum so far, continued over the bytes from `at` to `end`. It starts at 1. */
 export function adler32(checksum: u32, at: usize, end: usize): u32 {
-  for (let i = 0; i < 32; i++) store<u8>(WEIGHTS + i, 32 - i);
+  for (let i = 0; i < 16; i++) store<u16>(WEIGHTS + 2 * i, 31 - 2 * i);
   const frontWeights = v128.load(WEIGHTS);
   const backWeights = v128.load(WEIGHTS, 16);
-  const signs = i8x16.splat(-128);
+  const lowBytes = i16x8.splat(255);
   const ones = i16x8.splat(1);
   let low = <u64> (checksum & 0xffff);
   let high = <u64> (checksum >> 16);
@@ -33,16 +28,19 @@ export function adler32(checksum: u32, at: usize, end: usize): u32 {
       const front = v128.load(at);
       const back = v128.load(at, 16);
       earlierSums = i32x4.add(earlierSums, sums);
-      sums = i32x4.add(sums, i32x4.dot_i16x8_s(i16x8.add(widened(front), widened(back)), ones));
-      // The byte multiply is signed, so 128 is taken off here and put back below.
-      const products = i16x8.add(
-        i16x8.relaxed_dot_i8x16_i7x16_s(v128.xor(front, signs), frontWeights),
-        i16x8.relaxed_dot_i8x16_i7x16_s(v128.xor(back, signs), backWeights),
+      const frontPairs = i16x8.extadd_pairwise_i8x16_u(front);
+      const backPairs = i16x8.extadd_pairwise_i8x16_u(back);
+      sums = i32x4.add(sums, i32x4.dot_i16x8_s(i16x8.add(frontPairs, backPairs), ones));
+      // Each pair has its second byte's weight, and the first byte weighs one more.
+      const firsts = i16x8.add(v128.and(front, lowBytes), v128.and(back, lowBytes));
+      const pairs = i16x8.add(
+        i16x8.mul(frontPairs, frontWeights),
+        i16x8.mul(backPairs, backWeights),
       );
+      const products = i16x8.add(pairs, firsts);
       weighted = i32x4.add(weighted, i32x4.dot_i16x8_s(products, ones));
     }
-    const offsets = <u64> steps * 128 * (32 * 33 / 2);
-    high = (high + 32 * (<u64> steps * low + total(earlierSums)) + total(weighted) + offsets) %
+    high = (high + 32 * (<u64> steps * low + total(earlierSums)) + total(weighted)) %
       MODULUS;
     low = (low + total(sums)) % MODULUS;
   }

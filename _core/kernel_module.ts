@@ -1,0 +1,46 @@
+// Compiles the kernels. They are stored as plain SIMD, which every runtime has. Where there is
+// relaxed SIMD, which is faster and gives the same results on our inputs, three instructions are
+// exchanged for their twins.
+import { fromBase64 } from "./shims.ts";
+
+/** A kernel module as `deno task build` writes it. It is compiled when it is first borrowed. */
+export interface KernelModule<Kernels> {
+  base64: string;
+  /** Where the opcodes that have a relaxed twin are. */
+  relaxable: number[];
+  compiled?: WebAssembly.Module;
+  /** The exports of the instances that are not on loan. */
+  idle: Kernels[];
+}
+
+/** By plain opcode, the relaxed one: of swizzle, of q15mulr, and of bitselect. */
+export const RELAXED_TWINS: Map<number, number> = /* @__PURE__ */ new Map([[0x0e, 0x100], [
+  0x82,
+  0x111,
+], [0x52, 0x109]]);
+
+/** Reads an opcode that is spelled in two bytes of LEB128, as even a small one may be. */
+export function opcodeAt(wasm: Uint8Array, at: number): number {
+  return wasm[at] & 0x7f | wasm[at + 1] << 7;
+}
+
+/** The inverse of `opcodeAt`. */
+export function setOpcode(wasm: Uint8Array, at: number, opcode: number): void {
+  wasm.set([opcode & 0x7f | 0x80, opcode >> 7], at);
+}
+
+function compile({ base64, relaxable }: KernelModule<unknown>): WebAssembly.Module {
+  const relaxed = fromBase64(base64);
+  for (const at of relaxable) setOpcode(relaxed, at, RELAXED_TWINS.get(opcodeAt(relaxed, at))!);
+  try {
+    return new WebAssembly.Module(relaxed);
+  } catch {
+    return new WebAssembly.Module(fromBase64(base64));
+  }
+}
+
+/** The exports of a new instance. */
+export function instantiate<Kernels>(module: KernelModule<Kernels>): Kernels {
+  module.compiled ??= compile(module);
+  return new WebAssembly.Instance(module.compiled).exports as Kernels;
+}

@@ -1,0 +1,24 @@
+// The decoders that are not ours. Each is one script that imports nothing, and one WebAssembly file.
+
+/** Where a library's two files are, in its npm package. */
+export interface LibraryFiles {
+  package: string;
+  /** Empty for the package's main file. */
+  script: string;
+  wasm: string;
+}
+
+/** A library's name. */
+export type LibraryName = "magick" | "webp" | "resvg" | "lcms";
+
+/** The libraries, pinned. */
+export const LIBRARIES: Record<LibraryName, LibraryFiles> = {
+  magick: { package: "npm:@imagemagick/magick-wasm@0.0.43", script: "", wasm: "/magick.wasm" },
+  webp: {
+    package: "npm:@jsquash/webp@1.5.0",
+    script: "/codec/dec/webp_dec.js",
+    wasm: "/codec/dec/webp_dec.wasm",
+  },
+  resvg: { package: "npm:@resvg/resvg-wasm@2.6.2", script: "", wasm: "/index_bg.wasm" },
+  lcms: { package: "npm:lcms-wasm@1.0.5", script: "", wasm: "/dist/lcms.wasm" },
+};

@@ -1,0 +1,115 @@
+// Node and Bun. Only the npm package uses this file, and that has the libraries inside it.
+import { Buffer } from "node:buffer";
+import { availableParallelism } from "node:os";
+import { gunzipSync } from "node:zlib";
+import type { FileInfo, Files, Host, Library, OpenFile, Port } from "./host.ts";
+import type { LibraryName } from "./libraries.ts";
+import * as fs from "node:fs";
+import process from "node:process";
+import * as threads from "node:worker_threads";
+
+function infoOf(stats: fs.Stats): FileInfo {
+  // Node rounds a time to the millisecond, where Deno cuts it off.
+  const mtime = new Date(Math.floor(stats.mtimeMs));
+  return {
+    isFile: stats.isFile(),
+    isDirectory: stats.isDirectory(),
+    size: stats.size,
+    mtime,
+    ino: stats.ino,
+  };
+}
+
+function wrap(descriptor: number): OpenFile {
+  // Half a millisecond keeps a time in seconds from falling into the millisecond before.
+  const setModified = (time: Date): void =>
+    fs.futimesSync(descriptor, new Date(), (time.getTime() + 0.5) / 1000);
+  return {
+    stat: () => infoOf(fs.fstatSync(descriptor)),
+    read: (buffer) => fs.readSync(descriptor, buffer),
+    write: (data) => fs.writeSync(descriptor, data),
+    setModified,
+    flush: () => fs.fsyncSync(descriptor),
+    [Symbol.dispose]: () => fs.closeSync(descriptor),
+  };
+}
+
+/** Not a Buffer, whose `slice` does not copy. */
+function plain({ buffer, byteOffset, length }: Uint8Array): Uint8Array<ArrayBuffer> {
+  return new Uint8Array(buffer as ArrayBuffer, byteOffset, length);
+}
+
+const files: Files = {
+  isWindows: process.platform === "win32",
+  cwd: () => process.cwd(),
+  stat: (path) => infoOf(fs.statSync(path)),
+  lstat: (path) => infoOf(fs.lstatSync(path)),
+  realPath: (path) => fs.realpathSync.native(path),
+  list: (folder) =>
+    fs.readdirSync(folder, { withFileTypes: true }).map((entry) => ({
+      name: entry.name,
+      isFile: entry.isFile(),
+      isDirectory: entry.isDirectory(),
+      isSymlink: entry.isSymbolicLink(),
+    })),
+  read: (path) => plain(fs.readFileSync(path)),
+  open: (path) => wrap(fs.openSync(path, "r")),
+  create: (path) => wrap(fs.openSync(path, "wx")),
+  link: fs.linkSync,
+  rename: fs.renameSync,
+  remove: fs.unlinkSync,
+  makeFolder: (path) => void fs.mkdirSync(path, { recursive: true }),
+  reasonOf: (error) => (error as Error).message.replace(/^E\w+: (.*?), \w+( '.*)?$/s, "$1"),
+};
+
+/** A thread of the pool, with as much of a web worker's face as the pool uses. */
+export function startWorker(): Worker {
+  // The program's own flags, such as --input-type, may not suit a file.
+  const thread = new threads.Worker(new URL("../convert/_worker.js", import.meta.url), {
+    execArgv: [],
+  });
+  const worker = {
+    onmessage: (_: { data: unknown }): void => {},
+    onerror: (_: Pick<ErrorEvent, "message" | "preventDefault">): void => {},
+    postMessage: thread.postMessage.bind(thread),
+    terminate: () => void thread.terminate(),
+  };
+  thread.on("message", (data) => worker.onmessage({ data }));
+  thread.on(
+    "error",
+    ({ message }: Error) => worker.onerror({ message, preventDefault(): void {} }),
+  );
+  // A job's timer keeps the process alive. A pool that was never closed does not.
+  thread.unref();
+  return worker as unknown as Worker;
+}
+
+function parentPort(): Port {
+  const parent = threads.parentPort!;
+  const port: Port = {
+    onmessage: null,
+    postMessage: (message, transfer) => parent.postMessage(message, transfer),
+  };
+  parent.on("message", (data) => port.onmessage?.({ data }));
+  return port;
+}
+
+async function loadLibrary(name: LibraryName): Promise<Library> {
+  const [exports, { wasm }] = await Promise.all([
+    import(`../_libraries/${name}.script.js`),
+    import(`../_libraries/${name}.packed.js`),
+  ]);
+  return { exports, wasm: plain(gunzipSync(Buffer.from(wasm, "base64"))) };
+}
+
+/** Node or Bun. */
+export const host: Host = {
+  files,
+  cores: availableParallelism,
+  parentPort,
+  loadLibrary,
+  // Here, ending a thread does stop its code.
+  runWithin: (_, work) => Promise.resolve(work()),
+  setEnv: (name, value) => void Object.assign(process.env, { [name]: value }),
+  isDenied: (error) => Object(error).code === "ERR_ACCESS_DENIED",
+};

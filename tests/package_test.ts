@@ -1,0 +1,158 @@
+// The npm package gives Deno's bytes in Node, Bun and a browser.
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { launchChromium } from "./harness/browser.ts";
+import { makeImage, toPng } from "./harness/images.ts";
+import { bundleSize, esbuild, installPackage, serveFolder } from "./harness/package.ts";
+import { pipe, run, testWith } from "./harness/programs.ts";
+import { tempTree } from "./harness/trees.ts";
+import { sharp } from "./harness/viewer.ts";
+import config from "../deno.json" with { type: "json" };
+import * as library from "../mod.ts";
+import manifest from "../package.json" with { type: "json" };
+
+const TOOLS = ["node@24.9.0", "bun@1.5.0", "esbuild@0.28.2", "vite@8.4.4", "typescript@5.9.3"];
+const OPTIONS = [{}, { quality: 70, maxWidth: 90, strip: true, effort: "best" }];
+
+async function makeSamples() {
+  const png = toPng(makeImage("photo", 200, 150));
+  using tree = tempTree({ "a.png": png });
+  await pipe("heif-enc", "a.png -o a.heic", undefined, tree.root);
+  return {
+    "a.png": png,
+    "b.jpg": await sharp(png).withIccProfile("p3").withMetadata({ orientation: 6 }).jpeg()
+      .toBuffer(),
+    "c.heic": tree.read("a.heic"),
+    "d.webp": await sharp(png).webp().toBuffer(),
+    "e.avif": await sharp(png).avif().toBuffer(),
+    "f.svg": new TextEncoder().encode(
+      '<svg xmlns="http://www.w3.org/2000/svg" width="99" height="50"><circle r="40" fill="red"/></svg>',
+    ),
+  };
+}
+
+/** What a program does in every runtime. `read` gives a sample as a Blob. */
+const commonPart = (names: string[]) => `
+  import { convert, encodeJpeg, encodeJpegStream, findImages, listen, Pool } from "image-to-jpeg";
+  const hash = async (data) => btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", data))));
+  async function work(read, afterEach = () => {}) {
+    const pool = new Pool({ jobs: 2 });
+    const report = { hashes: [], url: findImages("<img src=a.png>", "https://example.com/")[0].url };
+    for (const name of ${JSON.stringify(names)}) {
+      for (const options of ${JSON.stringify(OPTIONS)}) {
+        const pooled = await pool.run({ source: await read(name), options });
+        if (!pooled.data) throw new Error(pooled.message);
+        report.hashes.push(await hash((await convert(await read(name), options)).data), await hash(pooled.data));
+      }
+      await afterEach(name);
+    }
+    const pixels = { width: 1, height: 1, data: new Uint8ClampedArray(4) };
+    report.streams = await hash(await new Response(encodeJpegStream(pixels)).arrayBuffer()) === await hash(encodeJpeg(pixels));
+    try { listen(); } catch (error) { report.refusal = /needs Deno/.test(error.message); }
+    return report;
+  }`;
+
+const SERVER_PART = `
+  import * as fs from "node:fs";
+  import * as all from "image-to-jpeg";
+  const report = await work((name) => new Blob([fs.readFileSync("public/" + name)]));
+  const runs = [await all.convertFiles("public", process.argv[2]), await all.convertFiles("public", process.argv[2])];
+  console.log(JSON.stringify([report, runs.map(({ converted, conflicts }) => [converted, conflicts]), Object.keys(all).sort()]));`;
+
+const TYPED = `
+  import { convert, type Converted, HttpClient, Pool } from "image-to-jpeg";
+  import { encodeJpeg } from "image-to-jpeg/jpeg";
+  export const jpeg: Converted = await convert(new Blob([]), { quality: 80 });
+  export const blob = new Blob([encodeJpeg(new ImageData(1, 1)), jpeg.data]);
+  export const pool: Pool | HttpClient = new Pool();
+  // @ts-expect-error: quality is a number
+  convert(blob, { quality: "high" });`;
+
+Deno.test("package.json exports what deno.json does", () => {
+  assert.deepEqual(Object.keys(manifest.exports), [
+    ...Object.keys(config.exports),
+    "./package.json",
+  ]);
+});
+
+testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t) => {
+  const samples = await makeSamples();
+  const names = Object.keys(samples);
+  const expected = { hashes: [], url: "https://example.com/a.png", streams: true, refusal: true };
+  for (const file of Object.values(samples)) {
+    for (const options of OPTIONS) {
+      const hash = createHash("sha256").update((await library.convert(file, options)).data).digest(
+        "base64",
+      );
+      expected.hashes.push(hash, hash);
+    }
+  }
+  using project = await installPackage([...TOOLS, "node20@npm:node@20.19.0"], {
+    ...Object.fromEntries(names.map((name) => [`public/${name}`, samples[name]])),
+    "server.js": commonPart(names) + SERVER_PART,
+    "app.js": `${commonPart(names)}\nglobalThis.work = work;`,
+    "index.html": '<script type="module" src="./app.js"></script>',
+    "typed.ts": TYPED,
+  });
+  const tool = (name: string) => project.path(`node_modules/${name}`);
+
+  for (const runtime of ["node20/bin/node", "node/bin/node", ".bin/bun"]) {
+    await t.step(`runs in ${runtime}`, async () => {
+      const { stdout, stderr } = await run(tool(runtime), ["server.js", `out/${runtime}`], {
+        cwd: project.root,
+      });
+      assert.equal(stderr, "");
+      assert.deepEqual(JSON.parse(stdout), [
+        expected,
+        [[names.length, null], [0, null]],
+        Object.keys(library).sort(),
+      ]);
+    });
+  }
+
+  await t.step("has types that stand alone", async () => {
+    for (const resolution of ["--module nodenext", "--module esnext --moduleResolution bundler"]) {
+      const flags = `--strict --noEmit --target es2022 ${resolution} typed.ts`.split(" ");
+      assert.equal((await run(tool(".bin/tsc"), flags, { cwd: project.root })).stdout, "");
+    }
+  });
+
+  await t.step("is small when little of it is used", async () => {
+    assert.ok(await bundleSize(project, "encodeJpeg") < 30e3);
+    assert.ok(await bundleSize(project, "convert") < 150e3);
+  });
+
+  await esbuild(project, "app.js", "by-esbuild");
+  project.write("by-esbuild/index.html", project.read("index.html"));
+  await pipe(
+    tool("node/bin/node"),
+    [tool("vite/bin/vite.js"), "build", "--outDir", "by-vite"],
+    undefined,
+    project.root,
+  );
+  await using browser = await launchChromium();
+  for (const folder of ["by-esbuild", "by-vite"]) {
+    await t.step(
+      `runs in Chromium, built ${folder}, and fetches a library only for a file that needs it`,
+      async () => {
+        await using server = serveFolder(
+          project.path(folder),
+          Object.fromEntries(names.map((name) => [`/${name}`, samples[name]])),
+        );
+        const page = await browser.newPage();
+        const fetched = {};
+        await page.exposeFunction("note", (name: string) => {
+          fetched[name] = server.requests.splice(0).flatMap(({ path }) =>
+            /(\w+)\.packed/.exec(path)?.[1] ?? []
+          ).join();
+        });
+        await page.goto(server.url);
+        const report = await page.evaluate(() =>
+          globalThis.work(async (name) => (await fetch(name)).blob(), globalThis.note)
+        );
+        assert.deepEqual(report, expected);
+        assert.deepEqual(Object.values(fetched), ["", "lcms", "", "webp", "magick", "resvg"]);
+      },
+    );
+  }
+});

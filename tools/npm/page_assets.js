@@ -1,0 +1,24 @@
+// `_host/site_assets.ts`, for a page that a bundler has built. All that it needs comes as modules:
+// the worker as text, and each library as a chunk that is fetched when a file needs it.
+import { workerScript } from "../_libraries/worker.js";
+import { fetchLibrary } from "./page_libraries.js";
+
+/** @type {string | undefined} */
+let workerUrl;
+
+/** A worker that is made from text cannot import the app's chunks, so it asks for them. */
+export function startWorker() {
+  workerUrl ??= URL.createObjectURL(new Blob([workerScript], { type: "text/javascript" }));
+  const worker = new Worker(workerUrl, { type: "module" });
+  worker.addEventListener("message", (event) => {
+    const name = event.data?.library;
+    if (!name) return;
+    event.stopImmediatePropagation();
+    const [port] = event.ports;
+    fetchLibrary(name).then(
+      (packed) => port.postMessage(packed),
+      (error) => port.postMessage(String(error)),
+    );
+  });
+  return worker;
+}
