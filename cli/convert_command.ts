@@ -1,4 +1,4 @@
-import { type Planner, runFiles } from "../convert/internal.ts";
+import { imageOptionsOf, type Planner, runFiles } from "../convert/internal.ts";
 import {
   countFiles,
   type Outcome,
@@ -39,7 +39,7 @@ async function convertStdin(
   const { onResult, signal: _, ...flags } = options;
   await using pool = new Pool({ ...flags, onNotice });
   return await runTasks(
-    [{ source: "stdin", output: "stdout", job: { source, options: flags } }],
+    [{ source: "stdin", output: "stdout", job: { source, options: imageOptionsOf(flags) } }],
     pool,
     {
       dryRun: flags.dryRun,

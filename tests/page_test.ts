@@ -1,13 +1,14 @@
-// The service's web page, in a real browser.
-import assert from "node:assert/strict";
+// The web page, in real browsers.
 import { convert } from "../mod.ts";
 import { launchChromium } from "./harness/browser.ts";
 import { makeImage, toPng } from "./harness/images.ts";
-import { pipe, start, testWith } from "./harness/programs.ts";
+import { serveFolder } from "./harness/package.ts";
+import { pipe, ROOT, start, testWith, until } from "./harness/programs.ts";
 import { serveRepository } from "./harness/repository.ts";
 import { startService } from "./harness/service.ts";
 import { tempTree } from "./harness/trees.ts";
 import { sharp, view } from "./harness/viewer.ts";
+import assert from "node:assert/strict";
 
 const PNG = toPng(makeImage("photo", 300, 200));
 const HOSTILE = "<img src=x onerror=alert(1)>.png";
@@ -105,6 +106,10 @@ testWith(
     assert.equal(await divider.getAttribute("aria-valuenow"), "30");
     await page.getByRole("slider", { name: "Zoom" }).fill("4");
     assert.equal(Math.round((await page.locator("#after").boundingBox()).width / stage.width), 4);
+    await page.getByRole("button", { name: "Zoom to 100%" }).click();
+    assert.equal(await page.locator("#zoom-value").innerText(), "100%");
+    const { width, height } = await page.locator("#after").boundingBox();
+    assert.equal(Math.round(Math.min(width, 1.5 * height)), 150);
     await page.locator(".show", { hasText: "a.tiff" }).click();
     await page.getByText("cannot show the original").waitFor();
 
@@ -117,14 +122,114 @@ testWith(
   },
 );
 
-testWith(["chromium"], "the page asks for the token when the service has one", async () => {
-  await using service = await startService(["--token", "t0ken"]);
-  await using browser = await launchChromium();
-  const page = await browser.newPage();
-  await page.goto(service.url);
-  await hand(page, "drop", { "a.png": PNG });
-  await page.getByLabel("access token").fill("t0ken");
-  await page.keyboard.press("Tab");
-  await page.getByText("1 of 1 converted").waitFor();
-  assert.equal((await view(await download(page, "Download a.jpg"))).width, 300);
+async function writeSite() {
+  const tree = tempTree({ "in.png": PNG });
+  await pipe(Deno.execPath(), ["task", "site", tree.path("site/below")], undefined, ROOT);
+  await pipe("heif-enc", "in.png -o in.heic", undefined, tree.root);
+  return tree;
+}
+
+testWith(
+  ["chromium", "unzip", "heif-enc"],
+  "the static site takes a folder of 100 photos with its server stopped",
+  async () => {
+    using tree = await writeSite();
+    const heic = tree.read("in.heic");
+    for (let i = 0; i < 120; i++) {
+      tree.write(
+        `photos/${i < 110 ? "" : "deeper/"}${i}.${i % 6 ? "heic" : "aae"}`,
+        i % 6 ? heic : "edits",
+      );
+    }
+    const server = serveFolder(tree.path("site"));
+    await using browser = await launchChromium();
+    const page = await browser.newPage();
+    await page.goto(`${server.url}/below/`);
+    await page.waitForFunction(() => navigator.serviceWorker.controller);
+    await server[Symbol.asyncDispose]();
+    await page.reload();
+
+    // Only the browser itself can drop a folder.
+    const session = await page.context().newCDPSession(page);
+    const data = { items: [], files: [tree.path("photos")], dragOperationsMask: 1 };
+    for (const type of ["dragEnter", "dragOver", "drop"]) {
+      await session.send(
+        "Input.dispatchDragEvent",
+        { type, x: 99, y: 99, data },
+      );
+    }
+    await page.getByText(/100 of 100 converted:.*not images: 20/).waitFor({ timeout: 120_000 });
+    tree.write("all.zip", await download(page, "Download all"));
+    await pipe("unzip", "-q all.zip -d all", undefined, tree.root);
+    assert.deepEqual([tree.list("all").length, tree.read("all/119.jpg")], [
+      100,
+      (await convert(heic)).data,
+    ]);
+
+    const focused = () =>
+      page.evaluate(() => document.activeElement.id || document.activeElement.innerText);
+    await page.keyboard.press("Tab");
+    await page.keyboard.press("ArrowDown");
+    assert.match(await focused(), /^2.heic/);
+    for (let i = 0; i < 3; i++) await page.keyboard.press("Tab");
+    assert.equal(await focused(), "stage");
+    await page.getByText("Clear list").click();
+    assert.equal(await page.locator("li").count(), 0);
+  },
+);
+
+testWith(["firefox-esr", "heif-enc"], "Firefox runs the page", async () => {
+  using tree = await writeSite();
+  const samples = {
+    "a.png": PNG,
+    "b.heic": tree.read("in.heic"),
+    "c.webp": await sharp(PNG).webp().toBuffer(),
+  };
+  const visitor = `<script type="module">
+    const data = new DataTransfer();
+    for (const name of ${
+    JSON.stringify(Object.keys(samples))
+  }) data.items.add(new File([await (await fetch("/" + name)).blob()], name));
+    picker.files = data.files;
+    picker.dispatchEvent(new Event("change"));
+    while (document.querySelectorAll("li.done, li.failed").length < 3) await new Promise((resolve) => setTimeout(resolve, 50));
+    for (const { href } of document.querySelectorAll("li a")) await fetch("/result", { method: "POST", body: await (await fetch(href)).blob() });
+  </script>`;
+  tree.write(
+    "site/below/index.html",
+    new TextDecoder().decode(tree.read("site/below/index.html")) + visitor,
+  );
+  const results = [];
+  await using server = serveFolder(tree.path("site"), {
+    ...Object.fromEntries(Object.entries(samples).map(([name, bytes]) => [`/${name}`, bytes])),
+    "/result": async (request) => new Response(String(results.push(await request.bytes()))),
+  });
+  // All that is not for loopback goes to the test's own server, and ends there.
+  const proxy = {
+    type: 1,
+    http: "127.0.0.1",
+    http_port: server.port,
+    ssl: "127.0.0.1",
+    ssl_port: server.port,
+  };
+  const settings = Object.entries(proxy).map(([name, value]) =>
+    `user_pref("network.proxy.${name}", ${JSON.stringify(value)});`
+  );
+  tree.write(
+    "profile/user.js",
+    [...settings, 'user_pref("network.dns.disabled", true);'].join("\n"),
+  );
+  const args = [
+    "--headless",
+    "--no-remote",
+    "--profile",
+    tree.path("profile"),
+    `${server.url}/below/`,
+  ];
+  await using firefox = start("firefox-esr", args, { env: { HOME: tree.root } });
+  await until(() => results.length === 3, () => firefox.output);
+  await firefox.kill("SIGTERM");
+  for (const [i, file] of Object.values(samples).entries()) {
+    assert.deepEqual(results[i], (await convert(file)).data);
+  }
 });

@@ -1,3 +1,4 @@
+import { imageOptionsOf } from "../../convert/internal.ts";
 import {
   IMAGE_OPTIONS,
   type ImageOptions,
@@ -58,7 +59,12 @@ async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
 
   await using pool = new Pool({ ...flags, onNotice: (message) => writeLine(Deno.stderr, message) });
   using stop = listenForStop();
-  const service = createService(pool, { defaults: flags, token, maxUpload, maxWaiting });
+  const service = createService(pool, {
+    defaults: imageOptionsOf(flags),
+    token,
+    maxUpload,
+    maxWaiting,
+  });
   const onError = (error: unknown): void => writeLine(Deno.stderr, `error: ${error}`);
   const server = await listen(quiet ? service : logRequests(service, logLine), {
     port,

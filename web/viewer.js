@@ -5,14 +5,30 @@ export const element = (id) => document.getElementById(id);
 /** @type {(value: number, least: number, most: number) => number} */
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 
-const [stage, divider, zoom, before] = ["stage", "divider", "zoom", "before"].map(element);
+const [stage, divider, zoom, before, after] = ["stage", "divider", "zoom", "before", "after"].map(
+  element,
+);
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 /** The divider's place, and the picture's offset before zooming, in percent of the stage. */
-const view = { split: 50, x: 0, y: 0 };
+const view = { split: 50, x: 0, y: 0, isActualSize: false };
+
+/** The screen's pixels to one of the JPEG's, when it just fits the stage. */
+function fittedShare() {
+  const share = Math.min(
+    stage.clientWidth / after.naturalWidth,
+    stage.clientHeight / after.naturalHeight,
+  );
+  return share > 0 && share < Infinity ? share * devicePixelRatio : 1;
+}
+
+/** How many times its fitted size the picture is. */
+const currentScale = () => view.isActualSize ? 1 / fittedShare() : zoom.valueAsNumber;
 
 function draw() {
-  const scale = zoom.valueAsNumber;
-  const slack = 50 - 50 / scale;
+  const scale = currentScale();
+  const slack = Math.max(0, 50 - 50 / scale);
+  const percent = Math.round(100 * scale * fittedShare());
+  zoom.value = scale;
   Object.assign(view, {
     split: clamp(view.split, 0, 100),
     x: clamp(view.x, -slack, slack),
@@ -22,15 +38,16 @@ function draw() {
   stage.style.setProperty("--view", `scale(${scale}) translate(${view.x}%, ${view.y}%)`);
   stage.classList.toggle("zoomed", scale > 1);
   divider.ariaValueNow = view.split.toFixed(0);
-  element("zoom-value").value = scale === 1 ? "Fit" : `${scale}×`;
+  stage.classList.toggle("magnified", scale !== 1 && percent >= 100);
+  element("zoom-value").value = `${percent}%`;
 }
 
 /** Moves the divider if it is the target, and otherwise the picture. @type {(target: EventTarget, x: number, y: number) => void} */
 function move(target, x, y) {
   if (target === divider) view.split += x;
   else {
-    view.x += x / zoom.valueAsNumber;
-    view.y += y / zoom.valueAsNumber;
+    view.x += x / currentScale();
+    view.y += y / currentScale();
   }
   draw();
 }
@@ -55,7 +72,17 @@ stage.onkeydown = (event) => {
   const step = event.target === divider ? 5 : -10;
   move(event.target, step * x, step * y);
 };
-zoom.oninput = draw;
+/** @type {(isActualSize: boolean, scale?: number) => void} */
+function setZoom(isActualSize, scale = zoom.valueAsNumber) {
+  view.isActualSize = isActualSize;
+  zoom.value = scale;
+  draw();
+}
+zoom.oninput = () => setZoom(false);
+element("fit").onclick = () => setZoom(false, 1);
+element("actual").onclick = () => setZoom(true);
+after.onload = draw;
+new ResizeObserver(draw).observe(stage);
 before.onload = ({ type }) => {
   for (const id of ["before-layer", "before-tag", "divider"]) element(id).hidden = type === "error";
   element("no-original").hidden = type !== "error";

@@ -4,6 +4,8 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
   for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1) * 0xedb88320;
   return crc;
 });
+const MOST_BYTES = 4e9;
+const MOST_FILES = 0xffff;
 const VERSION = 20;
 const UTF8_NAMES = 0x800;
 
@@ -11,6 +13,13 @@ const UTF8_NAMES = 0x800;
 const halves = (...values) => Uint16Array.from(values);
 /** @type {(...values: number[]) => Uint32Array} */
 const words = (...values) => Uint32Array.from(values);
+
+/** @type {(bytes: Uint8Array) => number} */
+function crc32(bytes) {
+  let crc = -1;
+  for (let i = 0; i < bytes.length; i++) crc = crc >>> 8 ^ CRC_TABLE[(crc ^ bytes[i]) & 255];
+  return ~crc;
+}
 
 /** @type {(files: { name: string, blob: Blob }[]) => Promise<Blob>} */
 export async function zip(files) {
@@ -23,7 +32,7 @@ export async function zip(files) {
   for (const { name, blob } of files) {
     const path = new TextEncoder().encode(name);
     const bytes = new Uint8Array(await blob.arrayBuffer());
-    const crc = ~bytes.reduce((sum, byte) => sum >>> 8 ^ CRC_TABLE[(sum ^ byte) & 255], -1);
+    const crc = crc32(bytes);
     const fields = [
       halves(VERSION, UTF8_NAMES, 0, time, date),
       words(crc, blob.size, blob.size),
@@ -39,6 +48,9 @@ export async function zip(files) {
     );
     entries.push(new Blob([words(0x04034b50), ...fields, path, blob]));
     offset += entries.at(-1).size;
+    if (offset > MOST_BYTES || entries.length > MOST_FILES) {
+      throw new Error("These are too many for one ZIP file, which holds 4 GB. Remove some.");
+    }
   }
   const listing = new Blob(directory);
   const end = [

@@ -1,0 +1,57 @@
+// The web page, as static files. They are imported, not read, so that they come along when we are run by URL.
+import { readLibraryFile } from "../_host/deno.ts";
+import { LIBRARIES, type LibraryName } from "../_host/mod.ts";
+import { CONVERTER, WORKER } from "./bundles.generated.ts";
+import app from "./app.js" with { type: "text" };
+import dropped from "./dropped.js" with { type: "text" };
+import icon from "./icon.svg" with { type: "text" };
+import html from "./index.html" with { type: "text" };
+import list from "./list.js" with { type: "text" };
+import offline from "./offline.js" with { type: "text" };
+import style from "./style.css" with { type: "text" };
+import viewer from "./viewer.js" with { type: "text" };
+import zip from "./zip.js" with { type: "text" };
+
+/** A file of the site. */
+export interface SiteFile {
+  /** Its media type. */
+  type: string;
+  read(): Promise<Uint8Array<ArrayBuffer>>;
+}
+
+const TYPES: Record<string, string> = {
+  html: "text/html; charset=utf-8",
+  css: "text/css; charset=utf-8",
+  js: "text/javascript; charset=utf-8",
+  svg: "image/svg+xml; charset=utf-8",
+  wasm: "application/wasm",
+};
+
+const TEXTS = {
+  "index.html": html,
+  "style.css": style,
+  "icon.svg": icon,
+  "app.js": app,
+  "dropped.js": dropped,
+  "list.js": list,
+  "viewer.js": viewer,
+  "zip.js": zip,
+  "offline.js": offline,
+  "converter.js": CONVERTER,
+  "worker.js": WORKER,
+};
+
+function entry(name: string, read: SiteFile["read"]): [string, SiteFile] {
+  return [name, { type: TYPES[name.split(".").at(-1)!], read }];
+}
+
+/** The site's files, by their paths. */
+export const SITE_FILES: Map<string, SiteFile> = new Map([
+  ...Object.entries(TEXTS).map(([name, text]) =>
+    entry(name, () => Promise.resolve(new TextEncoder().encode(text)))
+  ),
+  ...(Object.keys(LIBRARIES) as LibraryName[]).flatMap((name) => [
+    entry(`libraries/${name}.js`, () => readLibraryFile(name, "script")),
+    entry(`libraries/${name}.wasm`, () => readLibraryFile(name, "wasm")),
+  ]),
+]);

@@ -1,0 +1,37 @@
+// The service worker. It keeps a copy of the page, and of each library once that has been used.
+// The server is asked first, so that a new release shows at the next visit.
+
+const CACHE = "image-to-jpeg-1";
+// deno-fmt-ignore
+const PAGE = [
+  "./", "style.css", "icon.svg", "app.js", "dropped.js", "list.js", "viewer.js", "zip.js",
+  "converter.js", "worker.js",
+];
+
+/** @type {(event: FetchEvent) => Promise<Response>} */
+async function answer(event) {
+  const { request } = event;
+  const cache = await caches.open(CACHE);
+  const fresh = await fetch(request).catch(() => undefined);
+  if (fresh?.ok) {
+    event.waitUntil(cache.put(request, fresh.clone()));
+    return fresh;
+  }
+  const kept = await cache.match(request.url.replace(/index\.html/, ""), { ignoreSearch: true });
+  return kept ?? fresh ?? Response.error();
+}
+
+self.addEventListener("install", (event) => {
+  event.waitUntil(
+    caches.open(CACHE).then((cache) => cache.addAll(PAGE)).then(() => self.skipWaiting()),
+  );
+});
+self.addEventListener("activate", (event) => event.waitUntil(self.clients.claim()));
+self.addEventListener("fetch", (event) => {
+  const { method, url } = event.request;
+  const name = url.slice(self.registration.scope.length).split("?")[0];
+  const isOurs = ["", "index.html", ...PAGE].includes(name) || name.startsWith("libraries/");
+  if (method === "GET" && url.startsWith(self.registration.scope) && isOurs) {
+    event.respondWith(answer(event));
+  }
+});
