@@ -119,7 +119,7 @@ testWith(
         `--cbqpoffs ${random(25) - 12} --crqpoffs ${random(25) - 12}`,
         pick("--no-deblock", "", `--deblock ${random(13) - 6}:${random(13) - 6}`),
         // x265 hangs on slices of few rows.
-        pick("--no-wpp", "--wpp", ctu < 64 ? "--wpp --slices 2" : ""),
+        pick("--no-wpp", "--wpp", ctu === 16 ? "--wpp --slices 2" : ""),
         pick("", "--scaling-list default", `--scaling-list ${tree.path("lists.txt")}`),
         pick("", "", "", "", "--lossless", "--cu-lossless"),
         pick("", "", "--sar 5:7 --range full --colormatrix bt709 --chromaloc 2 --temporal-layers"),
