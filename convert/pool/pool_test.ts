@@ -54,7 +54,7 @@ Deno.test("Pool loses one image to a decoder that hangs, and no core", async () 
 
 Deno.test("Pool runs large images together only while they fit its memory", async () => {
   const script = `let counts; onmessage = ({ data }) => {
-    if (data.job) return counts = data.job.source, postMessage(100e6);
+    if (data.job) return counts = data.job.counts, postMessage(100e6);
     const others = Atomics.add(counts, 0, 1);
     if (others === 0) Atomics.wait(counts, 1, 0, counts[2]);
     else Atomics.store(counts, 1, 1), Atomics.notify(counts, 1);
@@ -65,8 +65,9 @@ Deno.test("Pool runs large images together only while they fit its memory", asyn
     const [maxMemory, patience, expected] of [[250e6, 30_000, 1], [150e6, 400, 0], [50e6, 400, 0]]
   ) {
     await using pool = scripted(script, { jobs: 2, maxMemory });
-    const source = new Int32Array(new SharedArrayBuffer(12)).fill(patience, 2);
-    const results = await Promise.all([pool.run({ source }), pool.run({ source })]);
+    const counts = new Int32Array(new SharedArrayBuffer(12)).fill(patience, 2);
+    const job = { source: "large", counts };
+    const results = await Promise.all([pool.run(job), pool.run(job)]);
     assert.equal(Math.max(...results.map(({ others }) => others)), expected);
   }
 });
