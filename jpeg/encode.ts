@@ -2,10 +2,12 @@ import { concatBytes } from "../_core/bytes.ts";
 import type { CanvasPixels, Pixels, PixelStrips } from "../_core/pixels.ts";
 import { mapEach, streamOf } from "../_core/shims.ts";
 import { Coefficients } from "./_encoder/coefficients.ts";
+import { ColourMeter } from "./_encoder/colour_meter.ts";
 import { fitSize } from "./_encoder/fit_size.ts";
 import { borrowEncoder, type EncoderArena } from "./_encoder/kernels.ts";
 import {
   chooseSubsampling,
+  dependsOnPicture,
   type EncodeOptions,
   type EncodeSettings,
   resolveImage,
@@ -29,6 +31,8 @@ export interface Observer {
   onProgress?(): void;
   /** Hears which quality fits `maxBytes`. */
   onFitted?(quality: number): void;
+  /** Hears that strips which are being encoded at 4:2:0 need 4:4:4. It may throw, to start again. */
+  onThinColour?(): void;
 }
 
 function planFrame(image: PixelStrips, settings: EncodeSettings): Frame {
@@ -101,12 +105,28 @@ function* encodeWhole(
   yield file;
 }
 
+/** The same picture, which tells `onHurt` if 4:2:0 turns out to hurt it. */
+function watched(image: PixelStrips, meter: ColourMeter, onHurt: () => void): PixelStrips {
+  const strips = mapEach(image.strips, (strip) => {
+    meter.add(strip);
+    if (meter.isHurt) onHurt();
+    return strip;
+  });
+  return { ...image, strips };
+}
+
 function* encodeChunks(
-  image: PixelStrips,
+  image: PixelStrips & { whole?: Uint8Array },
   settings: EncodeSettings,
   observer: Observer = {},
 ): Generator<Uint8Array> {
   using arena = borrowEncoder();
+  if (dependsOnPicture(settings, image)) {
+    const meter = new ColourMeter(arena, image, settings.background);
+    if (image.whole) meter.add(image.whole);
+    else if (observer.onThinColour) image = watched(image, meter, observer.onThinColour);
+    if (meter.isHurt) settings = { ...settings, subsampling: "444" };
+  }
   const frame = planFrame(image, settings);
   const sampler = new Sampler(arena, frame, image, settings.background);
   const needsWhole = settings.progressive || settings.effort === "best" ||

@@ -1,6 +1,15 @@
 // What sibling modules may use of this one, beside `mod.ts`. None of it is public.
 export { decodeStrips, inksToRgb } from "./_decoder/decode_strips.ts";
 export { chooseSubsampling } from "./_encoder/options.ts";
-export { findEnd, type JpegHeader, readHeader, subsamplingOf } from "./_format/header.ts";
+export {
+  findEnd,
+  type JpegHeader,
+  payloadsOf,
+  readHeader,
+  subsamplingOf,
+} from "./_format/header.ts";
+export { MARKER, segment, uint16, uint32 } from "./_format/markers.ts";
 export { METADATA_LIMITS, SIGNATURES } from "./_format/metadata.ts";
-export { encodeObserved } from "./encode.ts";
+export { furtherPictures, indexOfPair } from "./_format/mpf.ts";
+export { encodeObserved, type Observer } from "./encode.ts";
+export { recodeWith } from "./recode.ts";

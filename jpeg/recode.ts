@@ -4,9 +4,10 @@ import { borrowEncoder } from "./_encoder/kernels.ts";
 import { checkMetadata } from "./_encoder/options.ts";
 import { MOST_MCU_BLOCKS, writeProgressive } from "./_encoder/progressive.ts";
 import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
-import { findEnd, type JpegHeader, readHeader } from "./_format/header.ts";
+import { findEnd, type JpegHeader, payloadsOf, readHeader } from "./_format/header.ts";
 import { END_OF_FILE, MARKER } from "./_format/markers.ts";
-import { fileStart, type JpegMetadata } from "./_format/metadata.ts";
+import { commentSegments, fileStart, type JpegMetadata, SIGNATURES } from "./_format/metadata.ts";
+import { type Layout, relocatePictures } from "./_format/mpf.ts";
 import { findMarker, type Segment, truncated } from "./_format/segments.ts";
 import { checkPixels } from "./decode.ts";
 
@@ -23,6 +24,14 @@ export interface RecodeOptions {
   maxPixels?: number;
 }
 
+/** What only a conversion asks of a recoding. */
+export interface RecodeChanges extends RecodeOptions {
+  /** Replaces the file's comment, where the rest is kept. */
+  comment?: string;
+  /** Keeps what follows the picture, such as a gain map or a video, and the segments about that. */
+  keepsTrailer?: boolean;
+}
+
 /** Sampling more blocks than this no longer changes which division into scans wins. */
 const SAMPLE_BLOCKS = 20_000;
 
@@ -33,18 +42,34 @@ function isDescriptive({ marker }: Segment): boolean {
 function startOfFile(
   bytes: Uint8Array,
   { segments, colour }: JpegHeader,
-  metadata?: JpegMetadata,
+  { metadata, comment, keepsTrailer }: RecodeChanges,
 ): Uint8Array {
-  // Adobe's segment says what the components mean. MPF's lists pictures after the end, which go.
-  const kept = segments.filter((segment) =>
-    metadata
-      ? segment.marker === MARKER.APP14
-      : isDescriptive(segment) && !hasSignature(segment.payload, "MPF\0")
-  );
+  const isKept = (segment: Segment): boolean => {
+    // Adobe's segment says what the components mean.
+    if (metadata) return segment.marker === MARKER.APP14;
+    if (hasSignature(segment.payload, SIGNATURES.mpf)) return Boolean(keepsTrailer);
+    return segment.marker === MARKER.COM ? comment === undefined : isDescriptive(segment);
+  };
   const start = metadata
     ? fileStart(metadata, colour === "grey" || colour === "ycbcr")
     : bytes.subarray(0, 2);
-  return concatBytes([start, ...kept.map(({ start, end }) => bytes.subarray(start, end))]);
+  const kept = segments.filter(isKept).map(({ start, end }) => bytes.subarray(start, end));
+  return concatBytes([start, ...kept, ...commentSegments(comment)]);
+}
+
+/** A new picture, followed by all that followed the old one, unless that is only padding. */
+function withTrailer(
+  picture: Uint8Array[],
+  source: Uint8Array,
+  old: Layout,
+): Uint8Array<ArrayBuffer> {
+  const rest = source.subarray(old.end);
+  // A Motion JPEG frame is followed by whatever its camera's buffer held before.
+  const isVideoFrame = payloadsOf(old.segments, MARKER.APP0, "AVI1").length > 0;
+  const trailer = isVideoFrame || rest.every((byte) => byte === 0 || byte === 0xff) ? [] : rest;
+  const file = concatBytes([...picture, trailer]);
+  relocatePictures(old, { segments: readHeader(file).segments, end: file.length - trailer.length });
+  return file;
 }
 
 /** The picture coded anew, in each form that is allowed. None, if its values are beyond the standard. */
@@ -70,6 +95,7 @@ function recodings(bytes: Uint8Array, header: JpegHeader, progressive?: boolean)
 /**
  * Codes a JPEG's coefficients in fewer bytes, without changing a pixel. Where that is not possible,
  * the picture stays coded as it was; so with no options the result is never larger than the source.
+ * What follows the picture is left out; `convert` with `lossless` keeps that too.
  *
  * @example Usage
  * ```ts
@@ -89,6 +115,12 @@ export function recodeJpeg(
   bytes: Uint8Array,
   { progressive, metadata, maxPixels }: RecodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
+  return recodeWith(bytes, { progressive, metadata, maxPixels });
+}
+
+/** {@linkcode recodeJpeg}, with more that can be changed. */
+export function recodeWith(bytes: Uint8Array, changes: RecodeChanges): Uint8Array<ArrayBuffer> {
+  const { progressive, metadata, maxPixels } = changes;
   const header = readHeader(bytes);
   const { segments, unsupported } = header;
   const end = findEnd(bytes, header);
@@ -104,8 +136,8 @@ export function recodeJpeg(
       concatBytes([...tables, bytes.subarray(findMarker(bytes, segments.at(-1)!.end), end)]),
     );
   }
-  return concatBytes([
-    startOfFile(bytes, header, metadata),
-    bodies.sort((a, b) => a.length - b.length)[0],
-  ]);
+  const [smallest] = bodies.sort((a, b) => a.length - b.length);
+  const picture = [startOfFile(bytes, header, changes), smallest];
+  if (metadata || !changes.keepsTrailer) return concatBytes(picture);
+  return withTrailer(picture, bytes, { segments, end: end ?? bytes.length });
 }

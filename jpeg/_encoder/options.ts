@@ -1,5 +1,5 @@
 import { type CanvasPixels, MAX_SIDE, type Pixels, type PixelStrips } from "../../_core/pixels.ts";
-import { type JpegMetadata, METADATA_LIMITS } from "../_format/metadata.ts";
+import { extensionGuidOf, type JpegMetadata, METADATA_LIMITS } from "../_format/metadata.ts";
 import { JpegError, type JpegErrorCode } from "../error.ts";
 
 /** How much colour detail is kept: all, half across, or half both ways. */
@@ -16,7 +16,8 @@ export interface EncodeOptions extends JpegMetadata {
    */
   quality?: number;
   /**
-   * `"auto"` is 4:4:4 from quality 90 up, else 4:2:0.
+   * `"auto"` is 4:4:4 from quality 90 up, and else 4:2:0, unless that would dull coloured text or
+   * thin lines. That is not looked for in strips, at the effort `"fast"`, or with `maxBytes`.
    * @default {"auto"}
    */
   subsampling?: Subsampling;
@@ -72,7 +73,7 @@ export function checkMetadata(metadata: JpegMetadata): void {
   for (const axis of metadata.density ? ["x", "y"] as const : []) {
     checkInteger(`density.${axis}`, Math.round(metadata.density![axis]), [1, 65535]);
   }
-  for (const kind of ["exif", "xmp", "icc"] as const) {
+  for (const kind of ["exif", "xmp", "extendedXmp", "iptc", "icc"] as const) {
     const block = metadata[kind];
     const limit = METADATA_LIMITS[kind];
     if (block === undefined) continue;
@@ -80,6 +81,9 @@ export function checkMetadata(metadata: JpegMetadata): void {
     if (block.length > limit) {
       refuse("invalid_option", kind, `at most ${limit} bytes`, block.length);
     }
+  }
+  if (metadata.extendedXmp && !extensionGuidOf(metadata.xmp)) {
+    refuse("invalid_option", "xmp", "a packet that names extendedXmp", "none");
   }
 }
 
@@ -112,7 +116,7 @@ export function resolveOptions(options: EncodeOptions): EncodeSettings {
   };
 }
 
-/** What `"auto"` comes to. */
+/** What `"auto"` comes to, before the picture is looked at. */
 export function chooseSubsampling(
   { subsampling, quality, maxBytes = Infinity }: Pick<
     EncodeSettings,
@@ -125,14 +129,23 @@ export function chooseSubsampling(
   return quality >= 90 && 8 * maxBytes >= width * height ? "444" : "420";
 }
 
+/** Whether the picture may change the choice to 4:4:4. */
+export function dependsOnPicture(settings: EncodeSettings, image: PixelStrips): boolean {
+  const { subsampling, effort, maxBytes } = settings;
+  return subsampling === "auto" && effort !== "fast" && maxBytes === undefined &&
+    image.channels > 1 && chooseSubsampling(settings, image) === "420";
+}
+
 /** Other pixels without `channels` could be anything, and are refused. */
 function fromCanvas({ width, height, data }: CanvasPixels): Pixels {
   const channels = data instanceof Uint8ClampedArray ? 4 : undefined;
   return { width, height, data, channels: channels! };
 }
 
-/** Checks an image, and gives it in the form of strips. */
-export function resolveImage(given: Pixels | PixelStrips | CanvasPixels): PixelStrips {
+/** Checks an image, and gives it in the form of strips; also `whole`, if it was given so. */
+export function resolveImage(
+  given: Pixels | PixelStrips | CanvasPixels,
+): PixelStrips & { whole?: Uint8Array } {
   const image = "channels" in given ? given : fromCanvas(given);
   const { width, height, channels } = image;
   checkInteger("width", width, [1, MAX_SIDE], "invalid_image");
@@ -148,5 +161,6 @@ export function resolveImage(given: Pixels | PixelStrips | CanvasPixels): PixelS
   if (data.length !== size) {
     refuse("invalid_image", "data", `${size} bytes (${width}x${height}x${channels})`, data.length);
   }
-  return { width, height, channels, strips: [new Uint8Array(data.buffer, data.byteOffset, size)] };
+  const whole = new Uint8Array(data.buffer, data.byteOffset, size);
+  return { width, height, channels, strips: [whole], whole };
 }

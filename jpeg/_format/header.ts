@@ -3,7 +3,13 @@ import { ByteReader, concatBytes, dataView, hasSignature } from "../../_core/byt
 import { JpegError } from "../error.ts";
 import { Frame } from "./frame.ts";
 import { MARKER, splitNibbles } from "./markers.ts";
-import { type Density, type JpegMetadata, SIGNATURES } from "./metadata.ts";
+import {
+  type Density,
+  extensionGuidOf,
+  GUID_BYTES,
+  type JpegMetadata,
+  SIGNATURES,
+} from "./metadata.ts";
 import { damaged, nextSegment, type Segment, truncated } from "./segments.ts";
 
 /** A file's structure and metadata. */
@@ -39,9 +45,22 @@ function readDensity(jfif: Uint8Array | undefined): Density | undefined {
   return isUsable ? { x: x * factor, y: y * factor } : undefined;
 }
 
-function payloadsOf(segments: Segment[], marker: number, signature: string): Uint8Array[] {
+/** What follows a signature, in each segment that has it. */
+export function payloadsOf(segments: Segment[], marker: number, signature: string): Uint8Array[] {
   return segments.filter((s) => s.marker === marker && hasSignature(s.payload, signature))
     .map(({ payload }) => payload.subarray(signature.length));
+}
+
+/** The extension that a packet names, if all of it is there. */
+function readExtendedXmp(segments: Segment[], xmp?: Uint8Array): Uint8Array | undefined {
+  const all = payloadsOf(segments, MARKER.APP1, SIGNATURES.extendedXmp);
+  const guid = all.length > 0 && extensionGuidOf(xmp);
+  const pieces = all.filter((piece) => guid && hasSignature(piece, guid)).map((piece) => {
+    const reader = new ByteReader(piece, GUID_BYTES);
+    return { total: reader.uint(4), offset: reader.uint(4), data: piece.subarray(reader.offset) };
+  }).sort((a, b) => a.offset - b.offset);
+  const whole = concatBytes(pieces.map(({ data }) => data));
+  return whole.length === pieces[0]?.total ? whole : undefined;
 }
 
 function readMetadata(segments: Segment[]): JpegMetadata {
@@ -53,6 +72,10 @@ function readMetadata(segments: Segment[]): JpegMetadata {
     const [block] = payloadsOf(segments, MARKER.APP1, SIGNATURES[kind]);
     if (block) metadata[kind] = block;
   }
+  const extendedXmp = readExtendedXmp(segments, metadata.xmp);
+  if (extendedXmp) metadata.extendedXmp = extendedXmp;
+  const resources = payloadsOf(segments, MARKER.APP13, SIGNATURES.iptc);
+  if (resources.length > 0) metadata.iptc = concatBytes(resources);
   const pieces = payloadsOf(segments, MARKER.APP2, SIGNATURES.icc).sort((a, b) => a[0] - b[0]);
   if (pieces.length > 0) metadata.icc = concatBytes(pieces.map((piece) => piece.subarray(2)));
   const comments = payloadsOf(segments, MARKER.COM, "");

@@ -37,6 +37,8 @@ export const MARKER = {
   APP1: 0xe1,
   /** An ICC profile, or a list of further pictures (MPF). */
   APP2: 0xe2,
+  /** Photoshop's resources, IPTC among them. */
+  APP13: 0xed,
   /** Adobe's word on what the components mean. */
   APP14: 0xee,
   APP15: 0xef,
@@ -80,6 +82,11 @@ export interface Scan {
 /** A number as two bytes, the high one first. */
 export function uint16(value: number): number[] {
   return [value >> 8, value & 255];
+}
+
+/** A number as four bytes, the highest first. */
+export function uint32(value: number): number[] {
+  return [...uint16(value >>> 16), ...uint16(value & 0xffff)];
 }
 
 /** A segment whose payload is the parts. */

@@ -1,5 +1,6 @@
 // The encoder's kernels, in the order in which a picture passes through them.
 export { flatten } from "../../../_core/_wasm/flatten";
+export { countFlat, countThinColour } from "./thin_colour";
 export { padRows, sampleColour, sampleGrey } from "./sample";
 export { transform, transformAndQuantise } from "./transform";
 export { quantise } from "./quantise";
