@@ -24,6 +24,11 @@ export function hasSignature(bytes: Uint8Array, signature: string, offset = 0): 
   return true;
 }
 
+/** How many zeros some bytes end with. */
+export function trailingZeros(bytes: Uint8Array): number {
+  return bytes.length - 1 - bytes.findLastIndex((byte) => byte !== 0);
+}
+
 /** A `DataView` of the same memory. */
 export function dataView(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -42,15 +42,16 @@ async function runWithin<T>(milliseconds: () => number, work: () => T): Promise<
   }
 }
 
-/** A file of a package that has been imported. */
-function readPackageFile(specifier: string): Uint8Array<ArrayBuffer> {
-  return Deno.readFileSync(new URL(import.meta.resolve(specifier)));
+/** A file of a package that has been imported. Without a path, it is empty. */
+function readPackageFile(root: string, path?: string): Uint8Array<ArrayBuffer> {
+  if (path === undefined) return new Uint8Array();
+  return Deno.readFileSync(new URL(import.meta.resolve(root + path)));
 }
 
 /** The specifier is no literal, because Deno resolves every such one at each start. */
 async function loadLibrary(name: LibraryName): Promise<Library> {
   const { package: root, script, wasm } = LIBRARIES[name];
-  return { exports: await import(root + script), wasm: readPackageFile(root + wasm) };
+  return { exports: await import(root + script), wasm: readPackageFile(root, wasm) };
 }
 
 /** One of a library's files, for passing it on to other runtimes. */
@@ -60,7 +61,7 @@ export async function readLibraryFile(
 ): Promise<Uint8Array<ArrayBuffer>> {
   const library = LIBRARIES[name];
   await import(library.package + library.script);
-  return readPackageFile(library.package + library[kind]);
+  return readPackageFile(library.package, library[kind]);
 }
 
 /** Starts a thread of the pool. */

@@ -1,4 +1,5 @@
-import type { JobSkipped, Outcome, Summary } from "../convert/mod.ts";
+import type { JobConverted, JobSkipped, Outcome, Summary } from "../convert/mod.ts";
+import { LeftOutTally } from "./_left_out.ts";
 import { ProgressBar } from "./_progress.ts";
 import { formatBytes, formatSeconds, writeLine } from "./_terminal.ts";
 
@@ -7,6 +8,7 @@ export interface ReportFlags {
   json?: boolean;
   quiet?: boolean;
   dryRun?: boolean;
+  hdr?: boolean;
 }
 
 /** Prints a batch's progress, failures, results and summary. */
@@ -18,6 +20,8 @@ export class Reporter implements Disposable {
   readonly #start = performance.now();
   #existing = 0;
   #lossless = 0;
+  readonly #raw = { embedded: 0, developed: 0 };
+  readonly #leftOut = new LeftOutTally();
   readonly #flags: ReportFlags;
   readonly #results: typeof Deno.stdout;
 
@@ -54,19 +58,30 @@ export class Reporter implements Disposable {
     }
 
     if (status === "failed") this.#print(Deno.stderr, `error: ${source}: ${outcome.message}`);
-    if (status === "converted") {
-      for (const warning of outcome.warnings) this.note(`note: ${source}: ${warning}`);
-    }
-    if (status === "converted" && outcome.lossless) this.#lossless++;
+    if (status === "converted") this.#converted(outcome);
     if (status === "skipped") this.#skip(outcome);
   }
 
-  #skip({ source, output, reason, conflict, unsupported }: Outcome & JobSkipped): void {
+  #converted({ source, warnings, lossless, raw }: Outcome & JobConverted): void {
+    for (const warning of this.#leftOut.add(source, warnings)) {
+      this.note(`note: ${source}: ${warning}`);
+    }
+    if (lossless) this.#lossless++;
+    if (raw) this.#raw[raw]++;
+  }
+
+  /** Says what was left out of the pictures so far. */
+  noteLeftOut(): void {
+    const line = this.#leftOut.line(this.#flags);
+    if (line) this.note(`note: ${line}`);
+  }
+
+  #skip({ source, output, reason, conflict, unsupported, message }: Outcome & JobSkipped): void {
     const leftOut = (why: string): void => this.#print(Deno.stderr, `left out: ${source}: ${why}`);
     if (conflict) {
       leftOut(`${output} exists, and may show another picture; add --keep-both or --overwrite`);
     } else if (unsupported) {
-      leftOut("its format cannot be read");
+      leftOut(message ?? "its format cannot be read");
     } else if (reason === "is_source") {
       leftOut(`its output would replace a source (${output})`);
     } else if (reason === "exists") {
@@ -85,6 +100,9 @@ export class Reporter implements Disposable {
       remarks.push("--overwrite replaces existing outputs");
     }
     if (this.#lossless > 0) remarks.push(`${this.#lossless} recoded losslessly`);
+    const { embedded, developed } = this.#raw;
+    if (embedded > 0) remarks.push(`${embedded} raw from the camera's embedded JPEG`);
+    if (developed > 0) remarks.push(`${developed} raw developed`);
     return remarks;
   }
 
@@ -102,6 +120,7 @@ export class Reporter implements Disposable {
   finish(summary: Summary): number {
     const { json, quiet } = this.#flags;
     const seconds = Math.round(performance.now() - this.#start) / 1000;
+    this.noteLeftOut();
     if (json) this.#print(this.#results, JSON.stringify({ type: "summary", ...summary, seconds }));
     else if (!quiet) this.#print(this.#results, this.#summaryLine(summary, seconds));
     return summary.failed > 0 ? 1 : 0;

@@ -32,6 +32,9 @@ async function convertStdin(
   if (output !== undefined && output !== "-") {
     throw new UsageError("The JPEG of stdin goes to stdout: redirect it with >");
   }
+  if (options.allPages) {
+    throw new UsageError("stdout takes one JPEG: choose it with --page, not --all-pages");
+  }
   if (Deno.stdout.isTerminal()) {
     throw new UsageError("A JPEG cannot be shown in a terminal: redirect it with > out.jpg");
   }
@@ -98,7 +101,7 @@ async function convertAll(
   const known = inputs.length === 1 && files.length === 1 ? files[0] : files;
   const paths = filesFrom === undefined ? known : withList(files, filesFrom, urls);
   const isOnlyFiles = urls.length === 0 && filesFrom === undefined;
-  using _counting = isOnlyFiles
+  using _counting = isOnlyFiles && !options.allPages
     ? reporter.showTotal((signal) => countFiles(known, output, { ...options, signal }))
     : undefined;
   const onResult = (outcome: Outcome): void => {
@@ -132,8 +135,10 @@ async function run(flags: ConvertFlags, names: string[]): Promise<number> {
     const onResult = (outcome: Outcome): void => reporter.result(outcome);
     const onNotice = (message: string): void => reporter.note(message);
     const summary = await convertStdin(args.output, { ...flags, onResult }, onNotice);
-    // A filter that worked says nothing.
-    return flags.json ? reporter.finish(summary) : Math.sign(summary.failed);
+    if (flags.json) return reporter.finish(summary);
+    // A filter that worked has no summary.
+    reporter.noteLeftOut();
+    return Math.sign(summary.failed);
   }
 
   using stop = listenForStop();
@@ -160,7 +165,7 @@ Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.
   examples: `  image-to-jpeg photos out                      every image in a folder
   image-to-jpeg *.HEIC -o out                   the files that you name
   image-to-jpeg photos out -r --max-width 1600  subfolders too, and smaller
-  image-to-jpeg IMG_0001.heic out --strip       one file, without its location
+  image-to-jpeg IMG_0001.heic out --strip-gps   one file, without its location
   image-to-jpeg https://example.com/story out   the pictures of a web page
   image-to-jpeg - -q 80 < a.png > a.jpg         from stdin to stdout`,
   flags: CONVERT_FLAGS,

@@ -4,7 +4,12 @@ export type { Download } from "./files/download_index.ts";
 export { expandPattern, isPattern } from "./files/glob.ts";
 export { CONFLICT, EXISTS, folderInTheWay } from "./files/namer.ts";
 export type { OutputFolder } from "./files/output_folder.ts";
+export { pageName } from "./files/output_names.ts";
 export { namesJpeg, type Planner } from "./files/planner.ts";
 export { runFiles } from "./files/run_files.ts";
-export { hasImageExtension, hasUnreadableExtension } from "../image_loader/internal.ts";
+export {
+  hasImageExtension,
+  hasUnreadableExtension,
+  kindLeftOut,
+} from "../image_loader/internal.ts";
 export { imageOptionsOf } from "./options.ts";

@@ -1,5 +1,6 @@
 // A job is plain data, so a thread and a worker on another machine run it alike.
 import type { ImageFormat } from "../image_loader/mod.ts";
+import type { Converted } from "./image/pipeline.ts";
 import type { ImageOptions } from "./options.ts";
 
 /** One image to convert. */
@@ -38,6 +39,12 @@ export interface JobConverted {
   warnings: string[];
   /** The JPEG, if the job named no output. */
   data?: Uint8Array<ArrayBuffer>;
+  /** Of a camera raw file: whether it was made from the camera's own JPEG, or from the sensor's data. */
+  raw?: "embedded" | "developed";
+  /** With `allPages` and no output, of a source that has several: each one's JPEG. */
+  pages?: Converted[];
+  /** With `allPages` and an output, of a source that has several: the files that were written. */
+  outputs?: string[];
 }
 
 /** A job that was not needed. */
@@ -51,8 +58,10 @@ export interface JobSkipped {
   reason: "exists" | "not_an_image" | "is_source" | "is_output";
   /** With `"exists"`: that file is not known to show this source, which is therefore left out. */
   conflict?: true;
-  /** With `"not_an_image"`: it is named as an image of a format that cannot be read. */
+  /** With `"not_an_image"`: it is named as an image of a kind that cannot be read. */
   unsupported?: true;
+  /** With `unsupported`: why not, if that was tried. */
+  message?: string;
 }
 
 /** A job that failed. */

@@ -1,11 +1,18 @@
 // Options are declared once. Flags, help, query parameters and validation all follow from that.
+import { MAX_SIDE } from "../_core/pixels.ts";
 import { parseColour } from "./_colour.ts";
 import { ConvertError } from "./error.ts";
 
 /** The declaration of one option. */
 export interface OptionSpec {
-  /** A `size` is a number of bytes, which text may give as `200k` or `2M`. A `list` holds texts. */
-  type: "boolean" | "integer" | "number" | "size" | "text" | "list" | "colour" | "choice";
+  /**
+   * A `size` is a number of bytes, which text may give as `200k` or `2M`. A `list` holds texts. A
+   * `share` is a factor, or text such as `50%`. `dimensions` are text such as `800x600`.
+   */
+  // deno-fmt-ignore
+  type:
+    | "boolean" | "integer" | "number" | "size" | "text" | "list" | "colour" | "choice" | "share"
+    | "dimensions";
   /** What it does, for `--help`. */
   help: string;
   /** Its value when it is not given. */
@@ -27,6 +34,26 @@ const BOOLEANS = new Map([["", true], ["true", true], ["1", true], ["on", true],
   "0",
   false,
 ], ["off", false]]);
+
+/** As a bare number in a flag, 50 would more likely be a forgotten "%" than a factor. */
+const LARGEST_BARE_FACTOR = 8;
+
+/** The factor that a `share` stands for, or NaN. */
+export function parseShare(value: unknown): number {
+  if (typeof value !== "string") return typeof value === "number" ? value : NaN;
+  const [, digits, percent] = /^(\d*\.?\d+) ?(%?)$/.exec(value.trim()) ?? [];
+  if (percent) return Number(digits) / 100;
+  return Number(digits) <= LARGEST_BARE_FACTOR ? Number(digits) : NaN;
+}
+
+/** The size that `dimensions` stand for, if a JPEG can have it. */
+export function parseDimensions(value: unknown): { width: number; height: number } | undefined {
+  const match = typeof value === "string" ? /^(\d+) ?[x×] ?(\d+)$/i.exec(value.trim()) : null;
+  const [width, height] = [1, 2].map((i) => Number(match?.[i]));
+  return [width, height].every((side) => side >= 1 && side <= MAX_SIDE)
+    ? { width, height }
+    : undefined;
+}
 
 /** What a value should have been, if it is not valid. */
 function expectation(
@@ -51,6 +78,12 @@ function expectation(
       return !Array.isArray(value) && "a list";
     case "colour":
       return !parseColour(value) && "a colour, such as white, #ffcc00 or 255,204,0";
+    case "share":
+      return !(parseShare(value) > 0 && parseShare(value) < Infinity) &&
+        "a share, such as 50% or 200%";
+    case "dimensions":
+      return !parseDimensions(value) &&
+        `a width and a height of up to ${MAX_SIDE}, such as 800x600`;
     case "choice":
       return !choices.includes(value as string) && `one of ${choices.join(", ")}`;
   }
@@ -71,7 +104,7 @@ function fromText({ type }: OptionSpec, text: string): unknown {
   if (type === "list") return [text];
   // People write subsampling as 4:2:0.
   if (type === "choice") return text.replaceAll(":", "");
-  if (type === "text" || type === "colour") return text;
+  if (["text", "colour", "share", "dimensions"].includes(type)) return text;
   const [, digits, unit = ""] = /^(\d*\.?\d+(?:e\d+)?) ?(?:([kmg]i?)?b?)$/i.exec(text.trim()) ?? [];
   if (type !== "size") return Number(text || NaN);
   const power = unit ? "kmg".indexOf(unit[0].toLowerCase()) + 1 : 0;

@@ -12,7 +12,7 @@ export interface ImageOptions {
    */
   quality?: number;
   /**
-   * `"auto"` is 4:4:4 from quality 90 up, else 4:2:0.
+   * `"auto"` is 4:4:4 from quality 90 up, and else 4:2:0, unless that would dull coloured text or lines.
    * @default {"auto"}
    */
   subsampling?: Subsampling;
@@ -35,16 +35,28 @@ export interface ImageOptions {
   maxWidth?: number;
   /** The same for its height. */
   maxHeight?: number;
+  /** Scales the picture by a factor, or by a share such as `"50%"`. It may enlarge. */
+  scale?: number | string;
+  /** Gives exactly this size, such as `"800x600"`: scaled to cover it, and cropped around the centre. */
+  fill?: string;
+  /** Which page, frame or image of a file that has several, from 1. */
+  page?: number;
+  /** Converts each page, frame or image, up to 2000, into `a-1.jpg`, `a-2.jpg` and so on. */
+  allPages?: boolean;
+  /** Adds a gain map, if the source has one or is PQ or HLG, so that HDR screens show it as HDR. */
+  hdr?: boolean;
   /**
    * What shows through transparency: a basic CSS name, `"#rrggbb"`, or `[red, green, blue]`.
    * @default {"white"}
    */
   background?: string | readonly [number, number, number];
   /**
-   * Removes all metadata, and converts the colours to sRGB.
+   * Removes all metadata but the density, and converts the colours to sRGB.
    * @default {false}
    */
   strip?: boolean;
+  /** Removes the location, and the maker notes and embedded pictures that could repeat it. */
+  stripGps?: boolean;
   /** Text to store in the file. */
   comment?: string;
   /**
@@ -67,7 +79,7 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
     type: "choice",
     choices: ["auto", "444", "422", "420"],
     default: "auto",
-    help: "Colour detail; auto is 444 from quality 90 up, else 420",
+    help: "Colour detail; auto is 444 from quality 90 up or for coloured text, else 420",
   },
   effort: {
     type: "choice",
@@ -85,8 +97,18 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
   reencode: { type: "boolean", help: "Encode a JPEG source anew even if it grows" },
   maxWidth: { type: "integer", help: "Shrink to at most this many pixels wide" },
   maxHeight: { type: "integer", help: "Shrink to at most this many pixels high" },
+  scale: { type: "share", placeholder: "PERCENT", help: "Scale by a share, such as 50% or 200%" },
+  fill: {
+    type: "dimensions",
+    placeholder: "WxH",
+    help: "Exactly this size, cropped around the centre",
+  },
+  page: { type: "integer", help: "Take this page, frame or image, from 1" },
+  allPages: { type: "boolean", help: "Take every page, frame or image: a-1.jpg, a-2.jpg" },
+  hdr: { type: "boolean", help: "Keep HDR, as a gain map that other screens pass over" },
   background: { type: "colour", default: "white", help: "What shows through transparency" },
   strip: { type: "boolean", help: "Remove all metadata, GPS included, and convert to sRGB" },
+  stripGps: { type: "boolean", help: "Remove the location, and keep the rest" },
   comment: { type: "text", help: "Text to store in each JPEG" },
   maxPixels: {
     type: "integer",
@@ -95,17 +117,23 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
   },
 };
 
+/** The most pages that `allPages` converts of one file. */
+export const MOST_PAGES = 2000;
+
 /** Options that have been checked, with their defaults filled in. */
 export type ImageSettings =
   & ImageOptions
   & Required<Pick<ImageOptions, "quality" | "subsampling" | "effort" | "background" | "maxPixels">>;
 
+const EXCLUSIVE = [["lossless", "reencode"], ["scale", "fill"], ["page", "allPages"]] as const;
+
 /** Checks the image options among `options`, and leaves the rest behind. */
 export function resolveImageOptions(options: ImageOptions): ImageSettings {
-  if (options.lossless && options.reencode) {
+  const clash = EXCLUSIVE.find((pair) => pair.every((name) => options[name]));
+  if (clash) {
     throw new ConvertError(
       "invalid_option",
-      "Invalid option: lossless and reencode exclude each other",
+      `Invalid option: ${clash.join(" and ")} exclude each other`,
     );
   }
   const quality = options.quality ?? (options.maxBytes === undefined ? undefined : 100);

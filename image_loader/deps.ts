@@ -99,3 +99,39 @@ export const importLcms: () => Promise<Lcms> = once(async () => {
     printErr: () => {},
   });
 });
+
+/** libavif, which gives all the bits of an HDR picture. */
+export const importAvif: () => Promise<{
+  decode(file: Uint8Array, depth: 16): { width: number; height: number; data: Uint16Array } | null;
+}> = once(async () => {
+  const { exports, wasm } = await load<
+    typeof import("npm:@jsquash/avif@2.1.1/codec/dec/avif_dec.js")
+  >("avif");
+  const start = exports.default as unknown as (settings: object) => ReturnType<typeof importAvif>;
+  return await start({ noInitialRun: true, wasmBinary: wasm, locateFile: String });
+});
+
+/** jxl-oxide's API. */
+export type JxlOxide = typeof import("npm:jxl-oxide-wasm@0.12.5");
+
+/** jxl-oxide, which gives all the bits of an HDR picture, and any frame of an animation. */
+export const importJxl: () => Promise<JxlOxide> = once(async () => {
+  const { exports, wasm } = await load<JxlOxide>("jxl");
+  await exports.default({ module_or_path: wasm });
+  return exports;
+});
+
+type Brotli = typeof import("npm:brotli-dec-wasm@2.3.2/web");
+
+/** A Brotli decoder, which Node 20 has only outside the web's API, and some browsers not at all. */
+export const importBrotli: () => Promise<Brotli> = once(async () => {
+  const { exports, wasm } = await load<Brotli>("brotli");
+  await exports.default({ module_or_path: wasm });
+  return exports;
+});
+
+/** A Zstandard decoder's API. */
+export type Zstd = typeof import("npm:fzstd@0.1.1");
+
+/** A Zstandard decoder. */
+export const importZstd: () => Promise<Zstd> = once(async () => (await load<Zstd>("zstd")).exports);

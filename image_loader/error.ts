@@ -22,3 +22,14 @@ export const TRUNCATED = "the file is truncated: its data ends before the pictur
 export function outOfMemory(reason: string): ImageError {
   return new ImageError("too_large", "image", reason);
 }
+
+/** The error for a page, from 0, that a file does not have. */
+export function noSuchPage(page: number, count: number): ImageError {
+  return new ImageError("unsupported", `page ${page + 1}`, `the file has only ${count}`);
+}
+
+/** A file's page, from 0. */
+export function pageOf<Page>(pages: Page[], page: number): Page {
+  if (page >= pages.length) throw noSuchPage(page, pages.length);
+  return pages[page];
+}

@@ -1,11 +1,26 @@
 // What sibling modules may use of this one, beside `mod.ts`. None of it is public.
-export { isHdrProfile } from "./_colour/code_points.ts";
 export { toSrgb } from "./_colour/colour_profile.ts";
-export { orientationExif, type PictureChange, updateExif } from "./_metadata/exif.ts";
+export { type Area, hasSwapped, type PictureChange, type Size } from "./_metadata/change.ts";
 export { checkDeadline, setDeadline, watchLoading } from "./deadline.ts";
-export type { DecodeHints, Helpers, Raster, SharedWork } from "./decoder.ts";
+export type { DecodeHints, GainMap, Helpers, Raster, SharedWork } from "./decoder.ts";
 export { outOfMemory } from "./error.ts";
 export { checkFileSize, nameOf, readInput, unknownOptions } from "./input.ts";
+export { kindLeftOut, leftOut } from "./left_out.ts";
 export { asImageError, type OpenImage, openImage } from "./open_image.ts";
 export { helpWith, needsLibrary } from "./shared_work.ts";
 export { hasImageExtension, hasUnreadableExtension, SNIFF_BYTES } from "./sniff.ts";
+
+/** What edits metadata. A picture that has none does not load it. */
+export function importMetadataEditor(): Promise<typeof import("./_metadata/update.ts")> {
+  return import("./_metadata/update.ts");
+}
+
+/** What joins a JPEG and its gain map. */
+export function importUltraHdr(): Promise<typeof import("./_metadata/ultra_hdr.ts")> {
+  return import("./_metadata/ultra_hdr.ts");
+}
+
+/** How many pages, frames or images a file has. */
+export async function countPages(bytes: Uint8Array): Promise<number> {
+  return await (await import("./count_pages.ts")).countPages(bytes);
+}

@@ -1,6 +1,7 @@
 import { joinStrips } from "../_core/pixels.ts";
 import type { JpegMetadata, Pixels } from "../jpeg/mod.ts";
 import { type ImageInput, nameOf, readInput, unknownOptions } from "./input.ts";
+import { leftOut } from "./left_out.ts";
 import { asImageError, type LoadOptions, openImage } from "./open_image.ts";
 import type { ImageFormat } from "./sniff.ts";
 
@@ -37,9 +38,10 @@ export async function loadImage(
   options: LoadOptions = {},
 ): Promise<LoadedImage> {
   try {
-    const image = await openImage(await readInput(input), { name: nameOf(input), ...options });
+    const { maxPixels, name = nameOf(input) } = options;
+    const image = await openImage(await readInput(input), { name, maxPixels });
     const raster = await image.decode({});
-    const { format, orientation, warnings = [], metadata } = image;
+    const { format, orientation, warnings, extras = [], metadata } = image;
     const { width, height, channels, icc } = raster;
     return {
       width,
@@ -48,7 +50,11 @@ export async function loadImage(
       data: joinStrips(raster),
       format,
       orientation,
-      warnings: [...warnings, ...unknownOptions(options, ["maxPixels", "name"])],
+      warnings: [
+        ...warnings,
+        ...extras.map(leftOut),
+        ...unknownOptions(options, ["maxPixels", "name"]),
+      ],
       ...metadata,
       icc,
     };

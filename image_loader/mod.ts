@@ -1,6 +1,7 @@
 /**
  * Bytes to pixels and metadata, for PNG, JPEG, GIF, BMP, PNM, WebP, HEIC, AVIF, JPEG XL, TIFF,
- * JPEG 2000, ICO, PSD, TGA, HDR, QOI and SVG. Formats are recognised by content.
+ * JPEG 2000, ICO, PSD, TGA, HDR, QOI, SVG, OpenEXR, PFM, PCX, DDS and camera raw files. Formats are
+ * recognised by content.
  *
  * ```ts
  * import assert from "node:assert/strict";

@@ -5,8 +5,9 @@ import { modelOf } from "./_colour/colour_profile.ts";
 import type { Coder } from "./_formats/magick.ts";
 import { readExif, trimExif } from "./_metadata/exif.ts";
 import type { Decoder, ImageFile, Raster } from "./decoder.ts";
-import { ImageError } from "./error.ts";
-import { type ImageFormat, sniffFormat } from "./sniff.ts";
+import { ImageError, noSuchPage } from "./error.ts";
+import { pagesLeftOut } from "./left_out.ts";
+import { GZIP, type ImageFormat, sniffFormat } from "./sniff.ts";
 
 /** Options for {@linkcode loadImage}. */
 export interface LoadOptions {
@@ -19,34 +20,48 @@ export interface LoadOptions {
   name?: string;
 }
 
+/** What a conversion may ask beside. */
+export interface OpenOptions extends LoadOptions {
+  /** Which of its pictures, from 1. Without it, the first, and a warning if there are more. */
+  page?: number;
+}
+
 function magick(coder: Coder): Decoder {
   return async (bytes) => (await import("./_formats/magick.ts")).openWithMagick(bytes, coder);
 }
 
 const DECODERS: Record<ImageFormat, Decoder> = {
-  avif: async (bytes) => (await import("./_formats/heif/heif.ts")).openHeif(bytes, "AVIF"),
+  avif: async (bytes, page) =>
+    (await import("./_formats/heif/heif.ts")).openHeif(bytes, "AVIF", page),
   bmp: magick("BMP"),
-  gif: magick("GIF"),
+  dds: magick("DDS"),
+  exr: async (bytes) => (await import("./_formats/exr.ts")).openExr(bytes),
+  gif: async (bytes, page) => (await import("./_formats/gif.ts")).openGif(bytes, page),
   hdr: async (bytes) => (await import("./_formats/hdr.ts")).openHdr(bytes),
-  heif: async (bytes) => (await import("./_formats/heif/heif.ts")).openHeif(bytes, "HEIC"),
+  heif: async (bytes, page) =>
+    (await import("./_formats/heif/heif.ts")).openHeif(bytes, "HEIC", page),
   ico: async (bytes) => (await import("./_formats/ico.ts")).openIco(bytes),
-  jpeg: async (bytes) => (await import("./_formats/jpeg.ts")).openJpeg(bytes),
-  jpeg2000: (bytes) => magick(bytes[0] === 0 ? "JP2" : "J2K")(bytes),
-  jxl: magick("JXL"),
-  png: async (bytes) => (await import("./_formats/png/png.ts")).openPng(bytes),
+  jpeg: async (bytes, page) => (await import("./_formats/jpeg.ts")).openJpeg(bytes, page),
+  jpeg2000: async (bytes) => (await import("./_formats/jpeg2000.ts")).openJpeg2000(bytes),
+  jxl: async (bytes, page) => (await import("./_formats/jxl/jxl.ts")).openJxl(bytes, page),
+  pcx: magick("PCX"),
+  pfm: async (bytes) => (await import("./_formats/pfm.ts")).openPfm(bytes),
+  png: async (bytes, page) => (await import("./_formats/png/png.ts")).openPng(bytes, page),
   pnm: async (bytes) => (await import("./_formats/pnm.ts")).openPnm(bytes),
   psd: async (bytes) => (await import("./_formats/psd.ts")).openPsd(bytes),
-  qoi: magick("QOI"),
+  qoi: async (bytes) => (await import("./_formats/qoi.ts")).openQoi(bytes),
+  raw: async (bytes) => (await import("./_formats/raw/raw.ts")).openRaw(bytes),
   svg: async (bytes) => (await import("./_formats/svg/svg.ts")).openSvg(bytes),
   tga: magick("TGA"),
-  tiff: async (bytes) => (await import("./_formats/tiff.ts")).openTiff(bytes),
-  webp: async (bytes) => (await import("./_formats/webp.ts")).openWebp(bytes),
+  tiff: async (bytes, page) => (await import("./_formats/tiff/tiff.ts")).openTiff(bytes, page),
+  webp: async (bytes, page) => (await import("./_formats/webp.ts")).openWebp(bytes, page),
 };
 
 /** A file that is within the limits, and whose orientation is known. */
 export interface OpenImage extends ImageFile {
   format: ImageFormat;
   orientation: number;
+  warnings: string[];
 }
 
 function whyNoImage(bytes: Uint8Array): string {
@@ -103,16 +118,35 @@ function withUsableProfile(raster: Raster): Raster {
   return isUsable ? raster : { ...raster, icc: undefined };
 }
 
+async function formatOf(bytes: Uint8Array, name?: string): Promise<ImageFormat> {
+  const format = sniffFormat(bytes, name);
+  if (format) return format;
+  if (hasSignature(bytes, GZIP)) {
+    const { holdsSvg } = await import("./_formats/svg/svgz.ts");
+    if (await holdsSvg(bytes)) return "svg";
+  }
+  throw new ImageError("not_an_image", "image", whyNoImage(bytes));
+}
+
 /** Recognises a file, reads its header, and checks its size. */
-export async function openImage(bytes: Uint8Array, options: LoadOptions = {}): Promise<OpenImage> {
-  const format = sniffFormat(bytes, options.name);
-  if (!format) throw new ImageError("not_an_image", "image", whyNoImage(bytes));
-  const file = await DECODERS[format](bytes);
-  checkSize(file, format.toUpperCase(), options.maxPixels ?? DEFAULT_MAX_PIXELS);
-  const image: OpenImage = {
+export async function openImage(bytes: Uint8Array, options: OpenOptions = {}): Promise<OpenImage> {
+  const { name, page, maxPixels = DEFAULT_MAX_PIXELS } = options;
+  const format = await formatOf(bytes, name);
+  const index = (page ?? 1) - 1;
+  const file = await DECODERS[format](bytes, index);
+  const { count = 1, kind = "pages" } = file.pages ?? {};
+  if (index >= count) throw noSuchPage(index, count);
+  checkSize(file, format.toUpperCase(), maxPixels);
+  const { decode, gainMap, bytesPerPixel } = file.hdr
+    ? (await import("./_colour/tone_map.ts")).toneMapped(file, file.hdr)
+    : file;
+  const pagesWarning = count > 1 && page === undefined ? [pagesLeftOut(count, kind)] : [];
+  return {
     ...file,
-    format,
+    format: file.raw ? "raw" : format,
     orientation: file.orientation ?? readExif(trimExif(file.metadata.exif)).orientation,
+    warnings: [...file.warnings ?? [], ...pagesWarning],
+    bytesPerPixel,
     get metadata() {
       const exif = trimExif(file.metadata.exif);
       const density = [file.metadata.density, readExif(exif).density]
@@ -123,7 +157,11 @@ export async function openImage(bytes: Uint8Array, options: LoadOptions = {}): P
         density: density && { x: Math.round(density.x), y: Math.round(density.y) },
       };
     },
-    decode: async (hints) => withUsableProfile(await file.decode(hints)),
+    decode: async (hints) => withUsableProfile(await decode(hints)),
+    gainMap: gainMap && (async (hints) => {
+      const map = await gainMap(hints);
+      if (map) checkSize(map.file, "the gain map", maxPixels);
+      return map;
+    }),
   };
-  return image;
 }

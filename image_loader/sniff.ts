@@ -4,8 +4,8 @@ import { hasSignature } from "../_core/bytes.ts";
 /** A format that can be loaded. */
 // deno-fmt-ignore
 export type ImageFormat =
-  | "avif" | "bmp" | "gif" | "hdr" | "heif" | "ico" | "jpeg" | "jpeg2000" | "jxl" | "png" | "pnm"
-  | "psd" | "qoi" | "svg" | "tga" | "tiff" | "webp";
+  | "avif" | "bmp" | "dds" | "exr" | "gif" | "hdr" | "heif" | "ico" | "jpeg" | "jpeg2000" | "jxl"
+  | "pcx" | "pfm" | "png" | "pnm" | "psd" | "qoi" | "raw" | "svg" | "tga" | "tiff" | "webp";
 
 /** How much of a file's start is enough to recognise it, but for an SVG with a long preamble. */
 export const SNIFF_BYTES = 4096;
@@ -27,7 +27,17 @@ const SIGNATURES: [ImageFormat, string][] = [
   ["qoi", "qoif\0"],
   ["hdr", "#?RADIANCE"],
   ["hdr", "#?RGBE"],
+  ["exr", "v/1\x01"],
+  ["dds", "DDS |\0\0\0"],
+  // Fujifilm's, Panasonic's and Olympus's. Most others are TIFFs until their tags are read.
+  ["raw", "FUJIFILMCCD-RAW"],
+  ["raw", "IIU\0"],
+  ["raw", "IIRO\x08\0"],
+  ["raw", "IIRS\x08\0"],
+  ["raw", "MMOR\0\0"],
 ];
+/** How a gzip file starts. */
+export const GZIP = "\x1f\x8b\x08";
 const BMP_HEADER_SIZES = [12, 16, 40, 52, 56, 64, 108, 124];
 const IMAGE_EXTENSION =
   /\.(a?png|avifs?|bmp|dib|gif|hdr|hei[cf]s?|hif|ico|j2[ck]|jfif|jp[2efx]|jpe?g|jxl|p[abgnp]m|ps[bd]|qoi|svg|tga|tiff?|webp)$/i;
@@ -47,7 +57,7 @@ const UNREADABLE_EXTENSIONS = new Set([
   "xwd",
 ]);
 
-/** Whether a file's name is that of an image in a format that cannot be read. */
+/** Whether a file is named as an image of a rarer kind. If its content is not recognised, it cannot be read. */
 export function hasUnreadableExtension(name: string): boolean {
   return UNREADABLE_EXTENSIONS.has(/\.(\w+)$/.exec(name)?.[1].toLowerCase() ?? "");
 }
@@ -75,8 +85,17 @@ function isSvg(bytes: Uint8Array): boolean {
   return /^(\w+:)?svg$/.test(first ?? "");
 }
 
+/** PCX's signature is one byte, so the fields after it must make sense too. */
+function isPcx(bytes: Uint8Array): boolean {
+  const [manufacturer, version, encoding, depth] = bytes;
+  const planes = bytes[65];
+  return manufacturer === 10 && version <= 5 && encoding <= 1 && [1, 2, 4, 8].includes(depth) &&
+    planes >= 1 && planes <= 4;
+}
+
 /**
- * The format of a file, by its content. TGA has no signature, so it alone goes by `name`.
+ * The format of a file, by its content. TGA has no signature, and that of a compressed SVG is
+ * gzip's, so these two go by `name`. A camera raw file that is built as a TIFF counts as one.
  *
  * @example Usage
  * ```ts
@@ -96,6 +115,7 @@ export function sniffFormat(bytes: Uint8Array, name = ""): ImageFormat | undefin
   }
   if (hasSignature(bytes, "ftyp", 4)) {
     const brands = String.fromCharCode(...bytes.subarray(8, bytes[3]));
+    if (brands.startsWith("crx ")) return "raw";
     if (/^(.{4})*avi[fs]/s.test(brands)) return "avif";
     return /^(.{4})*(hei[cxms]|hev[cx]|m[is]f1)/s.test(brands) ? "heif" : undefined;
   }
@@ -110,6 +130,9 @@ export function sniffFormat(bytes: Uint8Array, name = ""): ImageFormat | undefin
     if (/^P([1-6]\s+\d+\s+\d+\s|7\s+(WIDTH|HEIGHT|DEPTH|MAXVAL|TUPLTYPE))/.test(start)) {
       return "pnm";
     }
+    if (/^P[Ff]\s+\d+\s+\d+\s+[-+]?[\d.]/.test(start)) return "pfm";
   }
+  if (isPcx(bytes)) return "pcx";
+  if (/\.svgz?$/i.test(name) && hasSignature(bytes, GZIP)) return "svg";
   return isSvg(bytes) ? "svg" : undefined;
 }

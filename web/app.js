@@ -58,20 +58,48 @@ function render() {
 
 /** @type {() => import("../convert/mod.ts").ImageOptions} */
 function readSettings() {
-  const [side, limit] = ["side", "limit"].map((id) =>
+  const [side, limit, page, scale] = ["side", "limit", "page", "scale"].map((id) =>
     element(id).validity.valid && element(id).valueAsNumber
   );
+  const fill = element("fill").validity.valid && element("fill").value;
+  const allPages = element("all-pages").checked;
   return {
     quality: element("quality").valueAsNumber,
     strip: element("strip").checked,
+    stripGps: element("strip-gps").checked,
+    hdr: element("hdr").checked,
+    ...allPages ? { allPages } : page && { page },
+    ...fill ? { fill } : scale && { scale: scale / 100 },
     ...side && { maxWidth: side, maxHeight: side },
     ...limit && { maxBytes: 1000 * limit, shrinkToFit: true },
   };
 }
 
+/** @type {(result: Item["result"]) => void} */
+function revoke(result) {
+  for (const url of [result?.url, result?.download.url]) URL.revokeObjectURL(url);
+}
+
+/** @type {(item: Item, outcome: import("../convert/mod.ts").JobConverted) => Promise<Item["result"]>} */
+async function resultOf({ name }, { data, pages = [{ data }], width, height, warnings }) {
+  const stem = name.slice(0, -".jpg".length);
+  const files = pages.map((page, i) => ({
+    name: pages.length > 1
+      ? `${stem}-${String(i + 1).padStart(String(pages.length).length, "0")}.jpg`
+      : name,
+    blob: new Blob([page.data], { type: "image/jpeg" }),
+  }));
+  const jpeg = files[0].blob;
+  const url = URL.createObjectURL(jpeg);
+  const download = files.length > 1
+    ? { name: `${stem}.zip`, url: URL.createObjectURL(await zip(files)) }
+    : { name, url };
+  return { jpeg, url, files, download, width, height, warnings };
+}
+
 /** @type {(item: Item, changes: Partial<Item>) => void} */
 function update(item, changes) {
-  if ("result" in changes) URL.revokeObjectURL(item.result?.url);
+  if ("result" in changes) revoke(item.result);
   drawRow(Object.assign(item, changes));
 }
 
@@ -80,14 +108,11 @@ async function work(item) {
   update(item, { state: "working", work: new AbortController() });
   const { signal } = item.work;
   const outcome = await pool.run({ source: item.file, options: readSettings() }, signal);
-  if (signal.aborted) return;
-  const { status, code, message, data, width, height, warnings } = outcome;
-  if (status === "converted") {
-    const jpeg = new Blob([data], { type: "image/jpeg" });
-    update(item, {
-      state: "done",
-      result: { jpeg, url: URL.createObjectURL(jpeg), width, height, warnings },
-    });
+  const { status, code, message } = outcome;
+  const result = status === "converted" ? await resultOf(item, outcome) : undefined;
+  if (signal.aborted) return revoke(result);
+  if (result) {
+    update(item, { state: "done", result });
   } else if (code === "not_an_image" && item.isInFolder && !item.file.type.startsWith("image/")) {
     remarks.passedOver++;
     forget([item]);
@@ -119,7 +144,8 @@ function takeName(file) {
 function forget(unwanted) {
   for (const item of unwanted) {
     item.work?.abort();
-    for (const url of [item.original, item.result?.url]) URL.revokeObjectURL(url);
+    URL.revokeObjectURL(item.original);
+    revoke(item.result);
     names.delete(item.name.toLowerCase());
     removeRow(item);
   }
@@ -163,7 +189,7 @@ function report(error) {
 }
 
 async function downloadAll() {
-  const files = thatAre("done").map(({ name, result }) => ({ name, blob: result.jpeg }));
+  const files = thatAre("done").flatMap(({ result }) => result.files);
   const href = URL.createObjectURL(await zip(files));
   Object.assign(document.createElement("a"), { href, download: "jpegs.zip" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -10,8 +10,19 @@ import { element } from "./viewer.js";
  * @property {HTMLElement} row
  * @property {"waiting" | "working" | "done" | "failed"} state
  * @property {AbortController} [work]
- * @property {{ jpeg: Blob, url: string, width: number, height: number, warnings: string[] }} [result]
+ * @property {Result} [result]
  * @property {string} [failure]
+ */
+
+/**
+ * @typedef {object} Result
+ * @property {Blob} jpeg The first page.
+ * @property {string} url
+ * @property {{ name: string, blob: Blob }[]} files Every page.
+ * @property {{ name: string, url: string }} download The JPEG, or a ZIP file of several.
+ * @property {number} width
+ * @property {number} height
+ * @property {string[]} warnings
  */
 
 const list = element("files");
@@ -28,7 +39,10 @@ export function formatSize(bytes) {
 /** @type {(items: Item[]) => string} */
 export function savings(items) {
   const before = items.reduce((sum, { file }) => sum + file.size, 0);
-  const after = items.reduce((sum, { result }) => sum + result.jpeg.size, 0);
+  const after = items.flatMap(({ result }) => result.files).reduce(
+    (sum, { blob }) => sum + blob.size,
+    0,
+  );
   const percent = Math.trunc(100 * Math.abs(1 - after / before));
   return `${formatSize(before)} → ${formatSize(after)}, ${percent}% ${
     after > before ? "larger" : "smaller"
@@ -41,7 +55,13 @@ function describe(item) {
   if (state !== "done") {
     return { waiting: "Waiting…", working: "Converting…", failed: failure }[state];
   }
-  return [savings([item]), `${result.width}\u00a0×\u00a0${result.height}`, ...result.warnings].join(
+  const pages = result.files.length > 1 ? [`${result.files.length} pages`] : [];
+  return [
+    savings([item]),
+    `${result.width}\u00a0×\u00a0${result.height}`,
+    ...pages,
+    ...result.warnings,
+  ].join(
     " · ",
   );
 }
@@ -62,17 +82,18 @@ export function drawRow(item) {
   row.querySelector("progress").hidden = state !== "working";
   row.querySelector(".show").ariaDisabled = String(!result);
   link.hidden = state !== "done";
-  if (result) link.href = result.url;
+  if (!result) return;
+  const { name, url } = result.download;
+  Object.assign(link, { href: url, download: name, ariaLabel: `Download ${name}` });
 }
 
 /** @type {(item: Item, events: { onShow(): void, onRemove(): void }) => void} */
 export function addRow(item, { onShow, onRemove }) {
-  const { file, name } = item;
+  const { file } = item;
   const row = element("row").content.firstElementChild.cloneNode(true);
   row.querySelector(".name").textContent = file.name;
   row.querySelector("progress").ariaLabel = `Converting ${file.name}`;
   row.querySelector(".show").onclick = onShow;
-  Object.assign(row.querySelector(".download"), { download: name, ariaLabel: `Download ${name}` });
   Object.assign(row.querySelector(".remove"), {
     onclick: onRemove,
     ariaLabel: `Remove ${file.name}`,

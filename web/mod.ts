@@ -10,7 +10,9 @@ import list from "./list.js" with { type: "text" };
 import offline from "./offline.js" with { type: "text" };
 import style from "./style.css" with { type: "text" };
 import viewer from "./viewer.js" with { type: "text" };
-import zip from "./zip.js" with { type: "text" };
+import zipText from "./zip.js" with { type: "text" };
+
+export { zip } from "./zip.js";
 
 /** A file of the site. */
 export interface SiteFile {
@@ -35,7 +37,7 @@ const TEXTS = {
   "dropped.js": dropped,
   "list.js": list,
   "viewer.js": viewer,
-  "zip.js": zip,
+  "zip.js": zipText,
   "offline.js": offline,
   "converter.js": CONVERTER,
   "worker.js": WORKER,

@@ -1,3 +1,5 @@
+import { within } from "../../_core/timers.ts";
+import { pageName } from "../../convert/internal.ts";
 import { ConvertError, type ImageOptions, type Pool, safeJpegName } from "../../convert/mod.ts";
 import {
   attachment,
@@ -8,6 +10,7 @@ import {
   type RouteHandler,
   Router,
 } from "../../http/mod.ts";
+import { zip } from "../../web/mod.ts";
 import { addPage } from "./_page.ts";
 import { readJob } from "./_upload.ts";
 
@@ -21,6 +24,8 @@ export interface ServiceSettings {
 
 /** For the access log: the client has left, and will see no answer. */
 const CLIENT_LEFT = 499;
+const LARGEST_DRAINED = 2 ** 16;
+const DRAIN_SECONDS = 1;
 const STATUS_BY_CODE: Record<string, number> = {
   invalid_option: 400,
   too_large: 413,
@@ -46,6 +51,12 @@ function failure(
   return Response.json({ code, message }, init);
 }
 
+/** Over HTTP/2, an answer that overtakes its request ends in a reset, which makes some curls drop it. */
+async function drainIfSmall(request: Request): Promise<void> {
+  if (!(Number(request.headers.get("content-length") ?? NaN) <= LARGEST_DRAINED)) return;
+  await within(DRAIN_SECONDS, request.arrayBuffer().catch(() => {}));
+}
+
 /** The service's routes. */
 export function createService(
   pool: Pool,
@@ -57,12 +68,18 @@ export function createService(
     if (result.status === "failed") return failure(result.code, result.message);
     if (result.status === "skipped") throw new Error("A job without an output was skipped");
     const name = safeJpegName(job.name?.split(/[/\\]/).at(-1) ?? "");
-    return new Response(result.data, {
+    const { pages } = result;
+    const files = pages?.map(({ data }, i) => ({
+      name: pageName(name, i + 1, pages.length),
+      blob: new Blob([data]),
+    }));
+    return new Response(files ? await zip(files) : result.data, {
       headers: {
-        "content-type": "image/jpeg",
-        "content-disposition": attachment(name),
+        "content-type": files ? "application/zip" : "image/jpeg",
+        "content-disposition": attachment(files ? name.replace(/jpg$/, "zip") : name),
         "x-image-size": `${result.width}x${result.height}`,
         ...result.lossless && { "x-image-lossless": "true" },
+        ...result.raw && { "x-image-raw": result.raw },
         ...result.warnings.length > 0 && { "x-image-notes": result.warnings.join("; ") },
       },
     });
@@ -72,9 +89,11 @@ export function createService(
     // Uploads count toward the limit, so that it bounds their memory too.
     .post("/convert", limitRequests(convert, { running: pool.capacity + maxWaiting }))
     .get("/health", () => Response.json({ status: "ok" }))
-    .beforeHandler((request, context) =>
-      context.route === "/convert" ? guard?.(request, context) : undefined
-    )
+    .beforeHandler(async (request, context) => {
+      const refusal = context.route === "/convert" ? await guard?.(request, context) : undefined;
+      if (refusal) await drainIfSmall(request);
+      return refusal;
+    })
     .errorPage(({ status, headers }) => failure(...REFUSALS[status], { status, headers }))
     .onError((error) => {
       if (error instanceof ConvertError) return failure(error.code, error.message);

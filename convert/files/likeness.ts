@@ -47,9 +47,12 @@ export class Comparer {
   }
 
   /** How like a source's JPEG each of the files is. */
-  async compare(source: Pick<Job, "source" | "name">, paths: string[]): Promise<Likeness[]> {
+  async compare(
+    source: Pick<Job, "source" | "name" | "options">,
+    paths: string[],
+  ): Promise<Likeness[]> {
     using _turn = await this.#turns.claim(1);
-    const fresh = await this.#convert({ ...source, options: this.options });
+    const fresh = await this.#convert({ options: this.options, ...source });
     const likenesses: Likeness[] = [];
     for (const path of paths) {
       if (!fresh) likenesses.push("unknown");

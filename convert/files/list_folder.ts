@@ -1,6 +1,6 @@
 import { files } from "../../_host/mod.ts";
 import { hasImageExtension, SNIFF_BYTES } from "../../image_loader/internal.ts";
-import { sniffFormat } from "../../image_loader/mod.ts";
+import { type ImageFormat, sniffFormat } from "../../image_loader/mod.ts";
 import { isTemporary } from "./atomic_write.ts";
 import { INDEX_NAME } from "./download_index.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";
@@ -14,16 +14,27 @@ export interface Listing {
   folders: string[];
   /** The images that are symbolic links. */
   links: string[];
+  /** The images of the rarer kinds. */
+  optional: string[];
 }
 
-function looksLikeImage(path: string): boolean {
+/**
+ * Folders that hold these beside their photos have converted without failing, and must go on doing so.
+ * An SVG is among them if it is compressed.
+ */
+const OPTIONAL_FORMATS: ImageFormat[] = ["dds", "exr", "pcx", "pfm", "raw"];
+
+function kindByContent(path: string): "image" | "optional" | undefined {
   const start = attempt(() => {
     using file = files.open(path);
     const buffer = new Uint8Array(SNIFF_BYTES);
     return buffer.subarray(0, file.read(buffer));
   });
   // A file that cannot be read may be an image, and will be reported when its turn comes.
-  return !start || sniffFormat(start) !== undefined;
+  if (!start) return "image";
+  const format = sniffFormat(start);
+  if (format) return OPTIONAL_FORMATS.includes(format) ? "optional" : "image";
+  return sniffFormat(start, path) && "optional";
 }
 
 /** Sorts a folder's entries. In place, earlier outputs are not among them. */
@@ -32,7 +43,7 @@ export function listFolder(
   inPlace: boolean,
   isWanted: (name: string) => boolean,
 ): Listing {
-  const listing: Listing = { images: [], clutter: [], folders: [], links: [] };
+  const listing: Listing = { images: [], clutter: [], folders: [], links: [], optional: [] };
   for (const entry of files.list(folder)) {
     const { name, isSymlink } = entry;
     const path = join(folder, name);
@@ -41,10 +52,12 @@ export function listFolder(
     if (target?.isDirectory) listing.folders.push(name);
     else if (!isTemporary(name) && !(inPlace && name.endsWith(IN_PLACE_SUFFIX))) {
       // macOS keeps a file's attributes in `._name`. Pipes and devices are never opened.
-      const isImage = !name.startsWith("._") && target?.isFile !== false &&
-        (hasImageExtension(name) || target !== undefined && looksLikeImage(path));
-      listing[isImage ? "images" : "clutter"].push(name);
-      if (isImage && isSymlink) listing.links.push(name);
+      const mayBeImage = !name.startsWith("._") && target?.isFile !== false;
+      const kind = mayBeImage &&
+        (hasImageExtension(name) ? "image" : target && kindByContent(path));
+      listing[kind ? "images" : "clutter"].push(name);
+      if (kind === "optional") listing.optional.push(name);
+      if (kind && isSymlink) listing.links.push(name);
     }
   }
   for (const names of Object.values(listing)) names.sort();

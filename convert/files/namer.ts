@@ -14,7 +14,8 @@ export interface Planned {
   result?: JobResult;
   /** Whether a file is there, to be replaced. */
   overwrite?: boolean;
-  size?: number;
+  /** With no result: what is to be converted. */
+  input?: Source;
 }
 
 /** What may be done about a file in the way. */
@@ -45,7 +46,7 @@ export function hasClearWay(source: Source, folder: OutputFolder): boolean {
 
 function planNew(source: Source, name: string, folder: OutputFolder): Planned {
   folder.take(name);
-  return { source: source.path, output: folder.pathOf(name), size: source.size };
+  return { source: source.path, output: folder.pathOf(name), input: source };
 }
 
 async function planByContent(source: Source, folder: OutputFolder): Promise<Planned> {
@@ -120,7 +121,7 @@ export class Namer {
 
   #planReplacing(source: Source, file: Existing): Planned {
     const paths = { source: source.path, output: file.path };
-    if (!this.#inputs.isSource(file.path)) return { ...paths, overwrite: true, size: source.size };
+    if (!this.#inputs.isSource(file.path)) return { ...paths, overwrite: true, input: source };
     return { ...paths, result: { status: "skipped", reason: "is_source" } };
   }
 

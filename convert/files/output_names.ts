@@ -81,6 +81,16 @@ export function nameOutputs(sources: string[], folders: string[], inPlace: boole
   return stems.map((stem, i) => uniqueName(stem, suffix, sources[i], wanting(stem + suffix) > 1));
 }
 
+/** A name with the number of one of its pages, padded so that they sort. One page needs none. */
+export function pageName(name: string, page: number, count: number): string {
+  if (count === 1) return name;
+  const number = String(page).padStart(String(count).length, "0");
+  return name.replace(
+    /(?<=[^/\\])\.[a-z][a-z\d]{0,9}$|$/i,
+    (extension) => `-${number}${extension}`,
+  );
+}
+
 /** Every name that `nameOutputs` may give a source, whatever lies beside it. */
 export function possibleNames(source: string, inPlace: boolean): string[] {
   const suffix = inPlace ? IN_PLACE_SUFFIX : ".jpg";

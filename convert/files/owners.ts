@@ -8,7 +8,7 @@ import type { FileInfo } from "../../_host/mod.ts";
 import type { Comparer, Likeness } from "./likeness.ts";
 import type { Existing, OutputFolder } from "./output_folder.ts";
 import { hashedName } from "./output_names.ts";
-import { contentName, earlierNames, type Source } from "./source.ts";
+import { contentName, earlierNames, optionsFor, type Source } from "./source.ts";
 
 /** A source's file. One that only looks like the source, and lacks its time, is not sure. */
 export interface Claim {
@@ -136,7 +136,7 @@ export class Owners {
   async #compare(each: Case): Promise<void> {
     const { source, files, timely } = each;
     const likenesses = await this.#comparer.compare(
-      { source: source.path },
+      { source: source.path, options: optionsFor(source, this.#comparer.options) },
       files.map(({ path }) => path),
     );
     each.likenesses = likenesses;

@@ -9,6 +9,7 @@ import { OutputFolder } from "./output_folder.ts";
 import { Owners } from "./owners.ts";
 import { attempt, splitPath } from "./paths.ts";
 import { familiesOf, type Source, sourceOf } from "./source.ts";
+import type { Found } from "./walk.ts";
 import { WalkNotes } from "./walk_notes.ts";
 
 /** One path, or many. */
@@ -21,6 +22,7 @@ export interface PlanOptions {
   overwrite?: boolean;
   keepBoth?: boolean;
   dryRun?: boolean;
+  allPages?: boolean;
   signal?: AbortSignal;
   onNotice?(message: string): void;
 }
@@ -66,8 +68,11 @@ export class Planner {
       const [file] = this.inputs.destinations.values().next().value?.files ?? [];
       if (file && output !== undefined && namesJpeg(output)) {
         const { folder, name } = splitPath(output);
-        const source = sourceOf({ path: paths, name, inPlace: false }, name);
-        return yield await namer.planNamed(source, this.#open(folder));
+        const outputFolder = this.#open(folder);
+        for (const page of await this.#withPages([{ path: paths, name, inPlace: false }])) {
+          yield await namer.planNamed(sourceOf(page, page.name), outputFolder);
+        }
+        return;
       }
       if (!file) this.#checkOutput();
     } else {
@@ -75,6 +80,11 @@ export class Planner {
       yield* this.#gather(paths, namer);
     }
     yield* this.#planDestinations(namer);
+  }
+
+  async #withPages(images: Found[]): Promise<Found[]> {
+    const { allPages, signal } = this.#options;
+    return allPages ? await (await import("./pages.ts")).splitIntoPages(images, signal) : images;
   }
 
   #open(path: string): OutputFolder {
@@ -104,7 +114,7 @@ export class Planner {
         const folder = this.folderAt(destination.path);
         const clear: Source[][] = [];
         if (!waiting.has(destination)) waiting.set(destination, []);
-        for (const family of familiesOf(destination.files.splice(0), [])) {
+        for (const family of familiesOf(await this.#withPages(destination.files.splice(0)), [])) {
           if (family.every((source) => hasClearWay(source, folder))) clear.push(family);
           else waiting.get(destination)!.push(...family);
         }
@@ -127,7 +137,11 @@ export class Planner {
         const isTop = outputFolder === destination.path;
         const folder = isTop ? this.folderAt(outputFolder) : this.#open(outputFolder);
         const found = isTop ? [...destination.files.splice(0), ...images] : images;
-        yield* planFamilies(familiesOf(found, [...subfolders]), folder, namer);
+        yield* planFamilies(
+          familiesOf(await this.#withPages(found), [...subfolders]),
+          folder,
+          namer,
+        );
       }
     }
     for (const message of notes.messages()) this.#options.onNotice?.(message);
@@ -151,6 +165,6 @@ async function* planFamilies(
         else jobs.push(planned);
       }
     }
-    yield* jobs.sort((a, b) => b.size! - a.size!);
+    yield* jobs.sort((a, b) => b.input!.size - a.input!.size);
   }
 }

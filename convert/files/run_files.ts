@@ -9,6 +9,7 @@ import { Comparer } from "./likeness.ts";
 import { isSimpleFile, onThisThread } from "./lone_file.ts";
 import { CONFLICT } from "./namer.ts";
 import { type Paths, Planner } from "./planner.ts";
+import { optionsFor } from "./source.ts";
 
 /** Options for {@linkcode convertFiles}. */
 export interface ConvertFilesOptions extends ImageOptions, PoolOptions, RunOptions, NoticeOptions {
@@ -34,14 +35,25 @@ export interface RunExtras {
   backsUp?: boolean;
 }
 
-/** Sends paths to `remote` and bytes to `local`. */
-function combine(local: JobRunner, remote: JobRunner = local): JobRunner {
+/** The failures that lie in a source itself. */
+const UNREADABLE = ["not_an_image", "unsupported", "damaged", "too_large", "timeout", "crashed"];
+
+/** Sends paths to `remote` and bytes to `local`. An `optional` job's source may be unreadable. */
+function combine(optional: WeakSet<Job>, local: JobRunner, remote: JobRunner = local): JobRunner {
   return {
     get capacity(): number {
       return remote.capacity;
     },
     async run(job: Job): Promise<JobResult> {
       const result = await (typeof job.source === "string" ? remote : local).run(job);
+      if (result.status === "failed" && optional.has(job) && UNREADABLE.includes(result.code)) {
+        return {
+          status: "skipped",
+          reason: "not_an_image",
+          unsupported: true,
+          message: result.message,
+        };
+      }
       // The name was free when the job was planned, so another picture has come in between.
       return result.status === "skipped" && result.reason === "exists" ? CONFLICT : result;
     },
@@ -62,18 +74,21 @@ export async function runFiles(
   const isLone = typeof paths === "string" && !moreTasks && isSimpleFile(paths);
   const local = isLone ? onThisThread(pool, options) : pool;
   const planner = new Planner(output, new Comparer(local, settings, signal), options);
+  const optional = new WeakSet<Job>();
 
   async function* fileTasks(): AsyncGenerator<Task> {
     try {
-      for await (const { source, output, result, overwrite } of planner.plan(paths)) {
+      for await (const { source, output, result, overwrite, input } of planner.plan(paths)) {
         if (result) {
           yield { source, output, result };
           continue;
         }
-        const backup = overwrite && backsUp && !dryRun &&
+        const backup = overwrite && backsUp && !dryRun && !input!.page &&
           await backUp(source, output!, planner.comparer);
         if (backup) onNotice?.(`Kept the old ${output} as ${backup}`);
-        yield { source, output, job: { source, output, overwrite, sync, options: settings } };
+        const job = { source, output, overwrite, sync, options: optionsFor(input!, settings) };
+        if (input!.isOptional) optional.add(job);
+        yield { source, output, job };
       }
     } catch (error) {
       throw asConvertError(error);
@@ -83,5 +98,5 @@ export async function runFiles(
     yield* fileTasks();
     yield* moreTasks?.(planner) ?? [];
   }
-  return await runTasks(allTasks(), combine(local, options.runner), options);
+  return await runTasks(allTasks(), combine(optional, local, options.runner), options);
 }

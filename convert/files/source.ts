@@ -1,6 +1,7 @@
 // A source, with the names that its output may have.
 import { groupBy, toHex } from "../../_core/shims.ts";
 import { files } from "../../_host/mod.ts";
+import type { ImageOptions } from "../options.ts";
 import { familyOf, hashedName, nameOutputs, possibleNames } from "./output_names.ts";
 import { attempt } from "./paths.ts";
 import type { Found } from "./walk.ts";
@@ -29,13 +30,26 @@ export function sourceOf(found: Found, preferred: string): Source {
   return { ...found, preferred, size, time: mtime?.getTime() ?? NaN };
 }
 
+/** The options for a source, which may be one of the pages that the run's ask for. */
+export function optionsFor({ page }: Found, options: ImageOptions): ImageOptions {
+  if (page === undefined) return options;
+  const { allPages: _, ...rest } = options;
+  return { ...rest, page };
+}
+
 /** The sources of one output folder, in families. Only those of a family can want the same name. */
 export function familiesOf(images: Found[], subfolders: string[]): Source[][] {
   const sources: Source[] = [];
   for (const [inPlace, group] of groupBy(images, (image) => image.inPlace)) {
-    const names = [...new Set(group.map(({ name }) => name))];
-    const outputs = nameOutputs(names, subfolders, inPlace);
-    const preferred = new Map(names.map((name, i) => [name, outputs[i]]));
+    const preferred = new Map<string, string>();
+    // An optional source gives way, so that it changes no other's name.
+    const needed = group.filter(({ isOptional }) => !isOptional);
+    for (const rivals of needed.length < group.length ? [group, needed] : [group]) {
+      const names = [...new Set(rivals.map(({ name }) => name))];
+      nameOutputs(names, subfolders, inPlace).forEach((output, i) =>
+        preferred.set(names[i], output)
+      );
+    }
     for (const image of group) sources.push(sourceOf(image, preferred.get(image.name)!));
   }
   const rounded = sources.filter(({ time }) => isWholeSecond(time));

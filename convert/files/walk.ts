@@ -22,6 +22,10 @@ export interface Found {
   path: string;
   name: string;
   inPlace: boolean;
+  /** Which of the file's pages, from 1. Its `name` then has that number. */
+  page?: number;
+  /** Whether it was found in a folder, and is of a kind that does not fail a run if it cannot be read. */
+  isOptional?: boolean;
 }
 
 /** All that goes into one output folder. */
@@ -106,8 +110,14 @@ export class Walk {
       return;
     }
     visit.listings.set(branch, listing);
+    const optional = new Set(listing.optional);
     for (const name of listing.images) {
-      visit.images.push({ path: join(folder, name), name, inPlace });
+      visit.images.push({
+        path: join(folder, name),
+        name,
+        inPlace,
+        ...optional.has(name) && { isOptional: true },
+      });
     }
     for (const name of listing.clutter) {
       visit.ended.push({ source: join(folder, name), result: skipClutter(name) });

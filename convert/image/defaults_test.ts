@@ -25,16 +25,16 @@ testWith(
   "densities across and down keep their places, and swap with a quarter turn",
   async () => {
     const JFIF = "-JFIF:XResolution -JFIF:YResolution";
-    const jpeg = encodeJpeg(IMAGE, { density: { x: 300, y: 200 } });
-    assert.deepEqual(await tagsOf(jpeg, JFIF), ["300", "200"]);
-    assert.deepEqual(decodeJpeg(jpeg).density, { x: 300, y: 200 });
-    const png = toPng(IMAGE, pngChunk("pHYs", uint32(11811, 7874), [1]));
-    assert.deepEqual(await tagsOf((await convert(png)).data, JFIF), ["300", "200"]);
+    const jpeg = encodeJpeg(IMAGE, { density: { x: 300, y: 296 } });
+    assert.deepEqual(await tagsOf(jpeg, JFIF), ["300", "296"]);
+    assert.deepEqual(decodeJpeg(jpeg).density, { x: 300, y: 296 });
+    const png = toPng(IMAGE, pngChunk("pHYs", uint32(11811, 11654), [1]));
+    assert.deepEqual(await tagsOf((await convert(png)).data, JFIF), ["300", "296"]);
     const turned = await pipe("exiftool", "-n -Orientation=6 -", jpeg);
-    assert.deepEqual(await tagsOf((await convert(turned)).data, JFIF), ["200", "300"]);
-    const inExif = "-EXIF:XResolution=300 -EXIF:YResolution=200 -EXIF:ResolutionUnit=inches -";
+    assert.deepEqual(await tagsOf((await convert(turned)).data, JFIF), ["296", "300"]);
+    const inExif = "-EXIF:XResolution=300 -EXIF:YResolution=296 -EXIF:ResolutionUnit=inches -";
     const tagged = await pipe("exiftool", inExif, toPng(IMAGE));
-    assert.deepEqual(await tagsOf((await convert(tagged)).data, JFIF), ["300", "200"]);
+    assert.deepEqual(await tagsOf((await convert(tagged)).data, JFIF), ["300", "296"]);
   },
 );
 

@@ -1,59 +1,67 @@
 // Writes a JPEG source again without touching its pixels.
-import { type OpenImage, orientationExif } from "../../image_loader/internal.ts";
-import { readHeader, subsamplingOf } from "../../jpeg/internal.ts";
-import { type JpegMetadata, recodeJpeg } from "../../jpeg/mod.ts";
+import { importMetadataEditor } from "../../image_loader/internal.ts";
+import { readHeader, recodeWith, subsamplingOf } from "../../jpeg/internal.ts";
 import { ConvertError } from "../error.ts";
-import type { ImageSettings } from "../options.ts";
-import { withoutAttachments } from "./metadata.ts";
+import { type Conversion, extrasLeftOut, type Written } from "./conversion.ts";
+import { carrierFor, noChangeOf } from "./metadata.ts";
 
-/** The metadata to write, or `undefined` to keep all of the source's as it is. */
-function metadataFor(
-  { metadata, orientation }: OpenImage,
-  { strip, comment }: ImageSettings,
-): JpegMetadata | undefined {
+/** The picture alone, with metadata that is written anew; and its gain map, if that is wanted. */
+async function recodePicture(conversion: Conversion, progressive?: boolean): Promise<Written> {
+  const { bytes, image, settings, geometry, map, onProgress } = conversion;
+  const { orientation, metadata: { icc, density } } = image;
+  const warnings = [...image.warnings, ...extrasLeftOut(conversion)];
+  const attachment = map &&
+    await (await import("./gain_map.ts")).attach(
+      map,
+      { orientation: 1, size: image },
+      undefined,
+      onProgress,
+    );
+  const carry = await carrierFor(image, settings);
   // The pixels stay as they are stored, so what says how to show them has to stay too.
-  if (strip) {
-    return {
-      icc: metadata.icc,
-      exif: orientation === 1 ? undefined : orientationExif(orientation),
-      comment,
-    };
+  const metadata = { ...carry(noChangeOf(image), warnings, attachment?.announcement), icc };
+  if (settings.strip && orientation !== 1) {
+    metadata.exif = (await importMetadataEditor()).orientationExif(orientation, density);
   }
-  const xmp = metadata.xmp && withoutAttachments(metadata.xmp);
-  return comment === undefined && xmp === metadata.xmp
-    ? undefined
-    : { ...metadata, xmp, comment: comment ?? metadata.comment };
+  const picture = recodeWith(bytes, { progressive, maxPixels: settings.maxPixels, metadata });
+  return { ...geometry.size, data: attachment?.join(picture) ?? picture, warnings };
+}
+
+/** All of the file, with whatever follows the picture. */
+function recodeWhole({ bytes, settings, geometry }: Conversion, progressive?: boolean): Written {
+  const { maxPixels, comment } = settings;
+  return {
+    ...geometry.size,
+    data: recodeWith(bytes, { progressive, maxPixels, comment, keepsTrailer: true }),
+    warnings: [],
+  };
+}
+
+function refuse(reason: string): ConvertError {
+  return new ConvertError("unsupported", `Cannot convert losslessly: ${reason}`);
 }
 
 /** What `--lossless` gives. */
-export function recodeOnly(
-  bytes: Uint8Array,
-  image: OpenImage,
-  resizes: boolean,
-  settings: ImageSettings,
-): Uint8Array<ArrayBuffer> {
-  const { progressive, maxPixels, maxBytes = Infinity } = settings;
+export async function recodeOnly(conversion: Conversion): Promise<Written> {
+  const { image, geometry, settings } = conversion;
+  const { progressive, strip, stripGps, page, maxBytes = Infinity } = settings;
   if (image.format !== "jpeg") {
-    throw new ConvertError(
-      "unsupported",
-      `Cannot convert losslessly: --lossless is for JPEG sources, and this is ${image.format.toUpperCase()}`,
-    );
+    throw refuse(`--lossless is for JPEG sources, and this is ${image.format.toUpperCase()}`);
   }
-  if (resizes) {
-    throw new ConvertError(
-      "unsupported",
-      "Cannot convert losslessly: it would have to be shrunk; leave out --lossless or the size limit",
-    );
+  if (geometry.resamples) {
+    const verb = geometry.size.width * geometry.size.height < image.width * image.height
+      ? "shrunk"
+      : "scaled";
+    throw refuse(`it would have to be ${verb}; leave out --lossless or the size limit`);
   }
-  const data = recodeJpeg(bytes, {
-    progressive,
-    maxPixels,
-    metadata: metadataFor(image, settings),
-  });
-  if (data.length <= maxBytes) return data;
+  const isOneOfSeveral = page !== undefined && image.pages!.count > 1;
+  const written = strip || stripGps || isOneOfSeveral
+    ? await recodePicture(conversion, progressive)
+    : recodeWhole(conversion, progressive);
+  if (written.data.length <= maxBytes) return written;
   throw new ConvertError(
     "does_not_fit",
-    `Cannot convert losslessly: that takes ${data.length} bytes, and the limit is ${maxBytes}; leave out --lossless`,
+    `Cannot convert losslessly: that takes ${written.data.length} bytes, and the limit is ${maxBytes}; leave out --lossless`,
   );
 }
 
@@ -61,18 +69,18 @@ export function recodeOnly(
  * The recoded source, for a JPEG that grew although its pixels needed no change. There is none if
  * the source is of a kind that not everything opens, or not of the kind that was asked for.
  */
-export function recodeInstead(
-  bytes: Uint8Array,
-  image: OpenImage,
-  settings: ImageSettings,
-): Uint8Array<ArrayBuffer> | undefined {
+export async function recodeInstead(conversion: Conversion): Promise<Written | undefined> {
+  const { bytes, image, settings } = conversion;
   const header = readHeader(bytes);
   const { colour, unsupported } = header;
-  const { subsampling, effort, maxPixels } = settings;
+  const { subsampling, strip, stripGps } = settings;
   const isOrdinary = colour === "grey" ||
     colour === "ycbcr" && ["auto", subsamplingOf(header)].includes(subsampling);
   if (unsupported || !isOrdinary) return undefined;
-  const progressive = settings.progressive ??
-    (effort === "best" || header.progressive ? undefined : false);
-  return recodeJpeg(bytes, { progressive, maxPixels, metadata: metadataFor(image, settings) });
+  // What opened a baseline source may not open a progressive one.
+  const progressive = settings.progressive ?? (header.progressive ? undefined : false);
+  const isPlain = !strip && !stripGps && image.extras!.length === 0 && image.pages!.count === 1;
+  return isPlain
+    ? recodeWhole(conversion, progressive)
+    : await recodePicture(conversion, progressive);
 }

@@ -1,23 +1,19 @@
 // One image from start to end.
 import {
   asImageError,
+  countPages,
   type Helpers,
   type OpenImage,
   openImage,
-  type Raster,
 } from "../../image_loader/internal.ts";
 import type { ImageFormat } from "../../image_loader/mod.ts";
-import { encodeObserved } from "../../jpeg/internal.ts";
-import { type EncodeOptions, JpegError } from "../../jpeg/mod.ts";
+import { JpegError } from "../../jpeg/mod.ts";
 import { asConvertError } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
-import type { ImageSettings } from "../options.ts";
-import { recodeInstead, recodeOnly } from "./lossless.ts";
-import { carryOver, changeOf } from "./metadata.ts";
-import { CROSSOVER_QUALITY, shrinkToFit } from "./shrink_to_fit.ts";
-import { swapsSides } from "./steps/orient.ts";
-import { fitInside, isSmaller, type Size } from "./steps/resize.ts";
-import { upright } from "./steps/upright.ts";
+import { type ImageSettings, MOST_PAGES } from "../options.ts";
+import type { Conversion, Written } from "./conversion.ts";
+import { encodeAnew } from "./encode.ts";
+import { type Geometry, planGeometry } from "./geometry.ts";
 
 /** A finished JPEG. */
 export interface Converted {
@@ -33,6 +29,10 @@ export interface Converted {
   lossless: boolean;
   /** What was left out, such as later pages. */
   warnings: string[];
+  /** Of a camera raw file: whether it was made from the camera's own JPEG, or from the sensor's data. */
+  raw?: "embedded" | "developed";
+  /** With `allPages`, of a source that has several: each one's JPEG. The fields above are the first's. */
+  pages?: Converted[];
 }
 
 /** What keeps a job within its memory and its time. */
@@ -45,21 +45,15 @@ export interface Supervisor {
   helpers?: Helpers;
 }
 
-/** Below this quality, banding and blocks are plain to see. */
-const POOR_QUALITY = 40;
 /** Tokens and output of a detailed photo. */
 const ENCODER_BYTES_PER_PIXEL = 3;
 const COEFFICIENT_BYTES_PER_PIXEL = 6;
 /** A JPEG that grew is recoded, which holds its coefficients twice. No claim was made for that. */
 const MOST_PIXELS_RECODED_UNASKED = 2 ** 26;
 
-function turned(size: Size, orientation: number): Size {
-  return swapsSides(orientation) ? { width: size.height, height: size.width } : size;
-}
-
 function estimateMemory(
   image: OpenImage,
-  target: Size,
+  { target, whole }: Geometry,
   fileBytes: number,
   settings: ImageSettings,
 ): number {
@@ -69,42 +63,9 @@ function estimateMemory(
     : +(!!settings.progressive || settings.effort === "best");
   const outputBytesPerPixel = ENCODER_BYTES_PER_PIXEL + copies * COEFFICIENT_BYTES_PER_PIXEL +
     (image.orientation === 1 ? 0 : 3) + (settings.shrinkToFit ? 3 : 0);
-  return 3 * fileBytes + image.width * image.height * image.bytesPerPixel +
+  const decoded = image.isDrawing ? whole : image;
+  return 3 * fileBytes + decoded.width * decoded.height * image.bytesPerPixel +
     target.width * target.height * outputBytesPerPixel;
-}
-
-/** The JPEG of an upright picture, which `shrinkToFit` may make smaller first. */
-function encode(
-  image: OpenImage,
-  raster: Raster,
-  settings: ImageSettings,
-  warnings: string[],
-  checkTime?: () => void,
-): Size & { data: Uint8Array<ArrayBuffer> } {
-  const { quality, subsampling, effort, progressive, maxBytes } = settings;
-  const optionsFor = (picture: Raster, warnings: string[] = []): EncodeOptions => {
-    const metadata = settings.strip ? {} : carryOver(image, picture, warnings);
-    const { comment = metadata.comment } = settings;
-    return { ...metadata, quality, subsampling, effort, progressive, comment };
-  };
-  const sizeAtCrossover = (picture: Raster): number => {
-    const options = { ...optionsFor(picture), quality: Math.min(quality, CROSSOVER_QUALITY) };
-    return encodeObserved(picture, options, { onProgress: checkTime }).length;
-  };
-  const mayShrink = settings.shrinkToFit && maxBytes !== undefined;
-  const picture = mayShrink ? shrinkToFit(raster, maxBytes, sizeAtCrossover) : raster;
-  const data = encodeObserved(picture, { ...optionsFor(picture, warnings), maxBytes }, {
-    onProgress: checkTime,
-    onFitted(found: number): void {
-      if (mayShrink || found >= Math.min(quality, POOR_QUALITY)) return;
-      warnings.push(
-        `it fits only at quality ${
-          Math.floor(found)
-        }, and --shrink-to-fit (shrinkToFit) would look better`,
-      );
-    },
-  });
-  return { data, width: picture.width, height: picture.height };
 }
 
 function explainMisfit(cause: JpegError, settings: ImageSettings): ConvertError {
@@ -114,38 +75,81 @@ function explainMisfit(cause: JpegError, settings: ImageSettings): ConvertError 
   return new ConvertError("does_not_fit", `${cause.message}; ${advice}`, { cause });
 }
 
+async function write(conversion: Conversion): Promise<Written & { lossless: boolean }> {
+  const { bytes, settings, geometry: { size } } = conversion;
+  if (settings.lossless) {
+    return { ...await (await import("./lossless.ts")).recodeOnly(conversion), lossless: true };
+  }
+  const { looksDifferent, ...encoded } = await encodeAnew(conversion);
+  const grewForNothing = encoded.data.length > bytes.length && !looksDifferent;
+  const mayRecode = !settings.reencode && size.width * size.height <= MOST_PIXELS_RECODED_UNASKED;
+  const recoded = grewForNothing && mayRecode
+    ? await (await import("./lossless.ts")).recodeInstead(conversion)
+    : undefined;
+  const isBetter = recoded && recoded.data.length < encoded.data.length;
+  return isBetter ? { ...recoded, lossless: true } : { ...encoded, lossless: false };
+}
+
+async function convertPage(
+  file: Uint8Array,
+  settings: ImageSettings,
+  name: string | undefined,
+  { admit, checkTime: onProgress, helpers }: Supervisor,
+): Promise<Converted> {
+  const image = await openImage(file, { maxPixels: settings.maxPixels, page: settings.page, name });
+  const { format, raw, jpeg: bytes = file } = image;
+  const geometry = planGeometry(image, settings);
+  await admit?.(estimateMemory(image, geometry, file.length, settings));
+  const map = settings.hdr ? await image.gainMap?.({ onProgress, helpers }) : undefined;
+  const { data, ...facts } = await write({
+    bytes,
+    image,
+    settings,
+    geometry,
+    map,
+    onProgress,
+    helpers,
+  });
+  onProgress?.();
+  const { width, height, warnings, lossless } = facts;
+  return { data, width, height, format, warnings, lossless, ...raw && { raw } };
+}
+
+async function convertAllPages(
+  bytes: Uint8Array,
+  settings: ImageSettings,
+  name: string | undefined,
+  supervisor: Supervisor,
+): Promise<Converted> {
+  const count = await countPages(bytes);
+  if (count > MOST_PAGES) {
+    const reason = `it has ${count}, and the limit is ${MOST_PAGES}; take one with --page (page)`;
+    throw new ConvertError("too_large", `Cannot convert all pages: ${reason}`);
+  }
+  const pages = [await convertPage(bytes, { ...settings, page: 1 }, name, supervisor)];
+  for (let page = 2; page <= count; page++) {
+    // A job claims memory once.
+    pages.push(
+      await convertPage(bytes, { ...settings, page }, name, { ...supervisor, admit: undefined }),
+    );
+  }
+  return count > 1 ? { ...pages[0], pages } : pages[0];
+}
+
 /** Converts a file's bytes. */
 export async function runPipeline(
   bytes: Uint8Array,
   settings: ImageSettings,
   name?: string,
-  { admit, checkTime, helpers }: Supervisor = {},
+  supervisor: Supervisor = {},
 ): Promise<Converted> {
   try {
-    const image = await openImage(bytes, { maxPixels: settings.maxPixels, name });
-    const { orientation, format } = image;
-    const warnings = [...image.warnings ?? []];
-    const size = fitInside(turned(image, orientation), settings.maxWidth, settings.maxHeight);
-    const target = turned(size, orientation);
-    await admit?.(estimateMemory(image, size, bytes.length, settings));
-    if (settings.lossless) {
-      const data = recodeOnly(bytes, image, isSmaller(target, image), settings);
-      checkTime?.();
-      return { data, ...size, format, warnings, lossless: true };
-    }
-
-    const raster = await upright(image, target, settings, { onProgress: checkTime, helpers });
-    const encoded = encode(image, raster, settings, warnings, checkTime);
-    const grewForNothing = encoded.data.length > bytes.length && !isSmaller(encoded, size) &&
-      !changeOf(image, raster).looksDifferent;
-    const mayRecode = !settings.reencode && size.width * size.height <= MOST_PIXELS_RECODED_UNASKED;
-    if (grewForNothing && mayRecode) {
-      const data = recodeInstead(bytes, image, settings);
-      if (data && data.length < encoded.data.length) {
-        return { data, ...size, format, warnings, lossless: true };
-      }
-    }
-    return { ...encoded, format, warnings, lossless: false };
+    return await (settings.allPages ? convertAllPages : convertPage)(
+      bytes,
+      settings,
+      name,
+      supervisor,
+    );
   } catch (error) {
     const isMisfit = error instanceof JpegError && error.code === "does_not_fit";
     throw isMisfit ? explainMisfit(error, settings) : asConvertError(asImageError(error));

@@ -3,6 +3,7 @@ import { checkFileSize } from "../../image_loader/internal.ts";
 import { asConvertError, onFiles } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
 import { writeAtomically } from "../files/atomic_write.ts";
+import { pageName } from "../files/output_names.ts";
 import { attempt } from "../files/paths.ts";
 import { runPipeline, type Supervisor } from "../image/pipeline.ts";
 import { failedBy, type Job, type JobResult } from "../job.ts";
@@ -46,21 +47,21 @@ export async function runJob(job: Job, supervisor: Supervisor = {}): Promise<Job
       : undefined;
     const bytes = file?.bytes ?? source as Uint8Array;
     const name = file ? source as string : job.name;
-    const { data, ...facts } = await runPipeline(bytes, settings, name, supervisor);
+    const { data, pages, ...facts } = await runPipeline(bytes, settings, name, supervisor);
     facts.warnings.push(...misspeltOptions(job.options ?? {}));
+    const jpegs = pages?.map((page) => page.data) ?? [data];
     const result = {
       status: "converted",
       ...facts,
       bytesIn: bytes.length,
-      bytesOut: data.length,
+      bytesOut: jpegs.reduce((sum, jpeg) => sum + jpeg.length, 0),
     } as const;
-    if (output === undefined) return { ...result, data };
-    const written = writeAtomically(output, data, {
-      overwrite,
-      sync,
-      modified: settings.strip ? null : file?.modified,
-    });
-    return written ? result : { status: "skipped", reason: "exists" };
+    if (output === undefined) return { ...result, data, ...pages && { pages } };
+    const outputs = jpegs.map((_, i) => pageName(output, i + 1, jpegs.length));
+    const how = { overwrite, sync, modified: settings.strip ? null : file?.modified };
+    const written = outputs.map((path, i) => writeAtomically(path, jpegs[i], how));
+    if (written.includes(false)) return { status: "skipped", reason: "exists" };
+    return pages ? { ...result, outputs } : result;
   } catch (error) {
     return failedBy(asConvertError(error));
   }

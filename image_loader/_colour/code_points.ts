@@ -1,5 +1,6 @@
 // HEIF and PNG may name their colour space by the code points of ITU-T H.273. JPEG has only ICC
 // profiles, so this writes the profile that says the same.
+import { lightOf } from "./light.ts";
 import { D50, writeMatrixProfile } from "./icc_writer.ts";
 
 type Matrix = number[][];
@@ -32,27 +33,22 @@ const PRIMARIES: Record<number, number[]> = {
 };
 const BRADFORD = [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]];
 
-/** Fits light above HDR's reference white (1) into the range of an ordinary screen. */
-function rollOff(light: number): number {
-  return light <= 0.5 ? light : 1 - 0.25 / light;
-}
-
-/** Signal to light. Viewers show the video curves, which are not listed, as sRGB. */
+/** Signal to light, in which 1 is white. Viewers show the video curves, which are not listed, as sRGB. */
 const TRANSFERS: Record<number, (signal: number) => number> = {
   [TRANSFER_OF.GAMMA_22]: (v) => v ** 2.2,
   [TRANSFER_OF.GAMMA_28]: (v) => v ** 2.8,
   [TRANSFER_OF.LINEAR]: (v) => v,
-  [TRANSFER_OF.SRGB]: (v) => v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4,
+  [TRANSFER_OF.SRGB]: lightOf,
   [TRANSFER_OF.PQ]: (v) => { // PQ, whose 203 of 10000 nits are reference white
     const root = v ** (32 / 2523);
     const ratio = Math.max(root - 107 / 128, 0) / (2413 / 128 - 2392 / 128 * root);
-    return rollOff(ratio ** (8192 / 1305) * 10000 / 203);
+    return ratio ** (8192 / 1305) * 10000 / 203;
   },
   [TRANSFER_OF.HLG]: (v) => { // HLG, on a screen of 1000 nits
     const scene = v <= 0.5
       ? v * v / 3
       : (Math.exp((v - 0.55991073) / 0.17883277) + 0.28466892) / 12;
-    return rollOff(scene ** 1.2 * 1000 / 203);
+    return scene ** 1.2 * 1000 / 203;
   },
 };
 
@@ -81,39 +77,87 @@ function colorants(xy: number[]): Matrix {
   );
 }
 
+/** Up to this, an ordinary screen shows HDR's light as it is. */
+const KNEE = 0.5;
+
+/** Fits light up to `peak` into the range of an ordinary screen. With a peak of 1, nothing changes. */
+export function rollOff(light: number, peak = Infinity): number {
+  if (light <= KNEE) return light;
+  const excess = (light - KNEE) / (1 - KNEE);
+  const most = (peak - KNEE) / (1 - KNEE);
+  return Math.min(1, KNEE + (1 - KNEE) * excess * (1 + excess / most ** 2) / (1 + excess));
+}
+
+/** Whether TransferCharacteristics are PQ or HLG. */
+export function isHdrTransfer(transfer: number): boolean {
+  return transfer === TRANSFER_OF.PQ || transfer === TRANSFER_OF.HLG;
+}
+
 /** An ICC version 2 profile for these code points, or `undefined` if they mean sRGB. */
-export function profileFromCodePoints(primaries: number, transfer: number): Uint8Array | undefined {
-  if (!(primaries in PRIMARIES)) primaries = PRIMARIES_OF.BT709;
+export function profileFromCodePoints(
+  primaries: number,
+  transfer: number,
+  grey = false,
+): Uint8Array | undefined {
+  if (grey || !(primaries in PRIMARIES)) primaries = PRIMARIES_OF.BT709;
   if (!(transfer in TRANSFERS)) transfer = TRANSFER_OF.SRGB;
   if (primaries === PRIMARIES_OF.BT709 && transfer === TRANSFER_OF.SRGB) return undefined;
-
+  const toLight = TRANSFERS[transfer];
   return writeMatrixProfile({
     name: `H.273 primaries ${primaries}, transfer ${transfer}`,
-    colorants: colorants(PRIMARIES[primaries]),
-    toLight: TRANSFERS[transfer],
+    colorants: grey ? undefined : colorants(PRIMARIES[primaries]),
+    toLight: isHdrTransfer(transfer) ? (signal) => rollOff(toLight(signal)) : toLight,
   });
 }
 
-/** How HDR is shown on an ordinary screen. */
-export interface ToneMap {
-  /** From a signal to light, both 0 to 1. */
+/** Writers round these numbers, and mean sRGB by a power of 2.2. */
+const NEAR = { chromaticity: 0.001, power: 0.05 };
+const SRGB_POWER = 2.2;
+
+/**
+ * The profile for a power, and the x and y of red, green, blue and white. sRGB's stand in for what is
+ * missing or impossible. It is `undefined` if they mean sRGB.
+ */
+export function profileFromPower(
+  power: number | undefined,
+  xy: number[] | undefined,
+  grey: boolean,
+): Uint8Array | undefined {
+  const srgb = PRIMARIES[PRIMARIES_OF.BT709];
+  const isPossible = xy && colorants(xy).flat().every((value) => Math.abs(value) < 2);
+  const hasOwnColours = !grey && isPossible &&
+    xy.some((value, i) => Math.abs(value - srgb[i]) > NEAR.chromaticity);
+  const isUsable = power !== undefined && power > 0.1 && power < 10;
+  const hasOwnCurve = isUsable && Math.abs(power - SRGB_POWER) > NEAR.power;
+  if (!hasOwnColours && !hasOwnCurve) return undefined;
+  return writeMatrixProfile({
+    name: isUsable ? `Gamma ${power.toFixed(2)}` : "sRGB's curve",
+    colorants: grey ? undefined : colorants(hasOwnColours ? xy : srgb),
+    toLight: isUsable ? power : lightOf,
+  });
+}
+
+/** A profile for the colours of Adobe RGB (1998). */
+export function adobeRgbProfile(): Uint8Array {
+  return writeMatrixProfile({
+    name: "Compatible with Adobe RGB (1998)",
+    colorants: colorants([0.64, 0.33, 0.21, 0.71, 0.15, 0.06, ...D65]),
+    toLight: 563 / 256,
+  });
+}
+
+/** What HDR's signals mean. */
+export interface HdrSpace {
+  /** From a signal, 0 to 1, to light, in which 1 is white. */
   toLight(signal: number): number;
   /** Full red, green and blue, each in sRGB's. */
   toSrgb: Matrix;
 }
 
-/** What the profile for these code points would do, if they are PQ or HLG. */
-export function toneMapFor(primaries: number, transfer: number): ToneMap | undefined {
-  if (transfer !== TRANSFER_OF.PQ && transfer !== TRANSFER_OF.HLG) return undefined;
+/** The space of these code points. */
+export function hdrSpaceOf(primaries: number, transfer: number): HdrSpace {
   const srgb = colorants(PRIMARIES[PRIMARIES_OF.BT709]);
   const srgbToXyz = [0, 1, 2].map((i) => srgb.map((xyz) => xyz[i]));
   const own = colorants(PRIMARIES[primaries] ?? PRIMARIES[PRIMARIES_OF.BT709]);
   return { toLight: TRANSFERS[transfer], toSrgb: own.map((xyz) => solve(srgbToXyz, xyz)) };
-}
-
-/** Whether a profile is one of ours for HDR. Few viewers would show such pixels well by it. */
-export function isHdrProfile(icc: Uint8Array): boolean {
-  return /H\.273 primaries \d+, transfer 1[68]\0/.test(
-    String.fromCharCode(...icc.subarray(240, 320)),
-  );
 }

@@ -4,13 +4,13 @@ import { concatBytes, dataView, latin1 } from "../../_core/bytes.ts";
 /** The white of the profile connection space, as XYZ. */
 export const D50: number[] = [0.9642, 1, 0.8249];
 
-/** An RGB colour space. */
+/** An RGB colour space, or a grey one. */
 export interface MatrixSpace {
   name: string;
-  /** The XYZ of full red, green and blue, adapted to D50. */
-  colorants: number[][];
-  /** From a signal to light, both 0 to 1. */
-  toLight(signal: number): number;
+  /** The XYZ of full red, green and blue, adapted to D50. Grey has none. */
+  colorants?: number[][];
+  /** From a signal to light, both 0 to 1: a function, or the power to raise it to. */
+  toLight: number | ((signal: number) => number);
 }
 
 const HEADER_BYTES = 128;
@@ -39,6 +39,14 @@ function element(type: string, ...parts: ArrayLike<number>[]): Uint8Array {
   return concatBytes([latin1(type), uint32s(0), ...parts]);
 }
 
+/** A curve of one point is a power, with eight fraction bits. */
+function curveOf(toLight: MatrixSpace["toLight"]): number[] {
+  const points = typeof toLight === "number"
+    ? [256 * toLight]
+    : Array.from({ length: CURVE_POINTS }, (_, i) => 65535 * toLight(i / (CURVE_POINTS - 1)));
+  return [...uint32s(points.length), ...uint16s(points.map(Math.round))];
+}
+
 function tagsOf({ name, colorants, toLight }: MatrixSpace): Map<string, Uint8Array> {
   const text = latin1(`${name}\0`);
   const tags = new Map([
@@ -46,13 +54,8 @@ function tagsOf({ name, colorants, toLight }: MatrixSpace): Map<string, Uint8Arr
     ["cprt", element("text", latin1("No copyright\0"))],
     ["wtpt", element("XYZ ", s15Fixed16s(D50))],
   ]);
-  const lightAt = (_: unknown, i: number): number =>
-    Math.round(65535 * toLight(i / (CURVE_POINTS - 1)));
-  const curve = element(
-    "curv",
-    uint32s(CURVE_POINTS),
-    uint16s(Array.from({ length: CURVE_POINTS }, lightAt)),
-  );
+  const curve = element("curv", curveOf(toLight));
+  if (!colorants) return tags.set("kTRC", curve);
   [..."rgb"].forEach((channel, i) => {
     tags.set(`${channel}XYZ`, element("XYZ ", s15Fixed16s(colorants[i])));
     tags.set(`${channel}TRC`, curve);
@@ -60,12 +63,12 @@ function tagsOf({ name, colorants, toLight }: MatrixSpace): Map<string, Uint8Arr
   return tags;
 }
 
-function headerFor(size: number): Uint8Array {
+function headerFor(size: number, model: "RGB " | "GRAY"): Uint8Array {
   const header = new Uint8Array(HEADER_BYTES);
   dataView(header).setUint32(FIELD.size, size);
   dataView(header).setUint32(FIELD.version, VERSION_2_1);
-  // A monitor's, from RGB to XYZ.
-  header.set(latin1("mntrRGB XYZ "), FIELD.deviceClass);
+  // A monitor's, to XYZ.
+  header.set(latin1(`mntr${model}XYZ `), FIELD.deviceClass);
   // A fixed date keeps the output the same on every run.
   header.set(uint16s([2000, 1, 1]), FIELD.date);
   header.set(latin1("acsp"), FIELD.signature);
@@ -79,11 +82,15 @@ export function writeMatrixProfile(space: MatrixSpace): Uint8Array {
   const table = [uint32s(tags.size)];
   const contents: Uint8Array[] = [];
   let offset = HEADER_BYTES + 4 + TAG_ENTRY_BYTES * tags.size;
+  // Tags with the same data share it.
+  const offsets = new Map<Uint8Array, number>();
   for (const [signature, data] of tags) {
+    table.push([...latin1(signature), ...uint32s(offsets.get(data) ?? offset, data.length)]);
+    if (offsets.has(data)) continue;
     const padding = new Uint8Array(-data.length & 3);
-    table.push([...latin1(signature), ...uint32s(offset, data.length)]);
+    offsets.set(data, offset);
     contents.push(data, padding);
     offset += data.length + padding.length;
   }
-  return concatBytes([headerFor(offset), ...table, ...contents]);
+  return concatBytes([headerFor(offset, space.colorants ? "RGB " : "GRAY"), ...table, ...contents]);
 }

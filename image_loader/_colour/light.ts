@@ -5,6 +5,24 @@ export function levelOf(light: number): number {
   return 255 * (light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
 }
 
+/** The light of an sRGB signal, both 0 to 1. */
+export function lightOf(signal: number): number {
+  return signal <= 0.04045 ? signal / 12.92 : ((signal + 0.055) / 1.055) ** 2.4;
+}
+
+/** With this many steps of light, none skips a level. */
+const LIGHT_STEPS = 2 ** 14;
+let levels: Uint8ClampedArray | undefined;
+
+/** A quick `levelOf`, which rounds and clips. */
+export function levelFinder(): (light: number) => number {
+  const table = levels ??= Uint8ClampedArray.from(
+    { length: LIGHT_STEPS + 1 },
+    (_, i) => levelOf(i / LIGHT_STEPS),
+  );
+  return (light) => light > 0 ? table[Math.min(light, 1) * LIGHT_STEPS + 0.5 | 0] : 0;
+}
+
 function uncompress(value: number): number {
   return value > 6 / 29 ? value ** 3 : 3 * (6 / 29) ** 2 * (value - 4 / 29);
 }

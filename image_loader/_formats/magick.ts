@@ -5,11 +5,11 @@ import { beforeDeadline, isAbrupt } from "../deadline.ts";
 import type { ImageFile, Raster } from "../decoder.ts";
 import { importMagick, type Magick, once } from "../deps.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
-import { placeOnCanvas } from "./canvas.ts";
 
 // deno-fmt-ignore
 const CODERS = [
-  "AVIF", "BMP", "GIF", "HEIC", "ICO", "J2K", "JP2", "JPEG", "JXL", "PSD", "QOI", "TGA", "TIFF",
+  "AVIF", "BMP", "DDS", "DNG", "EXR", "HEIC", "ICO", "J2K", "JP2", "JPEG", "JXL", "PCX", "PSD", "QOI",
+  "TGA", "TIFF",
 ] as const;
 
 /** A raster format that ImageMagick is allowed to read. */
@@ -51,17 +51,22 @@ function failure(coder: Coder, message: string, cause?: unknown): ImageError {
   return new ImageError("damaged", coder, `${reason} (${detail})`, { cause });
 }
 
-/** Reads the first frame, or only its header. The caller disposes of the image. */
+/** Reads one frame, or only its header. The caller disposes of the image. */
 async function read(
   magick: Magick,
   bytes: Uint8Array,
   coder: Coder,
   how: "ping" | "read",
-  range?: number[],
+  { range, frame = 0 }: MagickOptions,
 ): Promise<Image> {
-  const settings = new magick.MagickReadSettings({ format: coder, frameIndex: 0, frameCount: 1 });
+  const settings = new magick.MagickReadSettings({
+    format: coder,
+    frameIndex: frame,
+    frameCount: 1,
+  });
   settings.setDefine("bmp:ignore-filesize", "true");
   settings.setDefine("psd:alpha-unblend", "off");
+  settings.setDefine("dng:use-camera-wb", "true");
   range?.forEach((value, i) =>
     settings.setDefine(`quantum:${i ? "maximum" : "minimum"}`, String(value))
   );
@@ -125,38 +130,36 @@ export interface MagickOptions {
   fallbackProfile?: Uint8Array;
   /** The floating-point samples that become 0 and 255. */
   range?: [number, number];
+  /** Which frame or page, from 0. */
+  frame?: number;
 }
 
 /** Opens a file with ImageMagick. */
 export async function openWithMagick(
   bytes: Uint8Array,
   coder: Coder,
-  { fallbackProfile, range }: MagickOptions = {},
+  options: MagickOptions = {},
 ): Promise<ImageFile> {
   const magick = await loadMagick();
-  const header = await read(magick, bytes, coder, "ping");
+  const header = await read(magick, bytes, coder, "ping", options);
   const profilesOf = (image: Image): ImageFile["metadata"] => {
     const [exif, xmp, icc] = ["exif", "xmp", "icc"].map((name) =>
       image.getProfile(name)?.data.slice()
     );
-    return { exif, xmp, icc: icc ?? fallbackProfile, density: densityOf(image, magick) };
+    return { exif, xmp, icc: icc ?? options.fallbackProfile, density: densityOf(image, magick) };
   };
-  const { page } = header;
-  const isOnCanvas = coder === "GIF";
   const file: ImageFile = {
-    // As browsers do, this widens a GIF's screen to hold its first frame.
-    width: isOnCanvas ? Math.max(page.width, page.x + header.width) : header.width,
-    height: isOnCanvas ? Math.max(page.height, page.y + header.height) : header.height,
+    width: header.width,
+    height: header.height,
     // A HEIF's container says how to turn it, and the decoder obeys. Its EXIF tag only repeats that.
     orientation: coder === "HEIC" || coder === "AVIF" ? 1 : header.orientation || undefined,
     metadata: profilesOf(header),
-    bytesPerPixel: { JXL: 40, JP2: 20, J2K: 20 }[coder as string] ?? 10,
+    bytesPerPixel: { JXL: 40, DNG: 24, EXR: 16, JP2: 20, J2K: 20 }[coder as string] ?? 10,
     async decode() {
-      const image = await read(magick, bytes, coder, "read", range);
+      const image = await read(magick, bytes, coder, "read", options);
       // Some formats keep their metadata behind the pixels, where a ping does not look.
       file.metadata = { ...profilesOf(image), ...withoutGaps(file.metadata) };
-      const raster = await rasterOf(image, magick, file.metadata.icc);
-      return isOnCanvas ? placeOnCanvas(raster, page.x, page.y, file) : raster;
+      return await rasterOf(image, magick, file.metadata.icc);
     },
   };
   header.dispose();

@@ -1,4 +1,5 @@
 import { ByteReader } from "../../_core/bytes.ts";
+import { iptcFrom } from "../_metadata/iptc.ts";
 import type { ImageFile } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 import { openWithMagick } from "./magick.ts";
@@ -9,27 +10,30 @@ const RESERVED_BYTES = 6;
 const RAW = 0;
 const RUN_LENGTH = 1;
 
-/** Whether the merged picture, which comes last, is all there. */
-function isWhole(bytes: Uint8Array): boolean {
+/** A file's resources; and whether the merged picture, which comes last, is all there. */
+function readSections(bytes: Uint8Array): { resources: Uint8Array; isWhole: boolean } {
   const reader = new ByteReader(bytes, "8BPS".length);
   const isLarge = reader.uint(2) === PSB_VERSION;
   reader.take(RESERVED_BYTES);
   const [channels, height, width, depth, _mode] = [2, 4, 4, 2, 2].map((size) => reader.uint(size));
-  // The palette, the resources and the layers each follow their length.
-  for (const lengthSize of [4, 4, isLarge ? 8 : 4]) reader.take(reader.uint(lengthSize));
+  const [_palette, resources, _layers] = [4, 4, isLarge ? 8 : 4]
+    .map((lengthSize) => reader.take(reader.uint(lengthSize)));
   const compression = reader.uint(2);
   const rows = channels * height;
   let size = compression === RAW ? rows * Math.ceil(width * depth / 8) : 0;
   for (let row = 0; compression === RUN_LENGTH && row < rows && reader.remaining >= 0; row++) {
     size += reader.uint(isLarge ? 4 : 2);
   }
-  return size <= reader.remaining;
+  return { resources, isWhole: size <= reader.remaining };
 }
 
 /** Opens a Photoshop file's merged picture. */
 export async function openPsd(bytes: Uint8Array): Promise<ImageFile> {
+  const { resources, isWhole } = readSections(bytes);
   // ImageMagick would quietly give the bare background instead.
-  if (!isWhole(bytes)) throw new ImageError("damaged", "PSD", TRUNCATED);
+  if (!isWhole) throw new ImageError("damaged", "PSD", TRUNCATED);
+  const file = await openWithMagick(bytes, "PSD");
+  file.metadata.iptc = iptcFrom(resources);
   // Photoshop blends the merged picture with white. Other writers do not, and nothing marks that.
-  return withoutWhiteMatte(await openWithMagick(bytes, "PSD"));
+  return withoutWhiteMatte(file);
 }

@@ -1,18 +1,27 @@
-import { concatBytes, dataView, latin1 } from "../../_core/bytes.ts";
-import type { ImageFile } from "../decoder.ts";
+import { concatBytes, dataView, latin1, trailingZeros } from "../../_core/bytes.ts";
+import type { Size } from "../_metadata/change.ts";
+import type { ImageFile, Raster } from "../decoder.ts";
 import { importWebp } from "../deps.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
-import { placeOnCanvas } from "./canvas.ts";
+import { type Frame, FRAME_BYTES_PER_PIXEL, largestOf, showFrame } from "./animation.ts";
 
-/** The first chunk of each type. */
-function readChunks(bytes: Uint8Array): Map<string, Uint8Array> {
-  const chunks = new Map<string, Uint8Array>();
+/** Chunks by their types. */
+type Chunks = Map<string, Uint8Array[]>;
+
+const FRAME_HEADER_BYTES = 16;
+const FRAME_FLAG = { DISPOSES: 1, DOES_NOT_BLEND: 2 };
+/** No encoder pads with this many zeros. */
+const SUSPECT_ZEROS = 64;
+
+function readChunks(bytes: Uint8Array): Chunks {
+  const chunks: Chunks = new Map();
   for (let at = 0; at + 8 <= bytes.length && chunks.size < 64;) {
     const type = String.fromCharCode(...bytes.subarray(at, at + 4));
     const size = dataView(bytes).getUint32(at + 4, true);
     const end = at + 8 + size;
-    if (end > bytes.length) break;
-    if (!chunks.has(type)) chunks.set(type, bytes.subarray(at + 8, end));
+    if (end > bytes.length || bytes[at] === 0) break;
+    if (!chunks.has(type)) chunks.set(type, []);
+    chunks.get(type)!.push(bytes.subarray(at + 8, end));
     at = end + size % 2;
   }
   return chunks;
@@ -35,13 +44,16 @@ function uint24(bytes: Uint8Array, at: number): number {
   return bytes[at] | bytes[at + 1] << 8 | bytes[at + 2] << 16;
 }
 
-/** A frame's size, from its own bitstream, and a still file that holds just that frame. */
-function stillOf(
-  chunks: Map<string, Uint8Array>,
-): { width: number; height: number; file: ArrayBuffer } {
+/** A frame's bitstream, and the size that it gives. */
+interface Still extends Size {
+  data: Uint8Array;
+  isLossless: boolean;
+  alpha?: Uint8Array;
+}
+
+function readStill(chunks: Chunks): Still {
   const lossless = chunks.get("VP8L");
-  const data = lossless ?? chunks.get("VP8 ");
-  const alpha = chunks.get("ALPH");
+  const [data] = lossless ?? chunks.get("VP8 ") ?? [];
   if (!data || data.length < (lossless ? 5 : 10)) {
     throw new ImageError("damaged", "WebP", TRUNCATED);
   }
@@ -49,41 +61,84 @@ function stillOf(
   const least = lossless ? 1 : 0;
   const width = (size & 0x3fff) + least;
   const height = (size >> (lossless ? 14 : 16) & 0x3fff) + least;
+  return { width, height, data, isLossless: Boolean(lossless), alpha: chunks.get("ALPH")?.[0] };
+}
+
+/** A file that holds just one frame. */
+function fileOf({ width, height, data, isLossless, alpha }: Still): ArrayBuffer {
   const withAlpha = [0x10, 0, 0, 0, ...littleEndian(width - 1, 3), ...littleEndian(height - 1, 3)];
   const body = concatBytes([
     latin1("WEBP"),
-    ...alpha && !lossless ? [chunk("VP8X", withAlpha), chunk("ALPH", alpha)] : [],
-    chunk(lossless ? "VP8L" : "VP8 ", data),
+    ...alpha && !isLossless ? [chunk("VP8X", withAlpha), chunk("ALPH", alpha)] : [],
+    chunk(isLossless ? "VP8L" : "VP8 ", data),
   ]);
-  return { width, height, file: chunk("RIFF", body).buffer };
+  return chunk("RIFF", body).buffer;
 }
 
-/** Opens a WebP, or the first frame of an animated one. */
-export function openWebp(bytes: Uint8Array): ImageFile {
+async function decodeStill(still: Still, icc?: Uint8Array): Promise<Raster> {
+  const decode = await importWebp();
+  // A flat area codes as zeros too, but then the decoder needs them all.
+  if (trailingZeros(still.data) >= SUSPECT_ZEROS) {
+    const shorter = fileOf({ ...still, data: still.data.subarray(0, -SUSPECT_ZEROS / 2) });
+    const areSpare = await decode(shorter).then(() => true, () => false);
+    if (areSpare) throw new ImageError("damaged", "WebP", TRUNCATED);
+  }
+  const { width, height, data } = await decode(fileOf(still)).catch((cause) => {
+    throw new ImageError("damaged", "WebP", "the picture data is corrupt", { cause });
+  });
+  const strips = [new Uint8Array(data.buffer, data.byteOffset, data.byteLength)];
+  return { width, height, channels: 4, strips, icc, isSubsampled: !still.isLossless };
+}
+
+/** An ANMF chunk (RFC 9649, 2.7.1.1). */
+function readFrame(data: Uint8Array, icc?: Uint8Array): Frame {
+  const still = readStill(readChunks(data.subarray(FRAME_HEADER_BYTES)));
+  const flags = data[FRAME_HEADER_BYTES - 1];
+  return {
+    left: 2 * uint24(data, 0),
+    top: 2 * uint24(data, 3),
+    width: still.width,
+    height: still.height,
+    blends: !(flags & FRAME_FLAG.DOES_NOT_BLEND),
+    disposal: flags & FRAME_FLAG.DISPOSES ? "clear" : "keep",
+    decode: () => decodeStill(still, icc),
+  };
+}
+
+/** Opens a WebP, or a frame of an animated one. */
+export function openWebp(bytes: Uint8Array, page = 0): ImageFile {
   const chunks = readChunks(bytes.subarray(12));
-  const frame = chunks.get("ANMF");
-  const canvas = chunks.get("VP8X");
-  const still = stillOf(frame ? readChunks(frame.subarray(16)) : chunks);
-  const icc = chunks.get("ICCP");
-  const [left, top] = [0, 3].map((at) => frame ? 2 * uint24(frame, at) : 0);
-  const [canvasWidth, canvasHeight] = [4, 7].map((at) =>
-    frame && canvas ? uint24(canvas, at) + 1 : 0
+  const [icc, exif, xmp, canvas] = ["ICCP", "EXIF", "XMP ", "VP8X"].map((type) =>
+    chunks.get(type)?.[0]
   );
+  const facts = {
+    metadata: { icc, exif, xmp },
+    bytesPerPixel: 12 + (page > 0 ? FRAME_BYTES_PER_PIXEL : 0),
+  };
+  const stored = chunks.get("ANMF");
+  if (!stored) {
+    const still = readStill(chunks);
+    const pages = { count: 1, kind: "frames" } as const;
+    return {
+      ...facts,
+      width: still.width,
+      height: still.height,
+      pages,
+      decode: () => decodeStill(still, icc),
+    };
+  }
+  // The frames after this one need not be whole.
+  const frames = stored.slice(0, page + 1).map((data) => readFrame(data, icc));
+  const [canvasWidth, canvasHeight] = [4, 7].map((at) => canvas ? uint24(canvas, at) + 1 : 0);
   const size = {
-    width: Math.max(canvasWidth, left + still.width),
-    height: Math.max(canvasHeight, top + still.height),
+    width: Math.max(canvasWidth, frames[0].left + frames[0].width),
+    height: Math.max(canvasHeight, frames[0].top + frames[0].height),
   };
   return {
+    ...facts,
     ...size,
-    metadata: { icc, exif: chunks.get("EXIF"), xmp: chunks.get("XMP ") },
-    bytesPerPixel: 12,
-    async decode() {
-      const decode = await importWebp();
-      const { width, height, data } = await decode(still.file).catch((cause) => {
-        throw new ImageError("damaged", "WebP", "the picture data is corrupt", { cause });
-      });
-      const strips = [new Uint8Array(data.buffer, data.byteOffset, data.byteLength)];
-      return placeOnCanvas({ width, height, channels: 4, strips, icc }, left, top, size);
-    },
+    pages: { count: stored.length, kind: "frames" },
+    codedPixels: largestOf(frames),
+    decode: (hints) => showFrame(bytes, frames, size, hints),
   };
 }

@@ -3,6 +3,8 @@
 import { ByteReader, dataView, hasSignature } from "../../_core/bytes.ts";
 import { TYPE, TYPE_SIZES } from "./tiff_tags.ts";
 
+/** TIFF's, BigTIFF's, and then Panasonic's and Olympus's. */
+const HEADERS = ["II*\0", "MM\0*", "II+\0", "MM\0+", "IIU\0", "IIRO", "IIRS", "MMOR"];
 const MOST_DIRECTORIES = 4096;
 const MOST_ENTRIES = 1024;
 
@@ -17,6 +19,8 @@ export interface Entry {
 /** A list of tags. */
 export interface Directory {
   entries: Map<number, Entry>;
+  /** Where it starts. */
+  offset: number;
   /** A view of the pointer to the next directory. */
   link: Uint8Array;
 }
@@ -25,32 +29,31 @@ export interface Directory {
 export class TiffReader {
   readonly bytes: Uint8Array;
   readonly littleEndian: boolean;
-  readonly #offsetSize: 4 | 8;
+  readonly offsetSize: 4 | 8;
 
-  private constructor(
+  constructor(
     bytes: Uint8Array,
     littleEndian: boolean,
     offsetSize: 4 | 8,
   ) {
     this.bytes = bytes;
     this.littleEndian = littleEndian;
-    this.#offsetSize = offsetSize;
+    this.offsetSize = offsetSize;
   }
 
-  /** A reader, if `bytes` start with a TIFF header. */
+  /** A reader, if `bytes` start with a TIFF header. Some raw files have a number of their own in it. */
   static open(bytes: Uint8Array): TiffReader | undefined {
-    const kind = ["II*\0", "MM\0*", "II+\0", "MM\0+"].findIndex((start) =>
-      hasSignature(bytes, start)
-    );
-    return kind < 0 ? undefined : new TiffReader(bytes, kind % 2 === 0, kind < 2 ? 4 : 8);
+    const header = HEADERS.find((start) => hasSignature(bytes, start));
+    if (!header) return undefined;
+    return new TiffReader(bytes, header.startsWith("II"), header.includes("+") ? 8 : 4);
   }
 
   /** The chain of top-level directories: a TIFF's pages, or an EXIF block's picture and thumbnail. */
   directories(most = MOST_DIRECTORIES): Directory[] {
     const found = new Map<number, Directory>();
-    let offset = this.#integer(this.bytes.subarray(this.#offsetSize, 2 * this.#offsetSize));
+    let offset = this.#integer(this.bytes.subarray(this.offsetSize, 2 * this.offsetSize));
     while (!found.has(offset) && found.size < most) {
-      const directory = this.#directoryAt(offset);
+      const directory = this.directoryAt(offset);
       if (!directory) break;
       found.set(offset, directory);
       offset = this.#integer(directory.link);
@@ -60,7 +63,7 @@ export class TiffReader {
 
   /** The directory that a tag points to. */
   child(parent: Directory | undefined, tag: number): Directory | undefined {
-    return this.#directoryAt(this.number(parent, tag) ?? 0);
+    return this.directoryAt(this.number(parent, tag) ?? 0);
   }
 
   /** A tag's first value, if it is an integer or a fraction. */
@@ -68,8 +71,26 @@ export class TiffReader {
     const entry = directory?.entries.get(tag);
     if (!entry) return undefined;
     const { type, data } = entry;
-    if (type !== TYPE.RATIONAL) return this.#integer(data.subarray(0, TYPE_SIZES[type]));
-    return this.#integer(data.subarray(0, 4)) / this.#integer(data.subarray(4, 8));
+    return this.#value(type, data);
+  }
+
+  /** All of a tag's values. */
+  numbers(directory: Directory | undefined, tag: number): number[] {
+    const entry = directory?.entries.get(tag);
+    if (!entry) return [];
+    const { type, count, data } = entry;
+    return Array.from(
+      { length: count },
+      (_, i) => this.#value(type, data.subarray(i * TYPE_SIZES[type])),
+    );
+  }
+
+  #value(type: number, data: Uint8Array): number {
+    if (type !== TYPE.RATIONAL && type !== TYPE.SRATIONAL) {
+      return this.#integer(data.subarray(0, TYPE_SIZES[type]));
+    }
+    const [numerator, denominator] = [0, 4].map((at) => this.#integer(data.subarray(at, at + 4)));
+    return type === TYPE.RATIONAL ? numerator / denominator : (numerator | 0) / (denominator | 0);
   }
 
   /** Overwrites an integer tag, if it is there. */
@@ -85,9 +106,10 @@ export class TiffReader {
     return this.littleEndian ? bytes.reduceRight(append, 0) : bytes.reduce(append, 0);
   }
 
-  #directoryAt(offset: number): Directory | undefined {
+  /** The directory at an offset, if there can be one. */
+  directoryAt(offset: number): Directory | undefined {
     const { bytes } = this;
-    const offsetSize = this.#offsetSize;
+    const offsetSize = this.offsetSize;
     if (!Number.isInteger(offset) || offset < 8 || offset + 2 > bytes.length) return undefined;
     const reader = new ByteReader(bytes, offset);
     const length = this.#integer(reader.take(offsetSize === 4 ? 2 : 8));
@@ -103,6 +125,6 @@ export class TiffReader {
       );
       if (size > 0 && data.length === size) entries.set(tag, { type, count, data });
     }
-    return { entries, link: reader.take(offsetSize) };
+    return { entries, offset, link: reader.take(offsetSize) };
   }
 }

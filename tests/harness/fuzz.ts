@@ -1,13 +1,19 @@
 // Mutates small valid files, and checks what the parsers that we wrote make of them.
 import { crc32, deflateSync, inflateSync } from "node:zlib";
 import { readContainer } from "../../image_loader/_formats/heif/container.ts";
-import { rebuildExif, updateExif } from "../../image_loader/_metadata/exif.ts";
+import { readJxlHeader } from "../../image_loader/_formats/jxl/header.ts";
+import { largestJpeg } from "../../image_loader/_formats/raw/embedded.ts";
+import { readRawFacts } from "../../image_loader/_formats/raw/facts.ts";
+import { readGainMap } from "../../image_loader/_metadata/read_gain_map.ts";
+import { rebuildExif } from "../../image_loader/_metadata/rebuild_exif.ts";
+import { updateExif } from "../../image_loader/_metadata/update_exif.ts";
 import { needsLibrary } from "../../image_loader/shared_work.ts";
-import { convert, ConvertError, encodeJpeg, ImageError, loadImage } from "../../mod.ts";
+import { convert, ConvertError, decodeJpeg, encodeJpeg, ImageError, loadImage } from "../../mod.ts";
 import { box, coded, grid, heif, nclx, variedPlanes, x265 } from "./heif.ts";
 import { randomPicture } from "./hevc_writer.ts";
-import { bytesOf, makeImage, pngChunk, seeded, toPng, toPnm, uint32 } from "./images.ts";
+import { bytesOf, deepPng, makeImage, pngChunk, seeded, toPng, toPnm, uint32 } from "./images.ts";
 import { which } from "./programs.ts";
+import { make } from "./tools.ts";
 import { sharp, sharpOf } from "./viewer.ts";
 import assert from "node:assert/strict";
 
@@ -20,6 +26,19 @@ const tagged = (image) =>
     IFD0: { Make: "Acme" },
     IFD3: { GPSLatitudeRef: "N" },
   });
+
+const REGIONS =
+  `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF><rdf:Description exif:GPSLatitude="1" tiff:Orientation="6">
+<m:Regions><rdf:Bag><rdf:li><m:Area stArea:x="0.2" stArea:y="0.3" stArea:unit="normalized"/></rdf:li></rdf:Bag></m:Regions>
+<MPReg:Rectangle>0.1, 0.1, 0.2, 0.2</MPReg:Rectangle><exif:SubjectArea><rdf:Seq><rdf:li>9</rdf:li><rdf:li>9</rdf:li></rdf:Seq></exif:SubjectArea>
+<Iptc4xmpExt:RegionBoundary i:rbX="0.5" i:rbY="0.5" i:rbRx="0.1"/></rdf:Description></rdf:RDF></x:xmpmeta>`;
+const CHANGES = [
+  { lossless: true },
+  { lossless: true, stripGps: true },
+  { fill: "9x20", hdr: true },
+  { stripGps: true },
+  { allPages: true },
+];
 
 function x265Files() {
   const kinds = [
@@ -75,6 +94,60 @@ export const SEEDS = {
       heif(masked),
       heif(derived),
       ...which("x265") ? x265Files() : [],
+    ];
+  },
+  metadata: async () => {
+    const rich = await convert(
+      toPng(
+        PHOTO,
+        pngChunk("cICP", [9, 16, 0, 1]),
+        pngChunk("iTXt", "XML:com.adobe.xmp\0\0\0\0\0", REGIONS),
+      ),
+      { hdr: true },
+    );
+    const { exif } = decodeJpeg(await tagged(PHOTO).jpeg().toBuffer());
+    const iptc = bytesOf("8BIM", [4, 4, 0, 0], uint32(9), [0x1c, 2, 90, 0, 4], "Oslo\0");
+    const long = pngChunk(
+      "zTXt",
+      "XML:com.adobe.xmp\0\0",
+      deflateSync(REGIONS.replace("normalized", "x".repeat(66e3))),
+    );
+    return [
+      rich.data,
+      encodeJpeg(PHOTO, { exif, iptc, xmp: bytesOf(REGIONS) }),
+      (await convert(toPng(GREY, long))).data,
+      toPng(
+        GREY,
+        pngChunk("tEXt", "Creation Time\0Sun, 14 Jul 2019 18:30 GMT"),
+        pngChunk("gAMA", uint32(1e5)),
+        pngChunk("eXIf", exif),
+      ),
+      deepPng(9, 7, (x, y) => [x / 9, y / 7, 0.5, 1], pngChunk("cICP", [9, 18, 0, 0])),
+    ];
+  },
+  bitmaps: () => {
+    const tiffs = [
+      { compression: "lzw" },
+      { compression: "deflate", tile: true, tileWidth: 16, tileHeight: 16 },
+      { compression: "packbits", bigtiff: true },
+      { compression: "none" },
+    ].flatMap((options) =>
+      [PHOTO, WITH_ALPHA].map((image) => tagged(image).tiff(options).toBuffer())
+    );
+    const files = { "a.png": toPng(GREY), "b.png": toPng(makeImage("photo", 45, 19)) };
+    const lines = [
+      "convert -delay 9 a.png b.png -layers optimize out.gif",
+      "convert b.png -type truecolor -depth 16 -interlace plane -compress zstd out.tif",
+      "convert b.png -colors 9 -type palette -depth 4 -compress lzw out.tif",
+      "convert b.png -depth 32 -define quantum:format=floating-point -compress zip out.tif",
+      "convert b.png out.pfm",
+      ...["zip16", "rle"].map((kind) => `ffmpeg -v error -i b.png -compression ${kind} out.exr`),
+      "ffmpeg -v error -loop 1 -i b.png -frames:v 3 -vf hue=h=90*n -f apng out.png",
+    ];
+    return [
+      ...tiffs,
+      sharpOf(WITH_ALPHA).gif({ progressive: true }).toBuffer(),
+      ...which("convert") && which("ffmpeg") ? lines.map((line) => make(line, files)) : [],
     ];
   },
   other: () => [
@@ -160,10 +233,11 @@ export async function fuzz(
   seed: number,
   goOn: (tried: number) => boolean,
 ) {
-  const seeds = await Promise.all(SEEDS[kind]());
+  const seeds = await Promise.all(await SEEDS[kind]());
   const random = seeded(seed);
   const noise = makeImage("noise", 80, 60);
   const stains = [toPng(noise), await sharp(toPng(noise)).jpeg({ progressive: true }).toBuffer()];
+  if (kind === "bitmaps") stains.splice(0, 2, seeds[0], seeds[3]);
   if (kind === "heic") stains.splice(0, 2, seeds[0]);
   const counts = { tried: 0, loaded: 0, slowest: 0 };
   for (; goOn(counts.tried); counts.tried++) {
@@ -175,11 +249,17 @@ export async function fuzz(
     const start = performance.now();
     try {
       readContainer(file);
+      readJxlHeader(file);
+      largestJpeg(file, new Set(readRawFacts(file).sensorOffsets));
+      readGainMap({ iso: file, xmp: file, appleExif: file });
       const exif = rebuildExif(file);
       if (exif) {
         updateExif(mutate(exif, random), {
           width: 1,
           height: 1,
+          before: { width: 2, height: 3 },
+          reframings: [{ orientation: 6 }],
+          isFromOtherFormat: true,
           looksDifferent: true,
           convertedToSrgb: true,
         });
@@ -194,7 +274,7 @@ export async function fuzz(
           "the pixels depend on what was decoded before",
         );
       }
-      const how = kind === "jpeg" && random(2) ? { lossless: true } : { maxWidth: 1 + random(60) };
+      const how = random(2) ? CHANGES[random(CHANGES.length)] : { maxWidth: 1 + random(60) };
       await convert(file, { ...OPTIONS, ...how }).catch((error) => {
         if (!(error instanceof ConvertError) || error.code === "crashed") throw error;
       });

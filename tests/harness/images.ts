@@ -99,6 +99,30 @@ export function toPng(image, ...chunks: Uint8Array[]) {
   );
 }
 
+/** A 16-bit PNG whose samples, 0 to 1, are `samplesAt(x, y)`. */
+export function deepPng(width: number, height: number, samplesAt, ...chunks: Uint8Array[]) {
+  const channels = samplesAt(0, 0).length;
+  const words = Array.from(
+    { length: width * height },
+    (_, i) => samplesAt(i % width, Math.floor(i / width)),
+  )
+    .flat().map((sample) => Math.round(65535 * sample));
+  const data = Uint8Array.from(words.flatMap((word) => [word >> 8, word & 255]));
+  const rows = deflateRows({ width, height, channels: 2 * channels, data });
+  return pngOf(width, height, [16, [0, 4, 2, 6][channels - 1]], ...chunks, pngChunk("IDAT", rows));
+}
+
+/** The light of an sRGB level. */
+export function linear(level: number) {
+  return level <= 10 ? level / 255 / 12.92 : ((level / 255 + 0.055) / 1.055) ** 2.4;
+}
+
+/** The PQ signal of a light, in which 1 is 203 nits. */
+export function pq(light: number) {
+  const power = (light * 203 / 10000) ** 0.1593017578125;
+  return ((0.8359375 + 18.8515625 * power) / (1 + 18.6875 * power)) ** 78.84375;
+}
+
 export function toPnm({ width, height, channels, data }) {
   return bytesOf(`P${channels === 1 ? 5 : 6}\n${width} ${height}\n255\n`, data);
 }

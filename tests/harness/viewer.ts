@@ -10,8 +10,9 @@ export function sharpOf({ data, ...raw }) {
 }
 
 /** What a viewer shows: turned by its tag, and in sRGB. A warning from the decoder fails it. */
-export async function view(file: Uint8Array) {
-  const { data, info } = await sharp(file, { failOn: "warning" }).autoOrient().toColourspace("srgb")
+export async function view(file: Uint8Array, options = {}) {
+  const { data, info } = await sharp(file, { failOn: "warning", ...options }).autoOrient()
+    .toColourspace("srgb")
     .raw().toBuffer({ resolveWithObject: true });
   return { width: info.width, height: info.height, channels: info.channels, data };
 }

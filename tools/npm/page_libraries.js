@@ -5,6 +5,10 @@ const CHUNKS = {
   webp: () => import("../_libraries/webp.packed.js"),
   resvg: () => import("../_libraries/resvg.packed.js"),
   lcms: () => import("../_libraries/lcms.packed.js"),
+  avif: () => import("../_libraries/avif.packed.js"),
+  jxl: () => import("../_libraries/jxl.packed.js"),
+  brotli: () => import("../_libraries/brotli.packed.js"),
+  zstd: () => import("../_libraries/zstd.packed.js"),
 };
 
 /** @type {(name: keyof typeof CHUNKS) => Promise<import("./unpack.js").Packed>} */

@@ -1,11 +1,5 @@
-import type { Raster } from "../../../image_loader/internal.ts";
+import type { Area, Raster, Size } from "../../../image_loader/internal.ts";
 import { borrowSteps } from "./kernels.ts";
-
-/** A width and a height. */
-export interface Size {
-  width: number;
-  height: number;
-}
 
 const LOBES = 3;
 const ONE = 2 ** 14;
@@ -19,6 +13,7 @@ function lanczos(x: number): number {
 /** For each of `count` outputs: its first source pixel in one word, then `taps` 16-bit weights. */
 function filtersFor(
   available: number,
+  start: number,
   extent: number,
   count: number,
 ): { taps: number; words: Int32Array } {
@@ -31,7 +26,7 @@ function filtersFor(
   const weights = new Int16Array(words.buffer);
   const exact = new Float64Array(taps);
   for (let i = 0; i < count; i++) {
-    const centre = (i + 0.5) * scale - 0.5;
+    const centre = start + (i + 0.5) * scale - 0.5;
     const first = Math.max(0, Math.min(Math.floor(centre - reach) + 1, available - taps));
     words[i * size] = first;
     let total = 0;
@@ -62,17 +57,27 @@ export function fitInside(size: Size, maxWidth = Infinity, maxHeight = Infinity)
   return { width: scaled(size.width), height: scaled(size.height) };
 }
 
+/** All of a picture. */
+export const WHOLE: Area = { left: 0, top: 0, width: 1, height: 1 };
+
 /**
- * A picture of 1 or 3 channels shrunk with a Lanczos filter, keeping only the rows that the filter
- * spans. `original` is the size before the decoder shrank it, rounding up.
+ * The `shown` part of a picture of 1 or 3 channels, scaled with a Lanczos filter, keeping only the rows
+ * that the filter spans. `original` is the size before the decoder shrank it, rounding up.
  */
-export function resize(image: Raster, original: Size, { width, height }: Size): Raster {
+export function resize(
+  image: Raster,
+  original: Size,
+  { width, height }: Size,
+  shown: Area = WHOLE,
+): Raster {
   const { channels, shrunk = 1 } = image;
+  const across = original.width / shrunk;
+  const down = original.height / shrunk;
   const rowBytes = image.width * channels;
   function* strips(): Generator<Uint8Array> {
     using arena = borrowSteps();
-    const columns = filtersFor(image.width, original.width / shrunk, width);
-    const { taps, words } = filtersFor(image.height, original.height / shrunk, height);
+    const columns = filtersFor(image.width, shown.left * across, shown.width * across, width);
+    const { taps, words } = filtersFor(image.height, shown.top * down, shown.height * down, height);
     const stride = rowBytes + 64;
     const ring = arena.allocate(taps * stride);
     const filters = arena.copyIn(columns.words);

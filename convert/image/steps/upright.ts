@@ -1,6 +1,5 @@
 import {
   type DecodeHints,
-  isHdrProfile,
   type OpenImage,
   type Raster,
   toSrgb,
@@ -8,9 +7,10 @@ import {
 import { chooseSubsampling, METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import { parseColour, type Rgb } from "../../_colour.ts";
 import type { ImageSettings } from "../../options.ts";
+import type { Geometry } from "../geometry.ts";
 import { flatten } from "./flatten.ts";
 import { orient } from "./orient.ts";
-import { isSmaller, resize, type Size } from "./resize.ts";
+import { resize } from "./resize.ts";
 
 /** The background is an sRGB colour. Only black and white are the same under every profile. */
 function meansTheSameEverywhere(background: Rgb): boolean {
@@ -25,23 +25,23 @@ function* reporting(strips: Iterable<Uint8Array>, onProgress: () => void): Gener
 }
 
 /**
- * The pixels to encode; `target` is their size before they are turned. Each step wraps the strips
- * of the one before, so rows flow from the decoder to the encoder while they are in the cache.
+ * The pixels to encode. Each step wraps the strips of the one before, so
+ * rows flow from the decoder to the encoder while they are in the cache.
  */
 export async function upright(
   image: OpenImage,
-  target: Size,
+  { target, whole, shown, resamples }: Geometry,
   settings: ImageSettings,
   { onProgress, helpers }: Pick<DecodeHints, "onProgress" | "helpers"> = {},
 ): Promise<Raster> {
-  const resizes = isSmaller(target, image);
   const mustConvert = (icc?: Uint8Array): boolean =>
-    !!icc && (!!settings.strip || icc.length > METADATA_LIMITS.icc || isHdrProfile(icc));
+    !!icc && (!!settings.strip || icc.length > METADATA_LIMITS.icc);
   const background = parseColour(settings.background)!;
   let raster = await image.decode({
-    shrink: Math.min(image.width / target.width, image.height / target.height),
+    shrink: Math.min(image.width / whole.width, image.height / whole.height),
+    size: whole,
     ycbcr: mustConvert(image.metadata.icc) ? undefined : chooseSubsampling(settings, target),
-    untouched: !resizes && image.orientation === 1 && !settings.shrinkToFit,
+    untouched: !resamples && image.orientation === 1 && !settings.shrinkToFit,
     toneMaps: true,
     onProgress,
     helpers,
@@ -51,7 +51,9 @@ export async function upright(
     if (raster.icc && !meansTheSameEverywhere(background)) raster = await toSrgb(raster);
     raster = flatten(raster, background);
   }
-  if (resizes) raster = resize(raster, image, target);
+  if (image.isDrawing ? shown : resamples) {
+    raster = resize(raster, image.isDrawing ? whole : image, target, shown);
+  }
   if (mustConvert(raster.icc)) raster = await toSrgb(raster);
   return image.orientation === 1 ? raster : orient(raster, image.orientation);
 }

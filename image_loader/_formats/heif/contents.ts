@@ -1,13 +1,15 @@
 // What a HEIF's items are to its primary picture: its metadata, its colour, and the other pictures.
 import { ByteReader, hasSignature } from "../../../_core/bytes.ts";
 import type { CodePoints } from "../../_codecs/hevc/vui.ts";
-import { bodyOf, openFullBox, readText } from "./boxes.ts";
+import { bodyOf, openFullBox, readText } from "../boxes.ts";
 import { type Container, dataOf, type Item, targetsOf } from "./container.ts";
 
 /** A picture that adds to another. */
 export interface Auxiliary {
   item: Item;
   kind: "alpha" | "depth" | "gain map" | "other";
+  /** Of an ISO gain map, the `tmap` item. */
+  pairing?: Item;
 }
 
 const PICTURE_TYPES = [
@@ -75,15 +77,16 @@ export function metadataOf(
 
 /** The pictures that add to one. A `tmap` item pairs a picture with its gain map (ISO 21496-1). */
 export function auxiliariesOf({ items }: Container, picture: Item): Auxiliary[] {
-  const found = new Map<Item, Auxiliary["kind"]>();
+  const found = new Map<Item, Auxiliary>();
   for (const item of items) {
-    const [base, gainMap] = item.type === "tmap" ? targetsOf(item, "dimg") : [];
-    if (base === picture && gainMap) found.set(gainMap, "gain map");
+    const [base, map] = item.type === "tmap" ? targetsOf(item, "dimg") : [];
+    if (base === picture && map) found.set(map, { item: map, kind: "gain map", pairing: item });
     if (found.has(item) || !targetsOf(item, "auxl").includes(picture)) continue;
     const urn = readText(openFullBox(bodyOf(item.properties, "auxC")).reader);
-    found.set(item, AUXILIARY_KINDS.find(([pattern]) => pattern.test(urn))?.[1] ?? "other");
+    const kind = AUXILIARY_KINDS.find(([pattern]) => pattern.test(urn))?.[1] ?? "other";
+    found.set(item, { item, kind });
   }
-  return [...found].map(([item, kind]) => ({ item, kind }));
+  return [...found.values()];
 }
 
 /** The picture to show. Of a `tmap`, that is the ordinary one. */

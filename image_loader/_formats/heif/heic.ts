@@ -2,11 +2,11 @@
 import { unsupported } from "../../_codecs/hevc/bit_reader.ts";
 import { CHROMA } from "../../_codecs/hevc/sps.ts";
 import type { CodePoints } from "../../_codecs/hevc/vui.ts";
-import { profileFromCodePoints, toneMapFor } from "../../_colour/code_points.ts";
-import type { DecodeHints, ImageFile, Raster } from "../../decoder.ts";
+import { isHdrTransfer, profileFromCodePoints } from "../../_colour/code_points.ts";
+import type { DecodeHints, ImageFile, Raster, Signals } from "../../decoder.ts";
 import { shrinkFor } from "./band.ts";
 import type { Container, Item } from "./container.ts";
-import { auxiliariesOf, colourOf, metadataOf } from "./contents.ts";
+import { auxiliariesOf, colourOf, mainPictureOf, metadataOf } from "./contents.ts";
 import { isKnownMatrix } from "./matrix.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
 import { type Rendering, renderRows } from "./rows.ts";
@@ -86,36 +86,57 @@ export function openHeic(file: Uint8Array, container: Container, item: Item): Im
   if (!grey && !isKnownMatrix(colour.matrix)) {
     throw unsupported(`the colour matrix ${colour.matrix}`);
   }
-  const icc = ownProfile ?? profileFromCodePoints(colour.primaries, colour.transfer);
+  const { primaries, transfer } = colour;
+  const icc = ownProfile ?? profileFromCodePoints(primaries, transfer, grey);
   const { width, height } = mosaic.view.crop;
 
+  function tilesOf({ onProgress, helpers }: DecodeHints): Generator<Uint8Array> {
+    // Other threads find only the main picture in the file.
+    const isMain = item === mainPictureOf(container);
+    return decodeTiles(mosaic, { onProgress, helpers: isMain ? helpers : undefined }, file);
+  }
+
+  function alphaRows(alpha: Mosaic, { onProgress }: DecodeHints): Generator<Uint8Array> {
+    const how: Rendering = { colour: DEFAULT_COLOUR, output: "grey", shrink: 1, smooth: true };
+    return renderRows(alpha, decodeTiles(alpha, { onProgress }, file), how);
+  }
+
   function decode(hints: DecodeHints): Raster {
-    const toneMap = hints.toneMaps && !ownProfile && !grey
-      ? toneMapFor(colour.primaries, colour.transfer)
-      : undefined;
-    const ycbcr = hints.ycbcr !== undefined && !grey && !alpha && !toneMap;
+    const ycbcr = hints.ycbcr !== undefined && !grey && !alpha;
     const shrink = alpha ? 1 : shrinkFor(mosaic, hints.shrink);
     const colours = ycbcr ? "ycbcr" : "rgb";
     const smooth = !(ycbcr && keepsChroma(mosaic, hints));
-    const how: Rendering = { colour, output: grey ? "grey" : colours, shrink, smooth, toneMap };
-    const strips = renderRows(mosaic, decodeTiles(mosaic, hints, file), how);
+    const how: Rendering = { colour, output: grey ? "grey" : colours, shrink, smooth };
+    const strips = renderRows(mosaic, tilesOf(hints), how);
     const facts = {
       width: width / shrink,
       height: height / shrink,
       shrunk: shrink,
+      isSubsampled: mosaic.format.chromaFormat === CHROMA.YUV420,
       grey,
       ycbcr,
-      icc: toneMap ? undefined : icc,
+      icc,
     };
     if (!alpha) return { ...facts, channels: grey ? 1 : 3, strips };
-    const alphaTiles = decodeTiles(alpha, { onProgress: hints.onProgress }, file);
-    const alphas = renderRows(alpha, alphaTiles, {
-      colour: DEFAULT_COLOUR,
-      output: "grey",
-      shrink,
-      smooth,
-    });
-    return { ...facts, channels: 4, strips: withAlpha(strips, alphas) };
+    return { ...facts, channels: 4, strips: withAlpha(strips, alphaRows(alpha, hints)) };
+  }
+
+  function decodeSignals(hints: DecodeHints): Signals {
+    const channels = alpha ? 4 : 3;
+    const data = new Uint16Array(width * height * channels);
+    const how: Rendering = { colour, output: "signals", shrink: 1, smooth: true };
+    let to = 0;
+    for (const { buffer, byteOffset, length } of renderRows(mosaic, tilesOf(hints), how)) {
+      const signals = new Uint16Array(buffer, byteOffset, length / 2);
+      if (alpha) signals.forEach((signal, i) => data[to + i + Math.floor(i / 3)] = signal);
+      else data.set(signals, to);
+      to += signals.length / 3 * channels;
+    }
+    let pixel = 0;
+    for (const strip of alpha ? alphaRows(alpha, hints) : []) {
+      for (const level of strip) data[4 * pixel++ + 3] = 257 * level;
+    }
+    return { width, height, channels, data };
   }
 
   const tilePixels = mosaic.format.width * mosaic.format.height;
@@ -128,6 +149,9 @@ export function openHeic(file: Uint8Array, container: Container, item: Item): Im
     metadata: { ...metadataOf(container, item), icc },
     bytesPerPixel: 2 * (TILE_BYTES_PER_SAMPLE * tilePixels + bandPixels) / (width * height),
     codedPixels: Math.max(codedPixelsOf(mosaic), alpha ? codedPixelsOf(alpha) : 0),
+    hdr: isHdrTransfer(transfer)
+      ? { primaries, transfer, decode: grey ? undefined : decodeSignals }
+      : undefined,
     decode,
   };
 }

@@ -1,5 +1,5 @@
 // Follows an item down to its coded pictures: one, or a grid of tiles (ISO 23008-12, 6.6.2; annex B).
-import { ByteReader } from "../../../_core/bytes.ts";
+import { ByteReader, trailingZeros } from "../../../_core/bytes.ts";
 import { damaged, unsupported } from "../../_codecs/hevc/bit_reader.ts";
 import {
   type CodedPicture,
@@ -8,8 +8,8 @@ import {
   readParameterSets,
 } from "../../_codecs/hevc/coded_picture.ts";
 import type { Format } from "../../_codecs/hevc/sps.ts";
-import { TRUNCATED } from "../../error.ts";
-import { bodyOf, openFullBox } from "./boxes.ts";
+import { ImageError, TRUNCATED } from "../../error.ts";
+import { bodyOf, openFullBox } from "../boxes.ts";
 import { dataOf, type Item, targetsOf } from "./container.ts";
 import { DEEPEST } from "./contents.ts";
 import { isTransform, transformed, type View } from "./view.ts";
@@ -70,20 +70,20 @@ function unitsOf(item: Item): Uint8Array[] {
 }
 
 /** Throws if an item, or one that it is derived from, is cut short or ends in the zeros of a broken copy. */
-export function checkWhole(root: Item): void {
+export function checkWhole(root: Item, format = "HEIC"): void {
   const items = new Set([root]);
   for (const item of items) {
     for (const input of targetsOf(item, "dimg")) items.add(input);
     if (item.references.has("dimg") || item.isElsewhere) continue;
-    const data = item.type === "hvc1" ? unitsOf(item).at(-1)! : wholeDataOf(item);
-    const isZeroed = data.length > MOST_PADDING &&
-      data.subarray(-MOST_PADDING).every((byte) => byte === 0);
-    if (isZeroed && item.type === "hvc1") throw damaged(TRUNCATED);
+    const data = item.type === "hvc1" ? unitsOf(item).at(-1) : dataOf(item);
+    const isZeroed = data && ["hvc1", "av01"].includes(item.type) &&
+      trailingZeros(data) >= MOST_PADDING;
+    if (!data || isZeroed) throw new ImageError("damaged", format, TRUNCATED);
   }
 }
 
 /** An item's `ispe`: the size that it says it has. */
-function declaredSize({ properties }: Item): { width: number; height: number } {
+export function declaredSize({ properties }: Item): { width: number; height: number } {
   const { reader } = openFullBox(bodyOf(properties, "ispe"));
   return { width: reader.uint(4) || Infinity, height: reader.uint(4) || Infinity };
 }

@@ -1,8 +1,6 @@
 // Makes rows of pixels from a picture's tiles, a band at a time.
 import { Arena } from "../../../_core/arena.ts";
 import type { CodePoints } from "../../_codecs/hevc/vui.ts";
-import type { ToneMap } from "../../_colour/code_points.ts";
-import { levelOf } from "../../_colour/light.ts";
 import { outOfMemory } from "../../error.ts";
 import { type Kernels, module } from "./_wasm/heif.generated.ts";
 import { Band, type BandPlane } from "./band.ts";
@@ -12,50 +10,32 @@ import type { Mosaic } from "./mosaic.ts";
 /** What is made of the samples. */
 export interface Rendering {
   colour: CodePoints;
-  output: "grey" | "rgb" | "ycbcr";
+  /** Signals are RGB in 16 bits. */
+  output: "grey" | "rgb" | "ycbcr" | "signals";
   shrink: number;
   /** Interpolates chroma. Repeating it instead can be undone exactly. */
   smooth: boolean;
-  /** For RGB. */
-  toneMap?: ToneMap;
 }
 
 /** As in `_wasm/pixels.ts`. */
-const METHOD = { GREY: 0, AS_IT_IS: 1, MATRIX: 2, TONE_MAP: 3 };
-const SIGNAL_STEPS = 255 * 32;
-const LIGHT_STEPS = 2 ** 14;
+const METHOD = { GREY: 0, AS_IT_IS: 1, MATRIX: 2, SIGNALS: 3 };
+const PIXEL_BYTES = { grey: 1, rgb: 3, ycbcr: 3, signals: 6 };
 const STRIP_ROWS = 16;
-
-function writeToneMap(arena: Arena<Kernels>, { toLight, toSrgb }: ToneMap): void {
-  const { LIGHTS, PRIMARIES, LEVELS } = arena.kernels;
-  const lights = Float32Array.from(
-    { length: SIGNAL_STEPS + 1 },
-    (_, i) => LIGHT_STEPS * toLight(i / SIGNAL_STEPS),
-  );
-  arena.write(Number(LIGHTS), lights);
-  arena.write(Number(PRIMARIES), Float32Array.from(toSrgb.flatMap((primary) => [...primary, 0])));
-  arena.write(
-    Number(LEVELS),
-    Uint8ClampedArray.from({ length: LIGHT_STEPS + 1 }, (_, i) => levelOf(i / LIGHT_STEPS)),
-  );
-}
 
 /** Sets the kernels up, and returns the method. */
 function prepare(
   arena: Arena<Kernels>,
-  { colour, output, toneMap }: Rendering,
+  { colour, output }: Rendering,
   bitDepth: number,
 ): number {
-  const factors = factorsFor(colour, bitDepth, output);
+  const factors = factorsFor(colour, bitDepth, output === "signals" ? "rgb" : output);
   arena.write(
     Number(arena.kernels.FACTORS),
     Int16Array.from(factors.flatMap((factor) => new Array(8).fill(factor))),
   );
   if (output === "grey") return METHOD.GREY;
   if (output === "ycbcr" && isAsJpeg(colour, bitDepth)) return METHOD.AS_IT_IS;
-  if (!toneMap) return METHOD.MATRIX;
-  writeToneMap(arena, toneMap);
-  return METHOD.TONE_MAP;
+  return output === "signals" ? METHOD.SIGNALS : METHOD.MATRIX;
 }
 
 /** Yields the upright picture's strips. `tiles` come in `tileOrderOf`. */
@@ -71,7 +51,7 @@ export function* renderRows(
   const band = new Band(arena, mosaic, how.shrink);
   const { crop, sampleBytes, planes: [luma, ...chroma] } = band;
   const method = prepare(arena, how, bitDepth);
-  const rowBytes = crop.width * (how.output === "grey" ? 1 : 3);
+  const rowBytes = crop.width * PIXEL_BYTES[how.output];
   const [cbRow, crRow] = [0, 1].map(() => arena.allocate(2 * (crop.width + 16)));
   const scratch = arena.allocate(2 * (crop.width + 16));
   const strip = arena.allocate(STRIP_ROWS * rowBytes);

@@ -2,7 +2,8 @@
 import { dataView } from "../../../_core/bytes.ts";
 import { damaged } from "../../_codecs/hevc/bit_reader.ts";
 import type { Rectangle } from "../../_codecs/hevc/sps.ts";
-import type { Box } from "./boxes.ts";
+import { type Reframing, type Size, turnOf } from "../../_metadata/change.ts";
+import type { Box } from "../boxes.ts";
 
 /** The tiles' canvas is transposed if `swaps`, and then flipped. The rest is of that turned canvas. */
 export interface View {
@@ -79,4 +80,29 @@ export function transformed(view: View, properties: Box[]): View {
     for (let turns = body[0] & 3; turns > 0; turns--) view = flippedY(transposed(view));
   }
   return view;
+}
+
+/** The view of a picture of some size, after an item's properties. */
+export function viewOf({ width, height }: Size, properties: Box[]): View {
+  const crop = { left: 0, top: 0, width, height };
+  return transformed(
+    { swaps: false, flipsX: false, flipsY: false, width, height, crop },
+    properties,
+  );
+}
+
+/** A view as an orientation and a cut. */
+export function reframingOf({ swaps, flipsX, flipsY, width, height, crop }: View): Reframing {
+  const orientation = [1, 2, 3, 4, 5, 6, 7, 8].find((candidate) => {
+    const turn = turnOf(candidate);
+    return turn.swaps === swaps && turn.flipsX === flipsX && turn.flipsY === flipsY;
+  })!;
+  if (crop.width === width && crop.height === height) return { orientation };
+  const shown = {
+    left: crop.left / width,
+    top: crop.top / height,
+    width: crop.width / width,
+    height: crop.height / height,
+  };
+  return { orientation, shown };
 }

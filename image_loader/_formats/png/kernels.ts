@@ -10,7 +10,7 @@ export function borrowPngKernels(): Arena<Kernels> {
 }
 
 /** All of a zlib stream that gives at most `limit` bytes. */
-export function inflateWhole(compressed: Uint8Array, limit: number): Uint8Array {
+export function inflateWhole(compressed: Uint8Array, limit: number, failure = damaged): Uint8Array {
   using arena = borrowPngKernels();
-  return new ZlibReader(arena, [compressed], 2 ** 16, damaged).finish(limit);
+  return new ZlibReader(arena, [compressed], 2 ** 16, failure).finish(limit);
 }

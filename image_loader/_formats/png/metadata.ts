@@ -1,58 +1,36 @@
+// What a PNG says about its picture, beside its colours.
 import { dataView } from "../../../_core/bytes.ts";
-import { fromHex } from "../../../_core/shims.ts";
-import { METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import type { JpegMetadata } from "../../../jpeg/mod.ts";
-import { profileFromCodePoints } from "../../_colour/code_points.ts";
-import { ImageError } from "../../error.ts";
 import { type Chunk, findChunk } from "./chunks.ts";
-import { inflateWhole } from "./kernels.ts";
+import { decodeRawProfile, decodeText, readTexts } from "./text.ts";
 
 const INCHES_PER_METRE = 100 / 2.54;
+const XMP_KEYWORD = "XML:com.adobe.xmp";
+/** Blocks; and ImageMagick's notes on the file's times and coding, and its copies of EXIF's tags. */
+const NO_PLAIN_TEXT = /^(XML:com\.adobe\.xmp$|Raw profile type |(date|png|jpeg|tiff|icc|exif):)/;
 
-/** Broken metadata is no reason to lose the picture. */
-function inflateOrDrop(compressed: Uint8Array): Uint8Array | undefined {
-  try {
-    return inflateWhole(compressed, METADATA_LIMITS.icc);
-  } catch (error) {
-    if (error instanceof ImageError) return undefined;
-    throw error;
-  }
-}
-
-function afterZero(bytes: Uint8Array): Uint8Array {
-  return bytes.subarray(bytes.indexOf(0) + 1);
-}
-
-function findText(chunks: Chunk[], keyword: RegExp): Uint8Array | undefined {
-  const chunk = chunks.find(({ type, data }) =>
-    /^(tEXt|zTXt|iTXt)$/.test(type) && keyword.test(String.fromCharCode(...data.subarray(0, 32)))
-  );
-  if (!chunk) return undefined;
-  const rest = afterZero(chunk.data);
-  if (chunk.type === "tEXt") return rest;
-  if (chunk.type === "zTXt") return inflateOrDrop(rest.subarray(1));
-  const text = afterZero(afterZero(rest.subarray(2)));
-  return rest[0] ? inflateOrDrop(text) : text;
-}
-
-/** ImageMagick and GIMP store blocks as text: a name, a length, and then hexadecimal digits. */
-function findRawProfile(chunks: Chunk[], names: string): Uint8Array | undefined {
-  const text = new TextDecoder().decode(findText(chunks, RegExp(`^Raw profile type (${names})\0`)));
-  const digits = text.trim().split(/\s+/).slice(2).join("");
-  return digits && digits.length % 2 === 0 && !/[^\da-f]/i.test(digits)
-    ? fromHex(digits)
-    : undefined;
-}
-
-/** A PNG's metadata. Like most viewers, this ignores gAMA and cHRM. */
-export function readPngMetadata(chunks: Chunk[]): JpegMetadata {
-  const [iccp, cicp, phys] = ["iCCP", "cICP", "pHYs"].map((type) => findChunk(chunks, type));
+/** A PNG's metadata, without its profile. */
+export async function readPngMetadata(chunks: Chunk[]): Promise<JpegMetadata> {
+  const texts = readTexts(chunks);
+  const find = (keyword: string): Uint8Array | undefined =>
+    texts.find(([own]) => own === keyword)?.[1];
+  const profile = (name: string): Uint8Array | undefined =>
+    decodeRawProfile(find(`Raw profile type ${name}`));
+  const phys = findChunk(chunks, "pHYs");
   const perInch = (at: number): number => dataView(phys!).getUint32(at) / INCHES_PER_METRE;
-  return {
-    exif: findChunk(chunks, "eXIf") ?? findRawProfile(chunks, "exif|APP1"),
-    xmp: findText(chunks, /^XML:com\.adobe\.xmp\0/) ?? findRawProfile(chunks, "xmp"),
-    icc: iccp && inflateOrDrop(afterZero(iccp).subarray(1)) ||
-      cicp && profileFromCodePoints(cicp[0], cicp[1]),
+  const metadata: JpegMetadata = {
+    exif: findChunk(chunks, "eXIf") ?? profile("exif") ?? profile("APP1"),
+    xmp: find(XMP_KEYWORD) ?? profile("xmp"),
     density: phys?.[8] === 1 ? { x: perInch(0), y: perInch(4) } : undefined,
   };
+  const iptc = [profile("iptc"), profile("8bim")];
+  if (iptc.some(Boolean)) {
+    metadata.iptc = (await import("../../_metadata/iptc.ts")).iptcFrom(...iptc);
+  }
+  const plain = texts.filter(([keyword, content]) =>
+    content.length > 0 && !NO_PLAIN_TEXT.test(keyword)
+  );
+  if (plain.length === 0) return metadata;
+  const { withTexts } = await import("../../_metadata/from_texts.ts");
+  return withTexts(metadata, plain.map(([keyword, content]) => [keyword, decodeText(content)]));
 }

@@ -1,4 +1,4 @@
 // The kernels that make pixels of a HEIF's tiles, in the order in which a tile passes through them.
 export { copyPlane, halve, transposePlane } from "./planes";
 export { blendRows, doubleRow } from "./chroma";
-export { FACTORS, LEVELS, LIGHTS, makePixels, PRIMARIES } from "./pixels";
+export { FACTORS, makePixels } from "./pixels";

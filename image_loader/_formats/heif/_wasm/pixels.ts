@@ -1,4 +1,4 @@
-// Makes a row of 8-bit pixels from luma and full-size chroma. Between the two, values count 32nds
+// Makes a row of pixels from luma and full-size chroma. Between the two, values count 32nds
 // of a level, so that a deep picture is rounded only once.
 import { INTERLEAVE } from "../../../../_core/_wasm/byte_masks.generated";
 import {
@@ -13,17 +13,12 @@ import {
 const GREY: i32 = 0;
 const AS_IT_IS: i32 = 1;
 const MATRIX: i32 = 2;
-const TONE_MAP: i32 = 3;
+const SIGNALS: i32 = 3;
 const SIGNAL_STEPS: i32 = 255 * 32;
-const LIGHT_STEPS: i32 = 1 << 14;
 
 /** For each channel, four vectors: see `factorsFor`. */
 export const FACTORS: usize = memory.data(3 * 64, 16);
-/** For tone mapping: each signal's light, each primary in sRGB's, and each light's level. */
-export const LIGHTS: usize = memory.data(4 * (SIGNAL_STEPS + 1), 16);
-export const PRIMARIES: usize = memory.data(3 * 16, 16);
-export const LEVELS: usize = memory.data(LIGHT_STEPS + 1, 16);
-const SIGNALS: usize = memory.data(3 * 16, 16);
+const SCRATCH: usize = memory.data(3 * 16, 16);
 
 // @inline
 function channelOf(factors: usize, y: v128, cb: v128, cr: v128): v128 {
@@ -45,23 +40,21 @@ function storePixels(to: i32, first: v128, second: v128, third: v128): void {
   v128.store64_lane(to + 16, v128.or(pick(both, INTERLEAVE + 32), pick(last, INTERLEAVE + 48)), 0);
 }
 
+/** From 32nds of a level to 65535ths of white: times 8 + 1/32. */
 // @inline
-function lightOf(at: i32, channel: usize): v128 {
-  const light = v128.load32_splat(4 * <i32> load<u16>(SIGNALS + 16 * channel + at), LIGHTS);
-  return f32x4.mul(light, v128.load(PRIMARIES + 16 * channel));
+function widened(values: v128): v128 {
+  const steps = clampLanes(values, lanes(0), lanes(SIGNAL_STEPS));
+  return i16x8.add(i16x8.shl(steps, 3), i16x8.shr_u(steps, 5));
 }
 
-function storeToneMapped(to: i32, red: v128, green: v128, blue: v128): void {
-  v128.store(SIGNALS, clampLanes(red, lanes(0), lanes(SIGNAL_STEPS)));
-  v128.store(SIGNALS + 16, clampLanes(green, lanes(0), lanes(SIGNAL_STEPS)));
-  v128.store(SIGNALS + 32, clampLanes(blue, lanes(0), lanes(SIGNAL_STEPS)));
-  for (let at = 0; at < 16; at += 2, to += 3) {
-    const light = f32x4.add(f32x4.add(lightOf(at, 0), lightOf(at, 1)), lightOf(at, 2));
-    const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(light));
-    const steps = i32x4.min_s(i32x4.max_s(whole, i32x4.splat(0)), i32x4.splat(LIGHT_STEPS));
-    store<u8>(to, load<u8>(i32x4.extract_lane(steps, 0), LEVELS));
-    store<u8>(to, load<u8>(i32x4.extract_lane(steps, 1), LEVELS), 1);
-    store<u8>(to, load<u8>(i32x4.extract_lane(steps, 2), LEVELS), 2);
+function storeSignals(to: i32, red: v128, green: v128, blue: v128): void {
+  v128.store(SCRATCH, widened(red));
+  v128.store(SCRATCH + 16, widened(green));
+  v128.store(SCRATCH + 32, widened(blue));
+  for (let at = 0; at < 16; at += 2, to += 6) {
+    store<u16>(to, load<u16>(at, SCRATCH));
+    store<u16>(to, load<u16>(at + 16, SCRATCH), 2);
+    store<u16>(to, load<u16>(at + 32, SCRATCH), 4);
   }
 }
 
@@ -91,7 +84,7 @@ function makeAs<T>(
     const first = channelOf(FACTORS, y, cb, cr);
     const second = channelOf(FACTORS + 64, y, cb, cr);
     const third = channelOf(FACTORS + 128, y, cb, cr);
-    if (method == TONE_MAP) storeToneMapped(to + 3 * x, first, second, third);
+    if (method == SIGNALS) storeSignals(to + 6 * x, first, second, third);
     else storePixels(to + 3 * x, rounded(first, 5), rounded(second, 5), rounded(third, 5));
   }
 }

@@ -52,6 +52,7 @@ export function expandSamples(
 /** Copies `width` pixels to places `step` bytes apart, as the passes of an interlaced file need. */
 export function scatter(from: usize, to: usize, width: u32, channels: usize, step: usize): void {
   for (; width > 0; width--, from += channels, to += step) {
+    if (channels == 2 || channels > 4) memory.copy(to, from, channels);
     store<u8>(to, load<u8>(from));
     if (channels >= 3) store<u16>(to, load<u16>(from, 1), 1);
     if (channels == 4) store<u8>(to, load<u8>(from, 3), 3);

@@ -1,5 +1,5 @@
 // The boxes of the ISO base media file format (ISO 14496-12, 4.2).
-import { ByteReader } from "../../../_core/bytes.ts";
+import { ByteReader } from "../../_core/bytes.ts";
 
 /** A box, without its size and type. */
 export interface Box {

@@ -1,0 +1,33 @@
+// What the steps of one picture's conversion share.
+import {
+  type GainMap,
+  type Helpers,
+  leftOut,
+  type OpenImage,
+  type Size,
+} from "../../image_loader/internal.ts";
+import type { ImageSettings } from "../options.ts";
+import type { Geometry } from "./geometry.ts";
+
+/** One picture on its way. */
+export interface Conversion {
+  bytes: Uint8Array;
+  image: OpenImage;
+  settings: ImageSettings;
+  geometry: Geometry;
+  /** The gain map to write. */
+  map?: GainMap;
+  onProgress?: () => void;
+  helpers?: Helpers;
+}
+
+/** A JPEG, and what it lacks. */
+export interface Written extends Size {
+  data: Uint8Array<ArrayBuffer>;
+  warnings: string[];
+}
+
+/** The warnings for what came with a source and is not written. */
+export function extrasLeftOut({ image: { extras = [] }, map }: Conversion): string[] {
+  return extras.filter((extra) => extra !== "gain map" || !map).map(leftOut);
+}

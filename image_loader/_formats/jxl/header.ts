@@ -1,0 +1,136 @@
+// Reads a JPEG XL codestream's headers as far as its colour encoding (ISO 18181-1, annexes D and E).
+
+/** What decides which decoder a file needs. */
+export interface JxlHeader {
+  isAnimated: boolean;
+  orientation: number;
+  /** Code points of H.273, unless a profile or a power gives the colours. */
+  colour?: { primaries: number; transfer: number };
+}
+
+/** The four ways in which a U32 may be coded: each an offset, and how many bits add to it. */
+type Distribution = [offset: number, bits: number][];
+
+const U32 = {
+  side: [[1, 9], [1, 13], [1, 18], [1, 30]],
+  previewEighths: [[16, 0], [32, 0], [1, 5], [33, 9]],
+  previewSide: [[1, 6], [65, 8], [321, 10], [1345, 12]],
+  ticks: [[100, 0], [1000, 0], [1, 10], [1, 30]],
+  ticksDenominator: [[1, 0], [1001, 0], [1, 8], [1, 10]],
+  loops: [[0, 0], [0, 3], [0, 16], [0, 32]],
+  depth: [[8, 0], [10, 0], [12, 0], [1, 6]],
+  extraChannels: [[0, 0], [1, 0], [2, 4], [1, 12]],
+  enumeration: [[0, 0], [1, 0], [2, 4], [18, 6]],
+  shift: [[0, 0], [3, 0], [4, 0], [1, 3]],
+  nameLength: [[0, 0], [0, 4], [16, 5], [48, 10]],
+  cfaChannel: [[1, 0], [0, 2], [3, 4], [19, 8]],
+  chromaticity: [[0, 19], [2 ** 19, 19], [2 ** 20, 20], [2 ** 21, 21]],
+} satisfies Record<string, Distribution>;
+const CHANNEL = { ALPHA: 0, SPOT_COLOUR: 2, CFA: 5 };
+const COLOUR_SPACE = { GREY: 1, XYB: 2 };
+const CUSTOM = 2;
+const D65 = 1;
+/** JPEG XL names P3's white apart. H.273 has a number for each. */
+const P3 = { DCI: 11, DISPLAY: 12 };
+const SIGNATURE_BITS = 16;
+
+/** Reads bits, the lowest first. Past the end it gives zeros. */
+class BitReader {
+  readonly #bytes: Uint8Array;
+  #at = SIGNATURE_BITS;
+
+  constructor(bytes: Uint8Array) {
+    this.#bytes = bytes;
+  }
+
+  bits(count: number): number {
+    let value = 0;
+    for (let i = 0; i < count; i++, this.#at++) {
+      value += (this.#bytes[this.#at >> 3] >> this.#at % 8 & 1) * 2 ** i;
+    }
+    return value;
+  }
+
+  flag(): boolean {
+    return this.bits(1) === 1;
+  }
+
+  skip(count: number): void {
+    this.#at += count;
+  }
+
+  u32(distribution: Distribution): number {
+    const [offset, bits] = distribution[this.bits(2)];
+    return offset + this.bits(bits);
+  }
+}
+
+/** A height; and a width, unless a ratio gives that. */
+function skipSize(reader: BitReader, isPreview = false): void {
+  const isInEighths = reader.flag();
+  const skipSide = (): number => {
+    if (isPreview) return reader.u32(isInEighths ? U32.previewEighths : U32.previewSide);
+    return isInEighths ? reader.bits(5) : reader.u32(U32.side);
+  };
+  skipSide();
+  if (reader.bits(3) === 0) skipSide();
+}
+
+function skipBitDepth(reader: BitReader): void {
+  const isFloat = reader.flag();
+  reader.u32(U32.depth);
+  if (isFloat) reader.skip(4);
+}
+
+function skipExtraChannel(reader: BitReader): void {
+  if (reader.flag()) return;
+  const type = reader.u32(U32.enumeration);
+  skipBitDepth(reader);
+  reader.u32(U32.shift);
+  reader.skip(8 * reader.u32(U32.nameLength));
+  if (type === CHANNEL.ALPHA) reader.skip(1);
+  if (type === CHANNEL.SPOT_COLOUR) reader.skip(4 * 16);
+  if (type === CHANNEL.CFA) reader.u32(U32.cfaChannel);
+}
+
+function readColour(reader: BitReader): JxlHeader["colour"] {
+  const isDefault = reader.flag();
+  const hasProfile = reader.flag();
+  const space = reader.u32(U32.enumeration);
+  if (isDefault || hasProfile || space === COLOUR_SPACE.XYB) return undefined;
+  const readPoints = (count: number): number => {
+    const kind = reader.u32(U32.enumeration);
+    for (let i = 0; kind === CUSTOM && i < 2 * count; i++) reader.u32(U32.chromaticity);
+    return kind;
+  };
+  const white = readPoints(1);
+  const primaries = space === COLOUR_SPACE.GREY ? 1 : readPoints(3);
+  const hasPower = reader.flag();
+  if (hasPower) return undefined;
+  const isDisplayP3 = primaries === P3.DCI && white === D65;
+  return { primaries: isDisplayP3 ? P3.DISPLAY : primaries, transfer: reader.u32(U32.enumeration) };
+}
+
+/** Reads the start of a codestream. */
+export function readJxlHeader(codestream: Uint8Array): JxlHeader {
+  const reader = new BitReader(codestream);
+  const header = { isAnimated: false, orientation: 1 };
+  skipSize(reader);
+  const isDefault = reader.flag();
+  if (isDefault) return header;
+  const hasExtraFields = reader.flag();
+  if (hasExtraFields) {
+    header.orientation += reader.bits(3);
+    for (const isPreview of [false, true]) if (reader.flag()) skipSize(reader, isPreview);
+    header.isAnimated = reader.flag();
+  }
+  if (header.isAnimated) {
+    for (const field of [U32.ticks, U32.ticksDenominator, U32.loops]) reader.u32(field);
+    const _hasTimecodes = reader.flag();
+  }
+  skipBitDepth(reader);
+  const _fits16Bits = reader.flag();
+  for (let count = reader.u32(U32.extraChannels); count > 0; count--) skipExtraChannel(reader);
+  const _isXyb = reader.flag();
+  return { ...header, colour: readColour(reader) };
+}

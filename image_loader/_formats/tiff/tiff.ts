@@ -1,0 +1,65 @@
+// TIFF and BigTIFF. We decode the usual kinds; the others go to ImageMagick.
+import { inksToSrgb } from "../../_colour/colour_profile.ts";
+import { floatColours } from "../../_colour/floats.ts";
+import { TiffReader } from "../../_metadata/tiff_reader.ts";
+import type { ImageFile, Raster } from "../../decoder.ts";
+import { importZstd } from "../../deps.ts";
+import { ImageError, pageOf, TRUNCATED } from "../../error.ts";
+import { withoutBlackMatte } from "../matte.ts";
+import { isRaw, metadataOf, pagesAmong } from "./directories.ts";
+import { COMPRESSION, PHOTOMETRIC, readTiffLayout, type TiffLayout } from "./layout.ts";
+import { channelsOf, decodeTiffRows } from "./rows.ts";
+
+async function decode(layout: TiffLayout, icc?: Uint8Array): Promise<Raster> {
+  const { width, height, photometric, hasAlpha } = layout;
+  const zstd = layout.compression === COMPRESSION.ZSTD ? await importZstd() : undefined;
+  const floats = layout.isFloat ? floatColours(icc, layout.namesPrimaries) : undefined;
+  const strips = decodeTiffRows(layout, { zstd, floats });
+  if (photometric === PHOTOMETRIC.CMYK) {
+    return await inksToSrgb({ width, height, channels: 4, strips, icc }, hasAlpha);
+  }
+  const channels = channelsOf(layout) as 1 | 3 | 4;
+  const grey = photometric <= PHOTOMETRIC.BLACK_IS_ZERO;
+  return { width, height, channels, grey, strips, icc: floats ? floats.icc : icc };
+}
+
+function openUsual(layout: TiffLayout, icc?: Uint8Array): ImageFile {
+  const { width, height, tile, samples, depth, planes } = layout;
+  const covering = (side: number, step: number): number => step * Math.ceil(side / step);
+  const file: ImageFile = {
+    width,
+    height,
+    metadata: {},
+    // One strip, as it is stored and as pixels.
+    bytesPerPixel: samples * (depth / 8 + 1) * Math.min(1, tile.height / height),
+    codedPixels: covering(width, tile.width) *
+      (layout.isTiled ? covering(height, tile.height) : height),
+    decode: () => decode(layout, icc),
+  };
+  const isDivided = layout.isFloat && planes === 1;
+  return layout.isPremultiplied && !isDivided ? withoutBlackMatte(file) : file;
+}
+
+/** How many pages a file has. */
+export function countTiffPages(bytes: Uint8Array): number {
+  const reader = TiffReader.open(bytes)!;
+  return isRaw(reader) ? 1 : pagesAmong(reader, reader.directories()).length;
+}
+
+/** Opens a page. */
+export async function openTiff(bytes: Uint8Array, page = 0): Promise<ImageFile> {
+  const reader = TiffReader.open(bytes)!;
+  if (isRaw(reader)) return await (await import("../raw/raw.ts")).openRaw(bytes);
+  const directories = reader.directories();
+  if (!directories[0]?.entries.size) throw new ImageError("damaged", "TIFF", TRUNCATED);
+  const pages = pagesAmong(reader, directories);
+  const directory = pageOf(pages, page);
+  const metadata = metadataOf(reader, directory);
+  const layout = readTiffLayout(reader, directory);
+  const file = layout
+    ? openUsual(layout, metadata.icc)
+    : await (await import("./rare.ts")).openRareTiff(reader, directory);
+  file.metadata = metadata;
+  file.pages = { count: pages.length, kind: "pages" };
+  return file;
+}
