@@ -11,5 +11,5 @@ export {
 export { MARKER, segment, uint16, uint32 } from "./_format/markers.ts";
 export { METADATA_LIMITS, SIGNATURES } from "./_format/metadata.ts";
 export { furtherPictures, indexOfPair } from "./_format/mpf.ts";
-export { encodeObserved, type Observer } from "./encode.ts";
+export { encodeObserved, type Observer } from "./_encoder/encode_chunks.ts";
 export { recodeWith } from "./recode.ts";

@@ -13,7 +13,8 @@
  * @module
  */
 export { type DecodedJpeg, decodeJpeg, type DecodeOptions } from "./decode.ts";
-export { encodeJpeg, encodeJpegStream } from "./encode.ts";
+// Behind a named export, esbuild would bundle the decoder with it.
+export * from "./encode.ts";
 export type { Effort, EncodeOptions, Subsampling } from "./_encoder/options.ts";
 export { JpegError, type JpegErrorCode } from "./error.ts";
 export type { Density, JpegMetadata } from "./_format/metadata.ts";

@@ -1,0 +1,152 @@
+// The order of the encoder's steps, from pixels to the bytes of a file.
+import { concatBytes } from "../../_core/bytes.ts";
+import type { CanvasPixels, Pixels, PixelStrips } from "../../_core/pixels.ts";
+import { mapEach } from "../../_core/shims.ts";
+import { Frame } from "../_format/frame.ts";
+import { END_OF_FILE } from "../_format/markers.ts";
+import { fileStart } from "../_format/metadata.ts";
+import { Coefficients } from "./coefficients.ts";
+import { ColourMeter } from "./colour_meter.ts";
+import { fitSize } from "./fit_size.ts";
+import { borrowEncoder, type EncoderArena } from "./kernels.ts";
+import {
+  chooseSubsampling,
+  dependsOnPicture,
+  type EncodeOptions,
+  type EncodeSettings,
+  resolveImage,
+  resolveOptions,
+} from "./options.ts";
+import { writeProgressive } from "./progressive.ts";
+import { type Quantisation, quantisationFor } from "./quantisation.ts";
+import { Quantiser } from "./quantiser.ts";
+import { Sampler } from "./sampler.ts";
+import { rowsOf, writeSequential } from "./sequential.ts";
+
+/** Enough blocks to tell which division into scans is smallest. */
+const SAMPLE_BLOCKS = 2000;
+
+/** Follows an encoding. */
+export interface Observer {
+  /** Is called between steps. It may throw, to end the work. */
+  onProgress?(): void;
+  /** Hears which quality fits `maxBytes`. */
+  onFitted?(quality: number): void;
+  /** Hears that strips which are being encoded at 4:2:0 need 4:4:4. It may throw, to start again. */
+  onThinColour?(): void;
+}
+
+function planFrame(image: PixelStrips, settings: EncodeSettings): Frame {
+  const subsampling = chooseSubsampling(settings, image);
+  const components = [1, 2, 3].map((id) => ({ id, across: 1, down: 1, steps: [] }));
+  if (image.channels === 1) return new Frame(image.width, image.height, components.slice(0, 1));
+  // Halving chroma is written as doubling luma: more luma blocks to each chroma block.
+  if (subsampling !== "444") components[0].across = 2;
+  if (subsampling === "420") components[0].down = 2;
+  return new Frame(image.width, image.height, components);
+}
+
+/** Gives the frame the steps of a quality. */
+function setQuality(
+  { components }: Frame,
+  quality: number,
+  { effort }: EncodeSettings,
+): Quantisation[] {
+  const quantisations = quantisationFor(quality, effort, components[0].across * components[0].down);
+  components.forEach((component, index) => component.steps = quantisations[index].steps);
+  return quantisations;
+}
+
+/** A frame's chunks, between the start and the end of a file. */
+function* asFile(body: Iterable<Uint8Array>, settings: EncodeSettings): Generator<Uint8Array> {
+  yield fileStart(settings);
+  yield* body;
+  yield END_OF_FILE.slice();
+}
+
+/** The usual way: each row of MCUs goes through all steps while it is in the cache. */
+function* encodeRowByRow(
+  arena: EncoderArena,
+  frame: Frame,
+  sampler: Sampler,
+  settings: EncodeSettings,
+): Generator<Uint8Array> {
+  const blocks = arena.allocate(frame.rowBytes);
+  using quantiser = new Quantiser(arena, frame, setQuality(frame, settings.quality, settings));
+  const rows = mapEach(sampler.rows(() => blocks), (row) => {
+    quantiser.transformAndQuantise(row);
+    return row;
+  });
+  yield* asFile(writeSequential(arena, frame, rows, settings), settings);
+}
+
+/** For what needs all blocks at once: several scans, a block's neighbours, or several tries. */
+function* encodeWhole(
+  arena: EncoderArena,
+  frame: Frame,
+  sampler: Sampler,
+  settings: EncodeSettings,
+  observer: Observer,
+): Generator<Uint8Array> {
+  const coefficients = new Coefficients(arena, frame, sampler);
+  const { maxBytes, restartInterval } = settings;
+  const blocks = maxBytes === undefined ? coefficients.blocks : arena.allocate(frame.bytes);
+  function encodeAt(quality: number): Generator<Uint8Array> {
+    observer.onProgress?.();
+    coefficients.quantise(setQuality(frame, quality, settings), blocks);
+    const body = settings.progressive
+      ? writeProgressive(arena, frame, blocks, { restartInterval, sampleBlocks: SAMPLE_BLOCKS })
+      : writeSequential(arena, frame, rowsOf(frame, blocks), settings);
+    return asFile(body, settings);
+  }
+  if (maxBytes === undefined) return yield* encodeAt(settings.quality);
+  const fileAt = (quality: number): Uint8Array => concatBytes([...encodeAt(quality)]);
+  const { file, quality } = fitSize(fileAt, settings.quality, maxBytes);
+  observer.onFitted?.(quality);
+  yield file;
+}
+
+/** The same picture, which tells `onHurt` if 4:2:0 turns out to hurt it. */
+function watched(image: PixelStrips, meter: ColourMeter, onHurt: () => void): PixelStrips {
+  const strips = mapEach(image.strips, (strip) => {
+    meter.add(strip);
+    if (meter.isHurt) onHurt();
+    return strip;
+  });
+  return { ...image, strips };
+}
+
+/** The bytes of a JPEG, piece by piece. */
+export function* encodeChunks(
+  image: PixelStrips & { whole?: Uint8Array },
+  settings: EncodeSettings,
+  observer: Observer = {},
+): Generator<Uint8Array> {
+  using arena = borrowEncoder();
+  if (dependsOnPicture(settings, image)) {
+    const meter = new ColourMeter(arena, image, settings.background);
+    if (image.whole) meter.add(image.whole);
+    else if (observer.onThinColour) image = watched(image, meter, observer.onThinColour);
+    if (meter.isHurt) settings = { ...settings, subsampling: "444" };
+  }
+  const frame = planFrame(image, settings);
+  const sampler = new Sampler(arena, frame, image, settings.background);
+  const needsWhole = settings.progressive || settings.effort === "best" ||
+    settings.maxBytes !== undefined;
+  if (needsWhole) yield* encodeWhole(arena, frame, sampler, settings, observer);
+  else yield* encodeRowByRow(arena, frame, sampler, settings);
+}
+
+/** `encodeJpeg`, with an observer. */
+export function encodeObserved(
+  image: Pixels | PixelStrips | CanvasPixels,
+  options: EncodeOptions,
+  observer: Observer,
+): Uint8Array<ArrayBuffer> {
+  const chunks = [];
+  for (const chunk of encodeChunks(resolveImage(image), resolveOptions(options), observer)) {
+    observer.onProgress?.();
+    chunks.push(chunk);
+  }
+  return concatBytes(chunks);
+}
