@@ -107,8 +107,9 @@ export class UrlOutputs {
     const picture = hashOf(url.startsWith("data:") ? "" : keyOf(url.split("?")[0]), data);
     const name = url.startsWith("data:") ? undefined : new URL(url).pathname;
     const job = { source: data, name };
-    // The same picture, whose URL has another token now.
-    const twin = place.state === "own" ? undefined : this.#folder.index.findPicture(picture);
+    // The same picture, whose URL has another token now; not one that another URL of this run has.
+    const same = place.state === "own" ? undefined : this.#folder.index.findPicture(picture);
+    const twin = same && !this.#folder.isTaken(same.name) ? same : undefined;
     const final = twin ? { name: twin.name, state: "own" } : await this.#identify(place, job);
 
     const file = final.state === "free" ? undefined : this.#folder.find(final.name);
