@@ -10,6 +10,8 @@ import {
   realPathOf,
   splitPath,
 } from "../convert/internal.ts";
+import { SNIFF_BYTES } from "../image_loader/internal.ts";
+import { sniffFormat } from "../image_loader/mod.ts";
 import { UsageError } from "./_flags.ts";
 
 /** What the names on a command line mean. */
@@ -25,6 +27,22 @@ export interface Arguments {
 /** Whether a name is a URL. A drive's letter is no scheme. */
 export function isUrl(name: string): boolean {
   return /^[a-z][a-z\d+.-]+:\/\//i.test(name);
+}
+
+/** Whether a name is that of a page that a browser saved. An image is one, whatever its name. */
+export function isSavedPage(name: string): boolean {
+  if (!/\.(x?html?|mht(ml)?)$/i.test(name) || !statOf(name)?.isFile) return false;
+  const start = new Uint8Array(SNIFF_BYTES);
+  const length = attempt(() => {
+    using file = Deno.openSync(name);
+    return file.readSync(start);
+  });
+  return sniffFormat(start.subarray(0, length ?? 0)) === undefined;
+}
+
+/** Whether a name stands for a page's pictures, or for one download. */
+export function isWebInput(name: string): boolean {
+  return isUrl(name) || isSavedPage(name);
 }
 
 /** What a name is on the disk. One that may not be looked at is refused later, with its reason. */
@@ -99,7 +117,7 @@ function interpretWithFlags(names: string[], output?: string, hasList = false): 
   const inputs = names.flatMap(expand);
   if (output === undefined) return { inputs };
   if (isUrl(output)) throw new UsageError("-o takes a folder or a .jpg name, not a URL");
-  const isOneFile = inputs.length === 1 && !hasList && !isUrl(inputs[0]) &&
+  const isOneFile = inputs.length === 1 && !hasList && !isWebInput(inputs[0]) &&
     !statOf(inputs[0])?.isDirectory;
   if (!isOneFile && namesJpeg(output)) {
     throw new UsageError(`-o ${output} is for one file; for more, name a folder`);

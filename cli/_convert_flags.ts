@@ -17,6 +17,11 @@ export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
   keepBoth?: boolean;
   sync?: boolean;
   queue?: string;
+  main?: boolean;
+  minSize?: string;
+  numbered?: boolean;
+  cookies?: string;
+  baseUrl?: string;
   depth?: number;
   maxPages?: number;
   match?: string;
@@ -56,6 +61,13 @@ export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
     dryRun: { type: "boolean", help: "Show what would be converted, and write nothing" },
   },
   "Web pages": {
+    main: { type: "boolean", help: "Take only the page's own pictures, not logos and teasers" },
+    minSize: {
+      type: "text",
+      placeholder: "N|WxH",
+      help: "Leave out pictures with a shorter side, in pixels",
+    },
+    numbered: { type: "boolean", help: "Start each name with the picture's place on the page" },
     depth: {
       type: "integer",
       range: [0, Infinity],
@@ -69,6 +81,12 @@ export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
       short: "H",
       placeholder: '"NAME: VALUE"',
       help: "Send this header; may be repeated",
+    },
+    cookies: { type: "text", placeholder: "FILE", help: "Send the cookies of this cookies.txt" },
+    baseUrl: {
+      type: "text",
+      placeholder: "URL",
+      help: "Where a saved page came from; fetch what was not saved with it",
     },
     timeout: {
       type: "number",

@@ -1,65 +1,37 @@
-// The main command's URLs, as tasks. It is loaded only when there is one.
+// The main command's URLs and saved pages, as tasks. It is loaded only when there is one.
+import { createHash } from "node:crypto";
 import type { Planner } from "../convert/internal.ts";
-import type { JobFailed, Outcome, RunOptions, Task } from "../convert/mod.ts";
-import { CrawlError, type CrawlOptions, fetchImages, type FoundImage } from "../crawler/mod.ts";
+import type { Outcome, RunOptions, Task } from "../convert/mod.ts";
+import { Crawl, openSavedPage, type SavedPage } from "../crawler/internal.ts";
+import { CrawlError, type CrawlOptions } from "../crawler/mod.ts";
 import { redactUrl } from "../http/mod.ts";
+import { isUrl } from "./_arguments.ts";
 import type { ConvertFlags } from "./_convert_flags.ts";
+import { checkUrl, crawlOptions } from "./_crawl_flags.ts";
 import { UsageError } from "./_flags.ts";
-import { requirePermission } from "./_permissions.ts";
+import { labelFor, PageTasks } from "./_page_tasks.ts";
 import type { Reporter } from "./_reporter.ts";
-import { type Place, UrlOutputs } from "./_url_outputs.ts";
+import { UrlOutputs } from "./_url_outputs.ts";
+
+export { checkUrl };
 
 const PLAINLY_AN_IMAGE = /\.(png|jpe?g|gif|webp|avif|heic|tiff?|bmp)$/i;
 
-function crawlOptions(flags: ConvertFlags & RunOptions): CrawlOptions {
-  const { depth, maxPages, timeout, allowPrivate, signal } = flags;
-  const headers = new Headers();
-  for (const line of flags.header ?? []) {
-    const [, name, value] = /^([\w!#$%&'*+.^`|~-]+):([\t -~]*)$/.exec(line) ?? [];
-    // The line may hold a secret, so it is not repeated.
-    if (!name) throw new UsageError('--header takes "Name: value", in ASCII');
-    headers.append(name, value);
-  }
-  try {
-    return {
-      depth,
-      maxPages,
-      timeout,
-      allowPrivate,
-      signal,
-      headers,
-      maxBytes: flags.maxDownload,
-      match: flags.match ? RegExp(flags.match) : undefined,
-    };
-  } catch (error) {
-    throw new UsageError(`--match takes a regular expression (${(error as Error).message})`);
-  }
-}
-
-function labelFor(url: string): string {
-  return url.startsWith("data:") && url.length > 48 ? `${url.slice(0, 48)}...` : redactUrl(url);
-}
-
-function failure({ code, message }: CrawlError): JobFailed {
-  return { status: "failed", code, message };
-}
-
-/** Makes sure that a URL can be fetched, before any work starts. */
-export function checkUrl(text: string): URL {
-  const url = URL.parse(text);
-  if (url?.protocol !== "http:" && url?.protocol !== "https:") {
-    throw new UsageError(`"${redactUrl(text)}" is not a valid http: or https: URL`);
-  }
-  const host = `${url.hostname}:${url.port || (url.protocol === "https:" ? 443 : 80)}`;
-  requirePermission({ name: "net", host }, `connect to ${host}`);
-  url.hash = "";
-  return url;
+function noImagesAt(label: string, flags: ConvertFlags, crawl: Crawl, isSaved: boolean): string {
+  const filters = [flags.match && "--match", flags.main && "--main"].filter(Boolean);
+  const filter = filters.length > 0 ? ` that fit ${filters.join(" and ")}` : "";
+  const fact = `No images${filter} were found ${isSaved ? "in" : "at"} ${label}.`;
+  if (isSaved) return fact;
+  return crawl.hasScripts
+    ? `${fact} Scripts are not run, and this page has some, which may add its pictures: ` +
+      "save it from a browser, complete or as a single file, and name that file instead."
+    : `${fact} Scripts are not run, but this page has none.`;
 }
 
 /** The pictures of a run's pages, or those that its URLs name. */
 export class Downloads implements Disposable {
   readonly #flags: ConvertFlags;
-  readonly #crawl: CrawlOptions;
+  readonly #options: CrawlOptions;
   readonly #reporter: Reporter;
   /** The URLs of pages and pictures that have had their turn. */
   readonly #seen = new Set<string>();
@@ -67,23 +39,23 @@ export class Downloads implements Disposable {
 
   constructor(flags: ConvertFlags & RunOptions, reporter: Reporter) {
     this.#flags = flags;
-    this.#crawl = crawlOptions(flags);
+    this.#options = crawlOptions(flags);
     this.#reporter = reporter;
   }
 
-  /** Yields a task for each picture, as it arrives. */
-  async *tasks(urls: string[], folder: string, planner: Planner): AsyncGenerator<Task> {
+  /** Yields a task for each picture of some URLs and saved pages, as it arrives. */
+  async *tasks(inputs: string[], folder: string, planner: Planner): AsyncGenerator<Task> {
     this.#outputs = new UrlOutputs(planner, folder, this.#flags);
-    for (const text of new Set(urls)) {
-      if (this.#crawl.signal?.aborted) return;
+    for (const input of new Set(inputs)) {
+      if (this.#options.signal?.aborted) return;
       try {
-        yield* this.#tasksOf(checkUrl(text), this.#outputs);
+        yield* isUrl(input) ? this.#tasksOfUrl(checkUrl(input)) : this.#tasksOfFile(input);
       } catch (error) {
+        if (this.#options.signal?.aborted) return;
         if (!(error instanceof CrawlError || error instanceof UsageError)) throw error;
-        const cause = error instanceof CrawlError
-          ? error
-          : new CrawlError("invalid_url", error.message);
-        yield { source: labelFor(text), result: failure(cause) };
+        const code = error instanceof CrawlError ? error.code : "invalid_url";
+        const source = isUrl(input) ? labelFor(input) : input;
+        yield { source, result: { status: "failed", code, message: error.message } };
       }
     }
   }
@@ -93,51 +65,57 @@ export class Downloads implements Disposable {
     this.#outputs?.onResult(outcome);
   }
 
-  async *#tasksOf(start: URL, outputs: UrlOutputs): AsyncGenerator<Task> {
-    const { dryRun, match } = this.#flags;
-    const reporter = this.#reporter;
-    const bare = redactUrl(start);
-    if (this.#seen.has(bare)) return;
+  async *#tasksOfUrl(start: URL): AsyncGenerator<Task> {
+    const url = redactUrl(start);
+    if (this.#seen.has(url)) return;
     // What is plainly one image, and is there already, needs no request.
-    const known = PLAINLY_AN_IMAGE.test(start.pathname) && outputs.findSettled(bare);
-    if (known) {
-      this.#seen.add(bare);
-      return yield { source: labelFor(bare), ...known };
+    const isPlain = PLAINLY_AN_IMAGE.test(start.pathname) && !this.#flags.numbered;
+    const known = isPlain && this.#outputs!.findSettled({ url });
+    if (known) yield { source: url, onPage: { page: url, index: 1 }, ...known };
+    else yield* this.#tasksOfCrawl(start);
+    this.#seen.add(url);
+  }
+
+  async *#tasksOfFile(path: string): AsyncGenerator<Task> {
+    const { baseUrl, maxDownload = Infinity } = this.#flags;
+    const home = baseUrl === undefined ? undefined : checkUrl(baseUrl);
+    const bare = home && new URL(home.pathname + home.search, home.origin).href;
+    const saved = openSavedPage(path, maxDownload, bare);
+    yield* this.#tasksOfCrawl(home ?? new URL(saved.url), saved);
+  }
+
+  async *#tasksOfCrawl(start: URL, saved?: SavedPage): AsyncGenerator<Task> {
+    const reporter = this.#reporter;
+    const note = (url: string, message: string): void =>
+      reporter.note(`note: ${tasks.labelOf(url)}: ${message}`);
+    using crawl = new Crawl(start, { ...this.#options, onWarning: note }, saved);
+    const edition = saved && createHash("sha256").update(saved.bytes).digest("hex");
+    const flags = this.#flags;
+    const tasks = new PageTasks({ crawl, outputs: this.#outputs!, flags, saved, edition });
+    let hasImages = false;
+    for await (const { pictures } of crawl.pages()) {
+      hasImages ||= pictures.length > 0;
+      const fresh = pictures.filter(({ image }) => !this.#seen.has((edition ?? "") + image.url));
+      for (const { image } of fresh) this.#seen.add((edition ?? "") + image.url);
+      if (reporter.bar) reporter.bar.total = (reporter.bar.total ?? 0) + fresh.length;
+      yield* tasks.of(fresh);
     }
 
-    const places = new Map<string, Place>();
-    const undownloaded: Task[] = [];
-    let hasImages = false;
-    const select = (found: FoundImage[]): FoundImage[] => {
-      hasImages ||= found.length > 0;
-      const images = found.filter(({ url }) => !this.#seen.has(url));
-      if (reporter.bar) reporter.bar.total = (reporter.bar.total ?? 0) + images.length;
-      for (const place of outputs.place(images.map(({ url }) => url))) {
-        this.#seen.add(place.url);
-        const settled = place.settled ?? (dryRun ? outputs.foresee(place) : undefined);
-        if (settled) undownloaded.push({ source: labelFor(place.url), ...settled });
-        else places.set(place.url, place);
-      }
-      return images.filter(({ url }) => places.has(url));
-    };
-    const onWarning = (url: string, message: string): void =>
-      reporter.note(`note: ${labelFor(url)}: ${message}`);
-    for await (
-      const { url, data, error } of fetchImages(start, { ...this.#crawl, select, onWarning })
-    ) {
-      yield* undownloaded.splice(0);
-      const place = places.get(url)!;
-      const source = labelFor(url);
-      if (error) yield { source, output: outputs.pathOf(place), result: failure(error) };
-      else yield { source, ...await outputs.settle(place, data) };
+    const page = saved?.url ?? start.href;
+    if (crawl.unsaved > 0) {
+      note(
+        page,
+        `${crawl.unsaved} of its pictures were not saved with it; --base-url URL fetches them`,
+      );
+    } else if (!hasImages) {
+      reporter.note(noImagesAt(tasks.labelOf(page), flags, crawl, saved !== undefined));
     }
-    yield* undownloaded;
-    this.#seen.add(bare);
-    if (hasImages || this.#crawl.signal?.aborted) return;
-    reporter.note(
-      `No ${match ? "images that fit --match" : "images"} were found at ${bare}. ` +
-        "Scripts are not run, so pictures that a script adds are not seen.",
-    );
+    if (tasks.thumbnails > 0) {
+      note(
+        page,
+        `${tasks.thumbnails} are there as thumbnails; --overwrite fetches their originals`,
+      );
+    }
   }
 
   [Symbol.dispose](): void {

@@ -19,6 +19,7 @@ export class Reporter implements Disposable {
   hasSeenImage = false;
   readonly #start = performance.now();
   #existing = 0;
+  #small = 0;
   #lossless = 0;
   readonly #raw = { embedded: 0, developed: 0 };
   readonly #leftOut = new LeftOutTally();
@@ -86,6 +87,8 @@ export class Reporter implements Disposable {
       leftOut(`its output would replace a source (${output})`);
     } else if (reason === "exists") {
       this.#existing++;
+    } else if (reason === "too_small") {
+      this.#small++;
     }
   }
 
@@ -99,6 +102,7 @@ export class Reporter implements Disposable {
     } else if (converted === 0 && this.#existing > 0) {
       remarks.push("--overwrite replaces existing outputs");
     }
+    if (this.#small > 0) remarks.push(`${this.#small} below --min-size`);
     if (this.#lossless > 0) remarks.push(`${this.#lossless} recoded losslessly`);
     const { embedded, developed } = this.#raw;
     if (embedded > 0) remarks.push(`${embedded} raw from the camera's embedded JPEG`);

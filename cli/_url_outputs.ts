@@ -8,17 +8,17 @@ import {
   type OutputFolder,
   type Planner,
 } from "../convert/internal.ts";
-import { type Job, type JobResult, type Outcome, safeJpegName } from "../convert/mod.ts";
+import type { Job, JobResult, Outcome } from "../convert/mod.ts";
 import { redactUrl } from "../http/mod.ts";
 import type { ConvertFlags } from "./_convert_flags.ts";
-import { lastSegment, UrlNames } from "./_url_names.ts";
+import { longNameOf, shortNameOf, type Subject, UrlNames } from "./_url_names.ts";
 
 /** A task, but for its source. */
-type Settled = { output: string } & ({ job: Job } | { result: JobResult });
+export type Settled = { output: string } & ({ job: Job } | { result: JobResult });
 
 /** A picture's file, as far as that is known before the download. */
 export interface Place {
-  url: string;
+  subject: Subject;
   name: string;
   /** The name's file is its own, or is another's of unknown origin; or there is none. */
   state: "own" | "unknown" | "free";
@@ -37,13 +37,17 @@ function hashOf(...parts: (string | Uint8Array)[]): string {
   return hash.digest("hex").slice(0, 32);
 }
 
-function keyOf(url: string): string {
-  return hashOf(url.startsWith("data:") ? url : redactUrl(url));
+/** A numbered JPEG does not stand for a plain one, whatever its number. */
+function keyOf({ url, prefix, edition = "" }: Subject): string {
+  return hashOf(prefix ? "#" : "", edition, url.startsWith("data:") ? url : redactUrl(url));
 }
 
-/** The name with a hash of the URL, which no other URL wants. */
-function longNameOf(url: string, attempt = 0): string {
-  return safeJpegName(lastSegment(url), attempt === 0 ? url : `${url} ${attempt}`);
+/** What stays the same when a URL gets another token. */
+function pictureOf({ url, prefix }: Subject, data: Uint8Array): string {
+  return hashOf(
+    url.startsWith("data:") ? prefix ?? "" : keyOf({ url: url.split("?")[0], prefix }),
+    data,
+  );
 }
 
 /** The output names of a run's downloads. */
@@ -53,7 +57,7 @@ export class UrlOutputs {
   readonly #flags: ConvertFlags;
   readonly #names = new UrlNames();
   /** By output path, what goes into the index once it is written. */
-  readonly #underWay = new Map<string, { url: string; name: string; picture: string }>();
+  readonly #underWay = new Map<string, { subject: Subject; name: string; picture: string }>();
   #savedAt = performance.now();
 
   constructor(planner: Planner, folder: string, flags: ConvertFlags) {
@@ -68,21 +72,38 @@ export class UrlOutputs {
   }
 
   /** The result for a URL that the index knows, if it needs no download. */
-  findSettled(url: string): Settled | undefined {
+  findSettled(subject: Subject): Settled | undefined {
     const { overwrite, keepBoth } = this.#flags;
-    const known = this.#folder.index.find(keyOf(url));
+    const known = this.#folder.index.find(keyOf(subject));
     if (!known || overwrite || known.conflict && keepBoth) return undefined;
     if (!known.conflict) this.#folder.take(known.name);
     return { output: this.#folder.pathOf(known.name), result: known.conflict ? CONFLICT : EXISTS };
   }
 
-  /** Finds places for one page's pictures. */
-  place(urls: string[]): Place[] {
-    const preferred = this.#names.assign(urls);
-    return urls.map((url, i) => {
-      const settled = this.findSettled(url);
-      const place = this.#placeOf(url, preferred[i]);
-      if (place.state !== "unknown") this.#folder.take(place.name);
+  /** Whether a file of unknown origin has the name of this one's JPEG. */
+  mayHave(subject: Subject): boolean {
+    const name = shortNameOf(subject);
+    return !this.#flags.overwrite && !!this.#folder.find(name) && !this.#isAnothers(name);
+  }
+
+  /** The result for a thumbnail, if the file that {@linkcode mayHave} found is its JPEG. */
+  async recognise(subject: Subject, data: Uint8Array): Promise<Settled | undefined> {
+    const name = shortNameOf(subject);
+    const file = this.#folder.find(name);
+    const [likeness] = await this.#planner.comparer.compare({ source: data }, [file!.path]);
+    if (likeness !== "same" && likeness !== "alike" || this.#folder.isTaken(name)) return undefined;
+    this.#folder.take(name);
+    this.#record(subject, { name, size: file!.info.size, picture: pictureOf(subject, data) });
+    return this.#ended(name, EXISTS);
+  }
+
+  /** Finds places for one page's pictures. Each is given as its files, the best first. */
+  place(pictures: Subject[][]): Place[] {
+    const preferred = this.#names.assign(pictures.map(([best]) => best));
+    return pictures.map((files, i) => {
+      const settled = files.map((file) => this.findSettled(file)).find(Boolean);
+      const place = this.#placeOf(files, preferred[i]);
+      if (place.state !== "unknown" && !settled) this.#folder.take(place.name);
       const isThere = place.state === "own" && !this.#flags.overwrite;
       return {
         ...place,
@@ -91,20 +112,28 @@ export class UrlOutputs {
     });
   }
 
+  /** The place for another file of the same picture. */
+  moveTo(place: Place, subject: Subject): Place {
+    if (subject.url === place.subject.url) return place;
+    const stays = place.state === "own" || shortNameOf(subject) === shortNameOf(place.subject);
+    return stays ? { ...place, subject } : this.place([[subject]])[0];
+  }
+
   /** What a dry run, which downloads nothing, can say. */
   foresee(place: Place): Settled {
     const { overwrite, keepBoth } = this.#flags;
     if (place.state === "unknown" && !overwrite && !keepBoth) {
       return this.#ended(place.name, CONFLICT);
     }
-    const name = place.state === "unknown" && keepBoth ? this.#freeLongName(place.url) : place.name;
+    const isMoved = place.state === "unknown" && keepBoth;
+    const name = isMoved ? this.#freeLongName(place.subject) : place.name;
     return { output: this.#folder.pathOf(name), job: { source: new Uint8Array() } };
   }
 
   /** What to do with a picture that has arrived. */
   async settle(place: Place, data: Uint8Array): Promise<Settled> {
-    const { url } = place;
-    const picture = hashOf(url.startsWith("data:") ? "" : keyOf(url.split("?")[0]), data);
+    const { subject, subject: { url } } = place;
+    const picture = pictureOf(subject, data);
     const name = url.startsWith("data:") ? undefined : new URL(url).pathname;
     const job = { source: data, name };
     // The same picture, whose URL has another token now; not one that another URL of this run has.
@@ -117,14 +146,14 @@ export class UrlOutputs {
     if (file?.info.isDirectory) return this.#ended(final.name, folderInTheWay(path));
     if (file && !this.#flags.overwrite) {
       const conflict = final.state === "unknown" || undefined;
-      this.#record(url, { name: final.name, size: file.info.size, picture, conflict });
+      this.#record(subject, { name: final.name, size: file.info.size, picture, conflict });
       return this.#ended(final.name, conflict ? CONFLICT : EXISTS);
     }
     if (file && this.#planner.inputs.isSource(path)) {
       return this.#ended(final.name, { status: "skipped", reason: "is_source" });
     }
     this.#folder.take(final.name);
-    this.#underWay.set(path, { url, name: final.name, picture });
+    this.#underWay.set(path, { subject, name: final.name, picture });
     const { sync } = this.#flags;
     const options = this.#planner.comparer.options;
     return {
@@ -138,7 +167,11 @@ export class UrlOutputs {
     const entry = this.#underWay.get(outcome.output ?? "");
     if (!entry || outcome.status !== "converted") return;
     this.#underWay.delete(outcome.output!);
-    this.#record(entry.url, { name: entry.name, size: outcome.bytesOut, picture: entry.picture });
+    this.#record(entry.subject, {
+      name: entry.name,
+      size: outcome.bytesOut,
+      picture: entry.picture,
+    });
   }
 
   /** Writes the index. */
@@ -147,8 +180,8 @@ export class UrlOutputs {
     this.#savedAt = performance.now();
   }
 
-  #record(url: string, download: Download): void {
-    this.#folder.index.record(keyOf(url), download);
+  #record(subject: Subject, download: Download): void {
+    this.#folder.index.record(keyOf(subject), download);
     if (performance.now() - this.#savedAt > SAVE_MILLISECONDS) this.save();
   }
 
@@ -162,30 +195,33 @@ export class UrlOutputs {
     return folder.find(name) !== undefined && this.#planner.inputs.isSource(folder.pathOf(name));
   }
 
-  #freeLongName(url: string): string {
+  #freeLongName(subject: Subject): string {
     let attempt = 0;
-    while (!this.#folder.isFree(longNameOf(url, attempt))) attempt++;
-    return longNameOf(url, attempt);
+    while (!this.#folder.isFree(longNameOf(subject, attempt))) attempt++;
+    return longNameOf(subject, attempt);
   }
 
-  #placeOf(url: string, preferred: string): Place {
+  #placeOf(files: Subject[], preferred: string): Place {
     const folder = this.#folder;
-    const known = folder.index.find(keyOf(url));
-    if (known && !known.conflict) return { url, name: known.name, state: "own" };
-    const long = longNameOf(url);
-    if (folder.find(long)?.info.isFile) return { url, name: long, state: "own" };
+    const [subject] = files;
+    for (const file of files) {
+      const known = folder.index.find(keyOf(file));
+      if (known && !known.conflict) return { subject, name: known.name, state: "own" };
+      const long = longNameOf(file);
+      if (folder.find(long)?.info.isFile) return { subject, name: long, state: "own" };
+    }
     // It had the short name, if it was alone on its page before.
-    const short = safeJpegName(lastSegment(url));
+    const short = shortNameOf(subject);
     if (folder.find(short) && !this.#isAnothers(short)) {
-      return { url, name: short, state: "unknown", preferred };
+      return { subject, name: short, state: "unknown", preferred };
     }
     const isFree = folder.isFree(preferred) && !this.#isAnothers(preferred);
-    return { url, name: isFree ? preferred : this.#freeLongName(url), state: "free" };
+    return { subject, name: isFree ? preferred : this.#freeLongName(subject), state: "free" };
   }
 
   /** Settles whose a file of unknown origin is, by comparing it with the picture. */
   async #identify(place: Place, job: Job): Promise<Pick<Place, "name" | "state">> {
-    const { url, name, state, preferred } = place;
+    const { subject, name, state, preferred } = place;
     if (state !== "unknown") return place;
     const { overwrite, keepBoth } = this.#flags;
     const wantsAnother = preferred !== name || this.#folder.isTaken(name);
@@ -199,7 +235,7 @@ export class UrlOutputs {
     }
     // With a picture that cannot be converted, the job will say why.
     if (likeness === "unknown" || keepBoth || wantsAnother) {
-      return { name: this.#freeLongName(url), state: "free" };
+      return { name: this.#freeLongName(subject), state: "free" };
     }
     return place;
   }

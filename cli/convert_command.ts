@@ -1,4 +1,4 @@
-import { imageOptionsOf, type Planner, runFiles } from "../convert/internal.ts";
+import { folderOf, imageOptionsOf, type Planner, runFiles } from "../convert/internal.ts";
 import {
   countFiles,
   type Outcome,
@@ -8,7 +8,7 @@ import {
   type Summary,
   type Task,
 } from "../convert/mod.ts";
-import { type Arguments, interpretArguments, isUrl } from "./_arguments.ts";
+import { type Arguments, interpretArguments, isUrl, isWebInput } from "./_arguments.ts";
 import { CONVERT_FLAGS, type ConvertFlags } from "./_convert_flags.ts";
 import { type Command, UsageError } from "./_flags.ts";
 import { load } from "./_load.ts";
@@ -21,7 +21,8 @@ import { write } from "./_terminal.ts";
 type UrlModule = typeof import("./_convert_url.ts");
 type QueueModule = typeof import("./_queue.ts");
 
-const QUEUE_IS_FOR_FILES = "--queue is for files that the workers can see, not for a URL or stdin";
+const QUEUE_IS_FOR_FILES =
+  "--queue is for files that the workers can see, not for a URL, a page or stdin";
 
 async function convertStdin(
   output: string | undefined,
@@ -63,11 +64,11 @@ function requirePermissions(files: string[], output: string | undefined, dryRun?
   for (const path of targets) requirePermission({ name: "write", path }, `write to "${path}"`);
 }
 
-/** The files among the arguments and then those of the list. URLs are put into `urls` instead. */
+/** The files among the arguments and then those of the list. URLs and pages go into `urls` instead. */
 async function* withList(files: string[], list: string, urls: string[]): AsyncGenerator<string> {
   yield* files;
   for await (const name of readNameList(list)) {
-    if (isUrl(name)) urls.push(name);
+    if (isWebInput(name)) urls.push(name);
     else yield name;
   }
 }
@@ -79,15 +80,21 @@ async function convertAll(
   reporter: Reporter,
 ): Promise<Summary> {
   const { filesFrom, queue, timeout, dryRun } = options;
-  const files = inputs.filter((input) => !isUrl(input));
-  const urls = inputs.filter(isUrl);
+  const files = inputs.filter((input) => !isWebInput(input));
+  const urls = inputs.filter(isWebInput);
   const hasFiles = files.length > 0 || filesFrom !== undefined;
   if (queue !== undefined && !hasFiles) throw new UsageError(QUEUE_IS_FOR_FILES);
   requirePermissions(files, output ?? (hasFiles ? undefined : "."), dryRun);
 
   const web = urls.length > 0 ? await load<UrlModule>("./_convert_url.ts") : undefined;
   let downloads = web && new web.Downloads(options, reporter);
-  urls.forEach((url) => web!.checkUrl(url));
+  for (const input of urls) {
+    if (isUrl(input)) web!.checkUrl(input);
+    else {requirePermission(
+        { name: "read", path: folderOf(input) },
+        `read the folder of "${input}"`,
+      );}
+  }
   async function* moreTasks(planner: Planner): AsyncGenerator<Task> {
     if (urls.length === 0) return;
     downloads ??= new (await load<UrlModule>("./_convert_url.ts")).Downloads(options, reporter);
@@ -155,7 +162,7 @@ async function run(flags: ConvertFlags, names: string[]): Promise<number> {
 export const convertCommand: Command<ConvertFlags> = {
   usage: `Turns images into JPEGs.
 
-Usage: image-to-jpeg <folder | file | URL | -> [output folder] [flags]
+Usage: image-to-jpeg <folder | file | URL | saved page | -> [output folder] [flags]
        image-to-jpeg <inputs>... -o <output folder> [flags]
        image-to-jpeg serve --help    conversion as a service and a web page
        image-to-jpeg worker --help   conversion on many machines
@@ -167,6 +174,7 @@ Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.
   image-to-jpeg photos out -r --max-width 1600  subfolders too, and smaller
   image-to-jpeg IMG_0001.heic out --strip-gps   one file, without its location
   image-to-jpeg https://example.com/story out   the pictures of a web page
+  image-to-jpeg story.html out --main           a saved page's own pictures
   image-to-jpeg - -q 80 < a.png > a.jpg         from stdin to stdout`,
   flags: CONVERT_FLAGS,
   run,

@@ -52,10 +52,10 @@ export interface JobSkipped {
   /** Tells the kinds of result apart. */
   status: "skipped";
   /**
-   * A file has the output's name; the source is clutter; the output would replace a source; or the
-   * source is itself the output of an in-place run.
+   * A file has the output's name; the source is clutter; the output would replace a source; the
+   * source is itself the output of an in-place run; or a page's picture is below `--min-size`.
    */
-  reason: "exists" | "not_an_image" | "is_source" | "is_output";
+  reason: "exists" | "not_an_image" | "is_source" | "is_output" | "too_small";
   /** With `"exists"`: that file is not known to show this source, which is therefore left out. */
   conflict?: true;
   /** With `"not_an_image"`: it is named as an image of a kind that cannot be read. */

@@ -24,6 +24,7 @@ export { safeJpegName } from "./files/output_names.ts";
 export { type NoticeOptions, Pool, POOL_OPTIONS, type PoolOptions } from "./pool/pool.ts";
 export {
   type JobPlanned,
+  type OnPage,
   type Outcome,
   type RunOptions,
   runTasks,

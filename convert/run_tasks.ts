@@ -1,7 +1,21 @@
 import type { Job, JobResult, JobRunner } from "./job.ts";
 
+/** Where a picture of a web page stands. */
+export interface OnPage {
+  /** The page's URL, or a saved page's path. */
+  page: string;
+  /** The picture's place in the page's order, from 1. */
+  index: number;
+  /** Its alternative text, or else its caption. */
+  alt?: string;
+  /** The caption beside it. */
+  caption?: string;
+}
+
 /** One source of a batch: with a job to run, or with its result if that is already known. */
-export type Task = { source: string; output?: string } & ({ job: Job } | { result: JobResult });
+export type Task =
+  & { source: string; output?: string; onPage?: OnPage }
+  & ({ job: Job } | { result: JobResult });
 
 /** A job that a dry run would have run. */
 export interface JobPlanned {
@@ -10,7 +24,10 @@ export interface JobPlanned {
 }
 
 /** What became of one source. */
-export type Outcome = { source: string; output?: string } & (JobResult | JobPlanned);
+export type Outcome =
+  & { source: string; output?: string }
+  & Partial<OnPage>
+  & (JobResult | JobPlanned);
 
 /** The totals of a batch. */
 export interface Summary {
@@ -45,7 +62,7 @@ export async function runTasks(
   { onResult, dryRun, signal }: RunOptions = {},
 ): Promise<Summary> {
   const summary: Summary = { converted: 0, skipped: 0, failed: 0, bytesIn: 0, bytesOut: 0 };
-  const report = ({ source, output }: Task, result: JobResult | JobPlanned): void => {
+  const report = ({ source, output, onPage }: Task, result: JobResult | JobPlanned): void => {
     summary[result.status === "planned" ? "converted" : result.status]++;
     if (result.status === "converted") {
       summary.bytesIn += result.bytesIn;
@@ -54,7 +71,7 @@ export async function runTasks(
     if (result.status === "skipped" && result.conflict) {
       summary.conflicts = (summary.conflicts ?? 0) + 1;
     }
-    onResult?.({ source, output, ...result });
+    onResult?.({ source, output, ...result, ...onPage });
   };
 
   const errors: unknown[] = [];

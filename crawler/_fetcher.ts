@@ -1,5 +1,8 @@
+import { concatBytes } from "../_core/bytes.ts";
 import { HttpClient, HttpError } from "../http/mod.ts";
 import { AddressGuard, systemResolver } from "./_address_guard.ts";
+import { makeJar } from "./_cookies.ts";
+import { policyIn, refererFor, type Referrer } from "./_referrer.ts";
 import { CrawlError } from "./error.ts";
 import type { CrawlOptions } from "./options.ts";
 
@@ -17,14 +20,49 @@ const ACCEPT = {
 /** A body, and where it came from after redirects. */
 export interface Download {
   url: string;
-  data: Uint8Array<ArrayBuffer>;
+  data: Uint8Array;
   contentType: string | null;
+  status?: number;
+  /** Its Referrer-Policy header. */
+  referrerPolicy?: string;
 }
 
-/** What browsers send by default: all of it at home, the origin abroad, nothing on a downgrade. */
-function refererFor(page: URL, target: URL): string | undefined {
-  if (page.protocol === "https:" && target.protocol !== "https:") return undefined;
-  return page.origin === target.origin ? page.href : `${page.origin}/`;
+/** What can be said about one download. */
+export interface Wishes {
+  referrer?: Referrer;
+  /** May refuse each URL on the way, by throwing. */
+  vet?: (url: URL) => void | Promise<void>;
+  /** Looks at the body's start as it grows, and may end the download there. */
+  isEnough?: (start: Uint8Array) => boolean;
+}
+
+/** Files that stand for URLs, as those of a saved page do. */
+export interface Store {
+  /** The URL of the page itself. */
+  readonly url: string;
+  /** Whether the network may be used for what it lacks. */
+  readonly isOnline: boolean;
+  has(url: string): boolean;
+  read(url: string): Download;
+}
+
+/** The start is looked at whenever it has grown by this factor, which keeps the work linear. */
+const GROWTH = 1.25;
+
+async function readUntil(response: Response, isEnough: Wishes["isEnough"]): Promise<Uint8Array> {
+  if (!isEnough || !response.body) return await response.bytes();
+  let chunks: Uint8Array[] = [];
+  let length = 0;
+  let due = 0;
+  for await (const chunk of response.body) {
+    chunks.push(chunk);
+    length += chunk.length;
+    if (length < due) continue;
+    chunks = [concatBytes(chunks)];
+    if (isEnough(chunks[0])) break;
+    due = GROWTH * length;
+  }
+  return concatBytes(chunks);
 }
 
 function asCrawlError(cause: unknown): unknown {
@@ -44,8 +82,10 @@ export class Fetcher implements Disposable {
   readonly #signal: AbortSignal;
   readonly #start: URL;
   readonly #options: CrawlOptions;
+  readonly #store?: Store;
 
-  constructor(start: URL, options: CrawlOptions) {
+  constructor(start: URL, options: CrawlOptions, store?: Store) {
+    this.#store = store;
     this.#start = start;
     this.#options = options;
     const { timeout = 30, maxBytes = 128e6, allowPrivate, resolver = systemResolver, signal } =
@@ -54,12 +94,16 @@ export class Fetcher implements Disposable {
     if (!headers.has("user-agent")) {
       headers.set("user-agent", `Mozilla/5.0 (compatible; ${ROBOT_NAME})`);
     }
+    const given = options.client?.cookies ?? true;
+    const jar = typeof given === "object" ? given : undefined;
+    const cookies = given && makeJar(start, headers.get("cookie") ?? "", options.cookies, jar);
+    if (cookies) headers.delete("cookie");
     // Credentials in the URL, like the user's headers, are for the origin of the base URL alone.
     this.#client = new HttpClient({
-      cookies: true,
       retries: 3,
       retryDelay: 0.5,
       ...options.client,
+      cookies,
       baseUrl: start,
       headers,
       timeout,
@@ -74,44 +118,61 @@ export class Fetcher implements Disposable {
     return this.#signal;
   }
 
-  /** Downloads something that `page` refers to. `vet` may refuse each URL on the way. */
-  async get(
-    url: string,
-    kind: keyof typeof ACCEPT,
-    page?: string,
-    vet?: (url: URL) => void | Promise<void>,
-  ): Promise<Download> {
+  /** Whether a URL is a saved file's. */
+  isStored(url: string): boolean {
+    return this.#store?.has(url) ?? false;
+  }
+
+  /** Whether a URL may be asked for at all. */
+  canGet(url: string): boolean {
+    return !this.#store || url.startsWith("data:") || this.#store.isOnline || this.isStored(url);
+  }
+
+  /** Downloads something that a page refers to. */
+  async get(url: string, kind: keyof typeof ACCEPT, wishes: Wishes = {}): Promise<Download> {
+    this.#signal.throwIfAborted();
+    if (this.isStored(url)) return this.#store!.read(url);
+    if (!this.canGet(url)) throw new CrawlError("out_of_scope", "it was not saved with the page");
+    try {
+      const response = await this.#request(url, kind, wishes);
+      const { ok, status, statusText, headers } = response;
+      if (!ok) {
+        await response.body?.cancel();
+        const reason = `the server answered ${status} ${statusText}`.trim();
+        throw new HttpError("status", reason, { status });
+      }
+      const data = await readUntil(response, wishes.isEnough).catch(async (error) => {
+        if (error?.code !== "connection") throw error;
+        // The client tries again only where it reads the body itself.
+        return (await this.get(url, kind, { ...wishes, isEnough: undefined })).data;
+      });
+      const contentType = headers.get("content-type");
+      const referrerPolicy = policyIn(headers.get("referrer-policy"));
+      return { url: response.url, data, contentType, status, referrerPolicy };
+    } catch (error) {
+      throw asCrawlError(error);
+    }
+  }
+
+  #request(url: string, kind: keyof typeof ACCEPT, wishes: Wishes): Promise<Response> {
     const target = new URL(url);
     const start = this.#start;
     if (target.origin === start.origin) {
       [target.username, target.password] = [start.username, start.password];
     }
-    try {
-      const response = await this.#client.get(target, {
-        signal: this.#signal,
-        beforeRequest: async (url, headers) => {
-          await this.#guard?.check(url);
-          await vet?.(url);
-          const referer = page && refererFor(new URL(page), url);
-          if (referer && !headers.has("referer")) headers.set("referer", referer);
-          if (!headers.has("accept")) headers.set("accept", ACCEPT[kind]);
-          await this.#options.client?.beforeRequest?.(url, headers);
-        },
-      });
-      const { ok, status, statusText, headers } = response;
-      if (!ok) {
-        throw new HttpError("status", `the server answered ${status} ${statusText}`.trim(), {
-          status,
-        });
-      }
-      return {
-        url: response.url,
-        data: await response.bytes(),
-        contentType: headers.get("content-type"),
-      };
-    } catch (error) {
-      throw asCrawlError(error);
-    }
+    const { referrer, vet, isEnough } = wishes;
+    return this.#client.get(target, {
+      signal: this.#signal,
+      stream: isEnough !== undefined,
+      beforeRequest: async (url, headers) => {
+        await this.#guard?.check(url);
+        await vet?.(url);
+        const referer = referrer && refererFor(referrer, url);
+        if (referer && !headers.has("referer")) headers.set("referer", referer);
+        if (!headers.has("accept")) headers.set("accept", ACCEPT[kind]);
+        await this.#options.client?.beforeRequest?.(url, headers);
+      },
+    });
   }
 
   [Symbol.dispose](): void {

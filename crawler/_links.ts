@@ -1,14 +1,43 @@
 import { fromBase64 } from "../_core/shims.ts";
+import { encodeQuery } from "./_query_encoding.ts";
 
 /** What the path of a picture's URL usually ends with. */
 export const IMAGE_PATH = /\.(a?png|avif|bmp|gif|hei[cf]|jpe?g|jxl|svg|tiff?|webp)(?:[?#\s]|$)/i;
+/** Pictures that a page can link to, though no browser shows them. */
+const RARE_IMAGE_PATH = /\.(arw|cr[23]|dng|exr|hif|jfif|jp2|nef|orf|p[bgp]m|psd|qoi|raf|rw2|tga)$/i;
+
+/** What a document's links are resolved by. */
+export interface Base {
+  url: string;
+  /** The document's encoding, if its queries are not UTF-8. */
+  encoding?: string;
+}
+
+/** Whether a URL's path is named like a picture. */
+export function namesImage(url: string): boolean {
+  const path = url.split("?")[0];
+  return IMAGE_PATH.test(path) || RARE_IMAGE_PATH.test(path);
+}
+
+/** Percent-encoded text, decoded. Unlike `decodeURIComponent`, it does not throw on a stray `%`. */
+export function percentDecode(text: string): string {
+  if (!text.includes("%")) return text;
+  return new URLSearchParams(`=${text.replace(/[+&]/g, encodeURIComponent)}`).get("")!;
+}
+
+/** The last name in a URL's path, decoded. */
+export function lastSegment(url: string): string {
+  if (url.startsWith("data:")) return "";
+  return percentDecode(new URL(url).pathname.split("/").findLast(Boolean) ?? "");
+}
 
 /** A link on a page as an HTTP(S) or image `data:` URL, without its fragment; else `undefined`. */
-export function resolveLink(link: string | undefined, base: string): string | undefined {
+export function resolveLink(link: string | undefined, base: Base): string | undefined {
   const text = link?.trim();
   // These mean the page itself.
   if (!text || text.startsWith("#")) return undefined;
-  const url = URL.parse(text, base);
+  const isLegacy = base.encoding && !text.startsWith("data:");
+  const url = URL.parse(isLegacy ? encodeQuery(text, base.encoding!) : text, base.url);
   if (url?.protocol === "data:") {
     // An SVG's colours are often written with a bare `#`.
     return /^\s*(image\/|application\/octet-stream|;base64)/i.test(url.pathname)

@@ -1,14 +1,12 @@
+import { pause } from "../_core/timers.ts";
 import type { HttpError } from "../http/mod.ts";
 import { type Fetcher, ROBOT_NAME } from "./_fetcher.ts";
-import { parseRobots } from "./deps.ts";
+import { isAllowed, parseRobots, type Rules } from "./_robots_rules.ts";
 import { CrawlError } from "./error.ts";
 
-interface Rules {
-  isAllowed(url: string, agent: string): boolean | undefined;
-  getCrawlDelay(agent: string): number | undefined;
-}
-
 const LONGEST_DELAY = 10;
+/** RFC 9309 asks for at least 500 KiB to be read. */
+const MOST_BYTES = 2 ** 19;
 
 /** Each origin's robots.txt, fetched once. */
 export class Robots {
@@ -19,28 +17,34 @@ export class Robots {
     this.#fetcher = fetcher;
   }
 
-  /** Throws if `url` is off limits; otherwise waits as long as the site asks. */
-  async admit(url: URL): Promise<void> {
-    const rules = this.#rules.get(url.origin) ?? await this.#load(url.origin);
-    if (!rules.isAllowed(url.href, ROBOT_NAME)) {
+  /** Throws if `url` is off limits. */
+  async check(url: URL): Promise<void> {
+    if (!isAllowed(await this.#rulesOf(url), url)) {
       throw new CrawlError("out_of_scope", "robots.txt does not allow it");
     }
-    const seconds = Math.min(rules.getCrawlDelay(ROBOT_NAME) ?? 0, LONGEST_DELAY);
-    if (seconds > 0) await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
   }
 
-  async #load(origin: string): Promise<Rules> {
-    const url = `${origin}/robots.txt`;
-    const text = await this.#fetcher.get(url, "text").then(
-      ({ data }) => new TextDecoder().decode(data.subarray(0, 2 ** 19)),
+  /** Waits as long as the site asks before a request. That is no part of the request's time. */
+  async waitTurn(url: URL): Promise<void> {
+    const seconds = Math.min((await this.#rulesOf(url)).crawlDelay, LONGEST_DELAY);
+    if (seconds > 0) await pause(seconds, this.#fetcher.signal);
+  }
+
+  async #rulesOf({ origin }: URL): Promise<Rules> {
+    if (!this.#rules.has(origin)) {
+      this.#rules.set(origin, parseRobots(await this.#load(origin), ROBOT_NAME));
+    }
+    return this.#rules.get(origin)!;
+  }
+
+  #load(origin: string): Promise<string> {
+    return this.#fetcher.get(`${origin}/robots.txt`, "text").then(
+      ({ data }) => new TextDecoder().decode(data.subarray(0, MOST_BYTES)),
       (error) => {
         // RFC 9309: a site without the file allows everything, and one that fails allows nothing.
         const status = (error.cause as HttpError)?.status ?? 500;
         return status < 500 ? "" : "User-agent: *\nDisallow: /";
       },
     );
-    const rules = (parseRobots as unknown as (url: string, text: string) => Rules)(url, text);
-    this.#rules.set(origin, rules);
-    return rules;
   }
 }

@@ -1,80 +1,124 @@
 // Walks a page's markup once, for its pictures and for what else it refers to.
 import { isSpacer } from "./_blanks.ts";
 import { scanCss } from "./_css.ts";
-import { attributesOf, isElement, readElements } from "./_elements.ts";
-import { type Attributes, isStandIn, rankFiles } from "./_img.ts";
-import { IMAGE_PATH, resolveLink } from "./_links.ts";
-import type { Html } from "./deps.ts";
-import type { FoundImage } from "./found_image.ts";
+import { type Attributes, type PageElement, readElements, textOf, valueOf } from "./_elements.ts";
+import { guessedCandidates, isStandIn, namesStandIn, rankFiles } from "./_img.ts";
+import { type Base, IMAGE_PATH, resolveLink } from "./_links.ts";
+import type { Link } from "./_listing.ts";
+import { type PageHead, readHead } from "./_page_head.ts";
+import type { Picture } from "./_picture.ts";
+import { policyIn } from "./_referrer.ts";
+import { imagesInJsonLd } from "./_structured_data.ts";
 
-/** A picture, with the smaller files that show the same. */
-export interface Picture extends FoundImage {
-  smaller: string[];
+/** What a style sheet refers to. */
+export interface SheetReferences {
+  pictures: Picture[];
+  sheets: Omit<Link, "element">[];
 }
 
-/** What a page or a style sheet refers to. */
-export interface References {
-  pictures: Picture[];
-  sheets: string[];
-  frames: string[];
-  links: string[];
+/** What a page refers to. A picture may be there several times. */
+export interface ScannedPage extends SheetReferences {
+  head: PageHead;
+  elements: PageElement[];
+  frames: Link[];
+  /** Its `a` and `area` elements, whose links are seldom needed. */
+  anchors: PageElement[];
 }
 
 const LAZY_BACKGROUNDS = ["data-bg", "data-background", "data-background-image", "data-bg-image"];
+const META_IMAGE = /^(og:image(:url|:secure_url)?|twitter:image(:src)?)$/i;
+const MOST_SOURCES = 64;
 
-class Collector implements References {
+function policyOf(element?: PageElement): string | undefined {
+  if (!element) return undefined;
+  if (/\bnoreferrer\b/i.test(valueOf(element, "rel"))) return "no-referrer";
+  return policyIn(element.attributes.get("referrerpolicy"));
+}
+
+/** The HTTP(S) link in an element's attribute, as a list of one or none. */
+export function linkIn(element: PageElement, attribute: string, base: Base): Link[] {
+  const url = resolveLink(element.attributes.get(attribute), base);
+  return url?.startsWith("http") ? [{ url, element, referrerPolicy: policyOf(element) }] : [];
+}
+
+/** Gathers references, each resolved by `base` and credited to `element`. */
+class Collector implements SheetReferences {
   readonly pictures: Picture[] = [];
-  readonly sheets: string[] = [];
-  readonly frames: string[] = [];
-  readonly links: string[] = [];
-  readonly base: string;
+  readonly sheets: SheetReferences["sheets"] = [];
+  readonly frames: Link[] = [];
+  readonly anchors: PageElement[] = [];
+  base: Base;
+  element?: PageElement;
 
-  constructor(base: string) {
+  constructor(base: Base) {
     this.base = base;
   }
 
-  addPicture(kind: FoundImage["kind"], links: (string | undefined)[], alt?: string): void {
+  addPicture(kind: Picture["kind"], links: (string | undefined)[], more?: Partial<Picture>): void {
     const [url, ...smaller] = links.flatMap((link) => resolveLink(link, this.base) ?? []);
-    if (url && !isSpacer(url)) this.pictures.push({ url, kind, ...alt && { alt }, smaller });
-  }
-
-  addLink(list: "sheets" | "frames" | "links", link: string | undefined): void {
-    const url = resolveLink(link, this.base);
-    if (url?.startsWith("http")) this[list].push(url);
+    if (!url || isSpacer(url)) return;
+    const { element } = this;
+    const referrerPolicy = policyOf(element);
+    this.pictures.push({ url, kind, smaller, originals: [], element, referrerPolicy, ...more });
   }
 
   addCss(css: string): void {
     const { images, imports } = scanCss(css);
-    for (const links of images) this.addPicture("css", links);
-    for (const link of imports) this.addLink("sheets", link);
+    for (const { links, selectors } of images) this.addPicture("css", links, { selectors });
+    for (const link of imports) {
+      const url = resolveLink(link, this.base);
+      if (url?.startsWith("http")) this.sheets.push({ url });
+    }
   }
+}
+
+/** The `src` values that several `img` share while each names another file. */
+function sharedSources(elements: PageElement[]): Set<string | undefined> {
+  const firstWith = new Map<string | undefined, string>();
+  const shared = new Set<string | undefined>();
+  for (const { tag, attributes } of elements) {
+    const src = attributes.get("src");
+    const named = tag === "img" && guessedCandidates(attributes).find(({ link }) => link !== src);
+    if (!named) continue;
+    if (!firstWith.has(src)) firstWith.set(src, named.link);
+    else if (firstWith.get(src) !== named.link) shared.add(src);
+  }
+  return shared;
+}
+
+function sourcesOf({ parent }: PageElement, elements: PageElement[]): Attributes[] {
+  if (parent?.tag !== "picture") return [];
+  return elements.slice(parent.index, Math.min(parent.end, parent.index + MOST_SOURCES))
+    .filter((element) => element.tag === "source" && element.parent === parent)
+    .map(({ attributes }) => attributes);
 }
 
 function addImg(
   found: Collector,
-  element: Html.Element,
-  attributes: Attributes,
-  following: Html.Element[],
+  img: PageElement,
+  elements: PageElement[],
+  isShared: boolean,
 ): void {
+  const { attributes, index, parent } = img;
   // The real picture is often right behind its stand-in, for readers without scripts.
-  if (
-    following[0]?.tagName === "noscript" && following[1]?.tagName === "img" &&
-    following[0].parentNode === element.parentNode
-  ) {
-    const real = attributesOf(following[1]);
-    if (isStandIn(attributes) && rankFiles(real, [], found.base).length > 0) return;
-  }
-  const parent = element.parentNode!;
-  const sources = parent.nodeName === "picture"
-    ? parent.childNodes.slice(0, 64).filter(isElement).filter(({ tagName }) => tagName === "source")
-      .map(attributesOf)
-    : [];
-  found.addPicture("img", rankFiles(attributes, sources, found.base), attributes.get("alt"));
+  const [next, real] = elements.slice(index + 1, index + 3);
+  const hasFallback = next?.tag === "noscript" && real?.tag === "img" && next.parent === parent;
+  if (hasFallback && isStandIn(attributes) && rankFiles(real.attributes, [], found.base)[0]) return;
+
+  const offers = rankFiles(attributes, sourcesOf(img, elements), found.base, isShared);
+  const src = valueOf(img, "src");
+  found.addPicture("img", offers.map(({ url }) => url), {
+    alt: attributes.get("alt") || undefined,
+    width: offers[0]?.width > 1 ? offers[0].width : undefined,
+    replaced: isShared || namesStandIn(src.split("/").at(-1)!) || src.startsWith("data:")
+      ? undefined
+      : resolveLink(src, found.base),
+  });
 }
 
-function addElement(found: Collector, element: Html.Element, attributes: Attributes): void {
-  const get = (name: string): string => attributes.get(name)?.trim() ?? "";
-  switch (element.tagName) {
+function addElement(found: Collector, element: PageElement): void {
+  const get = (name: string): string => valueOf(element, name);
+  switch (element.tag) {
     case "image":
       return found.addPicture("svg", [get("href")]);
     case "video":
@@ -84,33 +128,31 @@ function addElement(found: Collector, element: Html.Element, attributes: Attribu
     case "object":
     case "embed": {
       const link = get("data") || get("src");
-      return found.addPicture(
-        "img",
-        /^image\//i.test(get("type")) || IMAGE_PATH.test(link) ? [link] : [],
-      );
+      const isImage = /^image\//i.test(get("type")) || IMAGE_PATH.test(link);
+      return found.addPicture("img", isImage ? [link] : []);
     }
     case "meta":
-      return found.addPicture(
-        "meta",
-        /^og:image(:url)?$/i.test(get("property") || get("name")) ? [get("content")] : [],
-      );
+      if (!META_IMAGE.test(get("property")) && !META_IMAGE.test(get("name"))) return;
+      return found.addPicture("meta", [get("content")], { subject: "page" });
+    case "script":
+      if (!/ld\+json/i.test(get("type"))) return;
+      for (const { link, ...more } of imagesInJsonLd(textOf(element))) {
+        found.addPicture("meta", [link], more);
+      }
+      return;
     case "style":
-      return found.addCss(
-        element.childNodes.map((node) => "value" in node ? node.value : "").join(""),
-      );
+      return found.addCss(textOf(element));
     case "link":
-      return found.addLink(
-        "sheets",
-        /^(?!.*alternate).*\bstylesheet\b/is.test(get("rel")) ? get("href") : undefined,
-      );
+      if (!/^(?!.*alternate).*\bstylesheet\b/is.test(get("rel"))) return;
+      return void found.sheets.push(...linkIn(element, "href", found.base));
     case "iframe":
     case "frame":
-      return found.addLink("frames", get("src"));
+      if (element.attributes.has("srcdoc")) return;
+      return void found.frames.push(...linkIn(element, "src", found.base));
     case "a":
     case "area":
-      return found.addLink("links", get("href"));
+      return void found.anchors.push(element);
     case "source":
-    case "script":
       return;
     default:
       if (IMAGE_PATH.test(get("data-src")) && !get("data-src").includes("{")) {
@@ -119,55 +161,49 @@ function addElement(found: Collector, element: Html.Element, attributes: Attribu
   }
 }
 
-/** Everything that a page refers to, resolved. */
-export function scanPage(html: string, pageUrl: string): References {
+/** A figure that a script fills may name its picture in microdata. */
+function addMicrodata(found: Collector, element: PageElement, elements: PageElement[]): void {
+  const link = element.attributes.get("itemid");
+  if (!link || !IMAGE_PATH.test(link) || !/ImageObject/.test(valueOf(element, "itemtype"))) return;
+  const inside = elements.slice(element.index, Math.min(element.end, element.index + MOST_SOURCES));
+  if (!inside.some(({ tag }) => tag === "img")) found.addPicture("img", [link]);
+}
+
+function addBackground(found: Collector, { tag, attributes }: PageElement): void {
+  const style = attributes.get("style");
+  const lazy = LAZY_BACKGROUNDS.map((name) => attributes.get(name))
+    .find((value) => value && /[/(]|\.[a-z]/i.test(value));
+  if (lazy?.includes("url(")) found.addCss(lazy);
+  else if (lazy) found.addPicture("css", [lazy]);
+  // On an `img`, a background is the blur that shows while it loads.
+  else if (style?.includes("(") && tag !== "img") found.addCss(style);
+  if (attributes.has("background") && /^(body|table|t[dhr])$/.test(tag)) {
+    found.addPicture("css", [attributes.get("background")]);
+  }
+}
+
+/** Everything that a page refers to, resolved. `encoding` is the one that it was decoded by. */
+export function scanPage(html: string, pageUrl: string, encoding?: string): ScannedPage {
   const elements = readElements(html);
-  const href = elements.filter(({ tagName }) => tagName === "base").map((base) =>
-    attributesOf(base).get("href")
-  ).find((v) => v !== undefined);
-  const base = URL.parse(href ?? "", pageUrl);
-  const found = new Collector(
-    base && !/^(data|javascript):/.test(base.protocol) ? base.href : pageUrl,
-  );
-  elements.forEach((element, index) => {
-    const attributes = attributesOf(element);
-    const style = attributes.get("style");
-    if (element.tagName === "img" || element.tagName === "amp-img") {
-      addImg(found, element, attributes, elements.slice(index + 1, index + 3));
-    } else addElement(found, element, attributes);
-    const lazy = LAZY_BACKGROUNDS.map((name) => attributes.get(name)).find((value) =>
-      value && /[/(]|\.[a-z]/i.test(value)
-    );
-    if (lazy?.includes("url(")) found.addCss(lazy);
-    else if (lazy) found.addPicture("css", [lazy]);
-    // On an `img`, a background is the blur that shows while it loads.
-    else if (style?.includes("(") && element.tagName !== "img") found.addCss(style);
-    if (/^(body|table|t[dhr])$/.test(element.tagName)) {
-      found.addPicture("css", [attributes.get("background")]);
-    }
-  });
-  return found;
+  const head = readHead(elements, pageUrl, encoding);
+  const shared = sharedSources(elements);
+  const found = new Collector({ url: pageUrl });
+  for (const element of elements) {
+    found.element = element;
+    found.base = head.baseOf(element);
+    const isImg = element.tag === "img" || element.tag === "amp-img";
+    if (isImg) addImg(found, element, elements, shared.has(element.attributes.get("src")));
+    else addElement(found, element);
+    addMicrodata(found, element, elements);
+    addBackground(found, element);
+  }
+  const { pictures, sheets, frames, anchors } = found;
+  return { head, elements, pictures, sheets, frames, anchors };
 }
 
 /** Everything that a style sheet refers to, resolved against it. */
-export function scanSheet(css: string, sheetUrl: string): References {
-  const found = new Collector(sheetUrl);
+export function scanSheet(css: string, sheetUrl: string): SheetReferences {
+  const found = new Collector({ url: sheetUrl });
   found.addCss(css);
   return found;
-}
-
-/** Each picture once: no URL twice, and none that is another picture's smaller file. */
-export function distinct(pictures: Picture[]): FoundImage[] {
-  const largerOf = new Map<string, string>();
-  const chosen = new Map<string, FoundImage>();
-  for (const { url, smaller } of pictures) {
-    // Where two elements disagree on which file is larger, the first is believed.
-    for (const other of smaller) {
-      if (other !== url && largerOf.get(url) !== other) largerOf.set(other, url);
-    }
-  }
-  for (const { smaller: _, ...image } of pictures) {
-    if (!largerOf.has(image.url) && !chosen.has(image.url)) chosen.set(image.url, image);
-  }
-  return [...chosen.values()];
 }

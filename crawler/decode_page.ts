@@ -22,13 +22,18 @@ function isUtf8(bytes: Uint8Array): boolean {
  * ```
  */
 export function decodePage(bytes: Uint8Array, contentType?: string | null): string {
+  return new TextDecoder(encodingOf(bytes, contentType)).decode(bytes);
+}
+
+/** The encoding that {@linkcode decodePage} goes by. */
+export function encodingOf(bytes: Uint8Array, contentType?: string | null): string {
   const encoding = sniffHtmlEncoding(bytes, {
     transportLayerEncodingLabel: /charset\s*=\s*["']?([\w:.-]+)/i.exec(contentType ?? "")?.[1],
     defaultEncoding: isUtf8(bytes) ? "UTF-8" : "windows-1252",
     // Browsers also obey a `meta` that comes later than the 1024 bytes of the standard.
     maxPrescanBytes: 2 ** 16,
   });
-  return new TextDecoder(encoding === "replacement" ? "utf-8" : encoding).decode(bytes);
+  return encoding === "replacement" ? "utf-8" : encoding;
 }
 
 /** Whether a download is a web page, going by its content wherever that can tell. */

@@ -1,50 +1,58 @@
 import { redactUrl } from "../http/mod.ts";
-import { isOnePixel } from "./_blanks.ts";
+import { Crawl } from "./_crawl.ts";
+import type { Wanted } from "./_download_picture.ts";
 import { DownloadQueue } from "./_download_queue.ts";
-import { Fetcher } from "./_fetcher.ts";
-import { bytesOfDataUrl } from "./_links.ts";
-import { PageWalk } from "./_pages.ts";
-import { isPage } from "./decode_page.ts";
+import type { Referrer } from "./_referrer.ts";
 import { CrawlError } from "./error.ts";
 import type { FoundImage } from "./found_image.ts";
 import type { CrawlOptions } from "./options.ts";
 
-/** A picture's file, or why it could not be had. */
+/** A picture's file, or why it could not be had. `url` is the file that was taken. */
 export type FetchedImage =
   & FoundImage
-  & { /** The page that shows it. */ page: string }
+  & {
+    /** The page that shows it. */
+    page: string;
+    /** Its place in the page's order, from 1. The count goes on through linked pages. */
+    index: number;
+    /** The caption beside it, if it has one. */
+    caption?: string;
+  }
   & ({ data: Uint8Array; error?: undefined } | { data?: undefined; error: CrawlError });
 
-function readDataUrl(url: string): Uint8Array {
-  try {
-    return bytesOfDataUrl(url);
-  } catch (cause) {
-    throw new CrawlError("invalid_url", "Cannot read the data: URL: its base64 is malformed", {
-      cause,
-    });
-  }
+/** The pictures that `select` has returned, which may have changed their URLs. */
+function selected(pictures: Wanted[], images: FoundImage[], page: Referrer): Wanted[] {
+  const byUrl = new Map(pictures.map((wanted) => [wanted.image.url, wanted]));
+  return images.map((image, i) => {
+    const known = byUrl.get(image.url);
+    if (known) return { ...known, image };
+    const { index = 0, data } = pictures[i] ?? {};
+    return { image, index, referrer: page, files: [image.url], shown: image.url, data };
+  });
 }
 
-async function download(fetcher: Fetcher, image: FoundImage, page: string): Promise<FetchedImage> {
-  try {
-    if (image.url.startsWith("data:")) return { ...image, page, data: readDataUrl(image.url) };
-    const { data } = await fetcher.get(image.url, "image", page);
-    if (isPage(data, null)) {
-      throw new CrawlError(
-        "not_an_image",
-        "Cannot download: the server sent a web page, such as a login page, instead of an image",
-      );
-    }
-    return { ...image, page, data };
-  } catch (error) {
-    if (error instanceof CrawlError && error.code !== "cancelled") return { ...image, page, error };
-    throw error;
-  }
+async function fetchOne(
+  crawl: Crawl,
+  wanted: Wanted,
+  select: NonNullable<CrawlOptions["select"]>,
+): Promise<FetchedImage | undefined> {
+  const { image, index, caption, referrer } = wanted;
+  const arrival = await crawl.download(wanted, (url) => select([{ ...image, url }]).length > 0);
+  const facts = {
+    ...image,
+    url: arrival.url,
+    page: referrer.url,
+    index,
+    ...caption && { caption },
+  };
+  if (arrival.status === "arrived") return { ...facts, data: arrival.data };
+  return arrival.status === "failed" ? { ...facts, error: arrival.error } : undefined;
 }
 
 /**
  * Downloads the pictures of a page, and yields each as it arrives. The URL of an image yields that
- * image. A picture that fails is yielded with its error, and the rest go on. Scripts are not run.
+ * image. An original is taken instead of its thumbnail, and the next best file if it fails. A
+ * picture that has none is yielded with its error, and the rest go on. Scripts are not run.
  *
  * @example Usage
  * ```ts
@@ -65,7 +73,7 @@ export async function* fetchImages(
   options: CrawlOptions = {},
 ): AsyncGenerator<FetchedImage> {
   const start = URL.parse(url);
-  const { match, select = (images) => images } = options;
+  const { select = (images) => images } = options;
   if (start?.protocol !== "http:" && start?.protocol !== "https:") {
     throw new CrawlError(
       "invalid_url",
@@ -73,30 +81,17 @@ export async function* fetchImages(
     );
   }
   start.hash = "";
-  using fetcher = new Fetcher(start, options);
+  using crawl = new Crawl(start, options);
+  const queue = new DownloadQueue<FetchedImage | undefined>();
   try {
-    const first = await fetcher.get(start.href, "page");
-    if (!isPage(first.data, first.contentType)) {
-      return yield* select([{ url: redactUrl(start), kind: "img" }]).map((image) => ({
-        ...image,
-        page: first.url,
-        data: first.data,
-      }));
-    }
-    const seen = new Set<string>();
-    const queue = new DownloadQueue<FetchedImage>();
-    for await (const { page, images } of new PageWalk(fetcher, options).from(first)) {
-      const wanted = images.filter(({ url }) =>
-        !seen.has(url) && seen.add(url) && (!match || url.search(match) >= 0)
-      );
-      for (const image of select(wanted)) {
-        queue.add(new URL(image.url).host, () => download(fetcher, image, page));
+    for await (const { referrer, pictures } of crawl.pages()) {
+      const images = select(pictures.map(({ image }) => image));
+      for (const wanted of selected(pictures, images, referrer)) {
+        queue.add(new URL(wanted.image.url).host, () => fetchOne(crawl, wanted, select));
       }
-      for await (const fetched of queue.drain()) {
-        if (!fetched.data || !isOnePixel(fetched.data)) yield fetched;
-      }
+      for await (const fetched of queue.drain()) if (fetched) yield fetched;
     }
   } catch (error) {
-    if (!fetcher.signal.aborted) throw error;
+    if (!crawl.isStopped) throw error;
   }
 }

@@ -15,5 +15,5 @@ export { decodePage } from "./decode_page.ts";
 export { CrawlError, type CrawlErrorCode } from "./error.ts";
 export { type FetchedImage, fetchImages } from "./fetch_images.ts";
 export { type CrawlOptions } from "./options.ts";
-export { findImages } from "./find_images.ts";
+export { findImages, type FindOptions } from "./find_images.ts";
 export { type FoundImage } from "./found_image.ts";

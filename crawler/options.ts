@@ -15,10 +15,19 @@ export interface CrawlOptions {
   maxPages?: number;
   /** Takes only the images whose URLs match. */
   match?: RegExp;
-  /** Is given each page's new images, in the same order on every run, and returns those to download. */
+  /** Takes only the page's own pictures: an article's, a gallery's, a product's. */
+  main?: boolean;
+  /** Leaves out pictures with a shorter side, and stops their download at the header. */
+  minSize?: number | { width: number; height: number };
+  /**
+   * Is given each page's new images, in the same order on every run, and returns those to download.
+   * When a file fails, it is given the picture's next best one alone.
+   */
   select?: (images: FoundImage[]) => FoundImage[];
-  /** Headers to send. Those that may be credentials go only to the first URL's origin. */
+  /** Headers to send. Cookies go only to the first URL's host, and other credentials to its origin. */
   headers?: HeadersInit;
+  /** The text of a cookies.txt in the Netscape format, which curl, wget and browser extensions write. */
+  cookies?: string;
   /**
    * Seconds that each download may take.
    * @default {30}
@@ -31,7 +40,7 @@ export interface CrawlOptions {
   maxBytes?: number;
   /** Lets pages refer to private, loopback and link-local addresses. The first URL's host always may be one. */
   allowPrivate?: boolean;
-  /** Hears of a linked page or a style sheet that was skipped. */
+  /** Hears of a linked page, a style sheet or an original that was skipped. */
   onWarning?: (url: string, message: string) => void;
   /** Ends the crawl early. */
   signal?: AbortSignal;

@@ -26,7 +26,7 @@ const EXPORTS = {
   },
   "crawler/mod.ts": {
     values: `CrawlError decodePage fetchImages findImages`,
-    types: `CrawlErrorCode CrawlOptions FetchedImage FoundImage`,
+    types: `CrawlErrorCode CrawlOptions FetchedImage FindOptions FoundImage`,
   },
   "http/mod.ts": {
     values: `HttpClient HttpError Router StaticFiles attachment basicGuard bearerGuard compress

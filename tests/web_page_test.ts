@@ -244,10 +244,9 @@ Deno.test({
           .filter((link) => /\/|\.[a-z]/.test(link) && !link.startsWith("data:image/gif"));
         if (isPixel || links.length === 0) continue;
         total++;
-        const tails = links.map((link) =>
-          URL.parse(link, url)?.href.split("#")[0].split("/").at(-1)
-        );
-        if (!found.some((chosen) => tails.includes(chosen.split("/").at(-1)))) {
+        // A blurred stand-in has the name of its picture, and another size or query.
+        const nameOf = (link: string) => URL.parse(link, url)?.pathname.split("/").at(-1);
+        if (!found.some((chosen) => links.map(nameOf).includes(nameOf(chosen)))) {
           missed.push(`${name}: ${links[0].slice(0, 90)}`);
         }
       }
