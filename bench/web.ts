@@ -86,9 +86,9 @@ if (!Deno.args.includes("--client-only")) {
   const html = CORPUS
     ? Deno.readTextFileSync(`${CORPUS}/pages/wikipedia.html`)
     : "<p>Text <img src=a.png>".repeat(5000);
-  const scan = (page: string, times: number) => async () =>
+  const scan = (page: string, times: number, main = false) => async () =>
     await milliseconds(() => {
-      for (let i = 0; i < times; i++) findImages(page, "https://page.test/");
+      for (let i = 0; i < times; i++) findImages(page, "https://page.test/", { main });
     }) / times;
   // One scan of the page may be too short to meet its share of garbage collection; ten are not.
   for (const [times, peer] of [[1, "the page"], [10, "the mean of ten scans of it"]]) {
@@ -103,5 +103,12 @@ if (!Deno.args.includes("--client-only")) {
       ratio(tenfold, usual),
     ]);
   }
+  const { main, all } = await takeTurns({ main: scan(html, 5, true), all: scan(html, 5) }, 15);
+  rows.push([
+    "ms in `findImages` with `main`; the ratio is its share of the speed without",
+    median(main).toFixed(1),
+    median(all).toFixed(1),
+    ratio(all, main),
+  ]);
   printTable(["Measure", "ours", "peer", "ratio"], rows);
 }
