@@ -94,7 +94,9 @@ Deno.test("findImages() gives only valid URLs for markup that is cut and shuffle
   const random = seeded(5);
   const oddities = `<meta name=twitter:image content="/i?url=http://[/%zz.jpg"><picture>
     <source media="(calc(1px + (" srcset="%0A,\ud800 2x"><img data-src={width} data-widths=[1]>`;
-  const pieces = (Object.values(PAGES).join() + oddities.repeat(9)).match(/[^]{1,60}/g);
+  const pieces = (Object.values(PAGES).join().replaceAll("script", "p") + oddities.repeat(9)).match(
+    /[^]{1,60}/g,
+  );
   let count = 0;
   for (let round = 0; round < 300; round++) {
     const html = repeat(60, () => pieces[Math.floor(random() * pieces.length)]);
@@ -102,7 +104,7 @@ Deno.test("findImages() gives only valid URLs for markup that is cut and shuffle
     for (const url of found.flatMap(({ candidates }) => candidates)) assert.ok(URL.canParse(url));
     count += found.length;
   }
-  assert.ok(count > 100);
+  assert.ok(count > 300);
 });
 
 Deno.test({

@@ -17,7 +17,7 @@ const EXPORTS = {
     values: `ConvertError IMAGE_OPTIONS POOL_OPTIONS Pool convert convertFiles countFiles
       parseOption runTasks safeJpegName sweepTemporaryFiles`,
     types: `ConvertErrorCode ConvertFilesOptions ConvertOptions Converted ImageOptions Job
-      JobConverted JobFailed JobPlanned JobResult JobRunner JobSkipped NoticeOptions
+      JobConverted JobFailed JobPlanned JobResult JobRunner JobSkipped NoticeOptions OnPage
       OptionSpec OptionSpecs Outcome PoolOptions RunOptions Summary Task`,
   },
   "convert/queue/mod.ts": {
