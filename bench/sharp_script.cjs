@@ -2,13 +2,14 @@
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
-const { argv, env } = require("node:process");
+const { argv } = require("node:process");
 const sharp = require("sharp");
 
 const [input, output, quality, width] = argv.slice(2);
 const files = fs.readdirSync(input);
 fs.mkdirSync(output, { recursive: true });
-sharp.concurrency(1);
+// One image on each core, or all cores on a lone image.
+sharp.concurrency(files.length > 1 ? 1 : os.availableParallelism());
 sharp.cache(false);
 
 async function work() {
@@ -20,7 +21,7 @@ async function work() {
     await image.jpeg({
       quality: Number(quality),
       // Faster, and the files are larger.
-      optimiseCoding: !env.STANDARD_TABLES,
+      optimiseCoding: false,
       chromaSubsampling: quality >= 90 ? "4:4:4" : "4:2:0",
     })
       .toFile(path.join(output, `${path.parse(name).name}.jpg`));

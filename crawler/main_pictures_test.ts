@@ -99,7 +99,7 @@ Deno.test("findImages() gives only valid URLs for markup that is cut and shuffle
   );
   let count = 0;
   for (let round = 0; round < 300; round++) {
-    const html = repeat(60, () => pieces[Math.floor(random() * pieces.length)]);
+    const html = repeat(60, () => pieces[random(pieces.length)]);
     const found = findImages(html, "https://s.test/", { main: round % 2 > 0, candidates: true });
     for (const url of found.flatMap(({ candidates }) => candidates)) assert.ok(URL.canParse(url));
     count += found.length;
