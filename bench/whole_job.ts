@@ -39,7 +39,10 @@ for (const [title, folder, quality, peers, width] of JOBS) {
   const timer = (name: string) => async () => {
     const { ms, megabytes } = await measureProcess(commands[name], root);
     peaks[name] = Math.round(Math.max(peaks[name] ?? 0, megabytes));
-    sizes[name] = namesIn("out").reduce((sum, file) => sum + Deno.statSync(`${root}/${file}`).size, 0);
+    sizes[name] = namesIn("out").reduce(
+      (sum, file) => sum + Deno.statSync(`${root}/${file}`).size,
+      0,
+    );
     return ms;
   };
   const contenders = Object.fromEntries(["ours", ...peers].map((name) => [name, timer(name)]));
