@@ -33,7 +33,7 @@ function magick(coder: Coder): Decoder {
 const DECODERS: Record<ImageFormat, Decoder> = {
   avif: async (bytes, page) =>
     (await import("./_formats/heif/heif.ts")).openHeif(bytes, "AVIF", page),
-  bmp: magick("BMP"),
+  bmp: async (bytes) => (await import("./_formats/bmp/bmp.ts")).openBmp(bytes),
   dds: magick("DDS"),
   exr: async (bytes) => (await import("./_formats/exr.ts")).openExr(bytes),
   gif: async (bytes, page) => (await import("./_formats/gif.ts")).openGif(bytes, page),

@@ -7,7 +7,8 @@ import { TRUNCATED } from "../../error.ts";
 export interface InflateKernels {
   memory: WebAssembly.Memory;
   output: WebAssembly.Global;
-  startInflate(input: number, inputEnd: number): number;
+  startInflate(input: number): number;
+  feedInflate(moved: number, end: number, isLast: number): number;
   inflate(window: number, from: number, wanted: number): number;
   inputPosition(): number;
   adler32(checksum: number, from: number, end: number): number;
@@ -20,11 +21,16 @@ const FDICT = 0x20;
 const HISTORY = 2 ** 15;
 /** How far the kernel may run past its input's end, or its output's. */
 const OVERRUN = 1024;
-const Status = { paused: 0, done: 1, truncated: 2, corrupt: 3 } as const;
+/** Input goes through a window too: fresh memory for all of it would be slow to get. */
+const INPUT_BYTES = 2 ** 16;
+const Status = { paused: 0, done: 1, hungry: 2, truncated: 3, corrupt: 4 } as const;
 
 /** Decompresses a zlib stream through a window that is small enough to stay in the cache. */
 export class ZlibReader {
-  readonly #inputEnd: number;
+  readonly #input: number;
+  #inputEnd: number;
+  /** What has not been given to the kernel, the last first. */
+  readonly #parts: Uint8Array[];
   readonly #window: number;
   #start: number;
   #end: number;
@@ -44,20 +50,17 @@ export class ZlibReader {
     this.#arena = arena;
     this.#largestRead = largestRead;
     this.#damaged = damaged;
-    const input = arena.allocate(parts.reduce((sum, part) => sum + part.length, OVERRUN));
-    let end = input;
-    for (const part of parts) {
-      arena.bytes.set(part, end);
-      end += part.length;
-    }
-    arena.view(end, OVERRUN).fill(0);
+    this.#parts = parts.filter((part) => part.length > 0).reverse();
+    const input = arena.allocate(INPUT_BYTES + OVERRUN);
+    this.#input = input;
+    this.#inputEnd = input;
+    arena.kernels.startInflate(input + 2);
+    this.#feed(0);
     const [method, flags] = arena.view(input, 2);
-    if (end - input < 2) throw this.#damaged(TRUNCATED);
+    if (this.#inputEnd - input < 2) throw this.#damaged(TRUNCATED);
     if ((method & 15) !== CM_DEFLATE || flags & FDICT) {
       throw this.#damaged("the compressed data has a bad header");
     }
-    this.#inputEnd = end;
-    arena.kernels.startInflate(input + 2, end);
     this.#window = arena.allocate(HISTORY + largestRead + 2 * OVERRUN);
     this.#start = this.#window;
     this.#end = this.#window;
@@ -89,11 +92,33 @@ export class ZlibReader {
       rest.push(this.#arena.bytes.slice(this.#start, this.#end));
       this.#start = this.#end;
     }
+    if (this.#parts.length > 0) this.#feed(this.#usedInput());
     const at = this.#arena.kernels.inputPosition() >>> 0;
     if (at + 4 <= this.#inputEnd && dataView(this.#arena.bytes).getInt32(at) !== this.#checksum) {
       throw this.#damaged("the picture data does not match its checksum");
     }
     return concatBytes(rest);
+  }
+
+  #usedInput(): number {
+    return (this.#arena.kernels.inputPosition() >>> 0) - this.#input;
+  }
+
+  /** Drops the first `used` bytes of the input's window, and fills it up. */
+  #feed(used: number): void {
+    const { kernels, bytes } = this.#arena;
+    const parts = this.#parts;
+    bytes.copyWithin(this.#input, this.#input + used, this.#inputEnd);
+    this.#inputEnd -= used;
+    while (parts.length > 0 && this.#inputEnd < this.#input + INPUT_BYTES) {
+      const part = parts.pop()!;
+      const room = this.#input + INPUT_BYTES - this.#inputEnd;
+      if (part.length > room) parts.push(part.subarray(room));
+      bytes.set(part.length > room ? part.subarray(0, room) : part, this.#inputEnd);
+      this.#inputEnd += Math.min(part.length, room);
+    }
+    bytes.fill(0, this.#inputEnd, this.#inputEnd + OVERRUN);
+    kernels.feedInflate(used, this.#inputEnd, Number(parts.length === 0));
   }
 
   #fill(size: number): number {
@@ -105,8 +130,14 @@ export class ZlibReader {
       this.#end -= surplus;
     }
     const from = this.#end;
-    const status = kernels.inflate(this.#window, from, this.#start + size);
-    this.#end = Number(kernels.output) >>> 0;
+    let status: number;
+    while (true) {
+      status = kernels.inflate(this.#window, this.#end, this.#start + size);
+      this.#end = Number(kernels.output) >>> 0;
+      if (status !== Status.hungry) break;
+      if (this.#parts.length === 0) return Status.truncated;
+      this.#feed(this.#usedInput());
+    }
     this.#checksum = kernels.adler32(this.#checksum, from, this.#end);
     this.#isDone ||= status === Status.done;
     return status;

@@ -34,8 +34,8 @@ export function* decodePngRows(layout: PngLayout, parts: Uint8Array[]): Generato
   const strideOf = (width: number): number => Math.ceil(width * samples * depth / 8);
   const widest = strideOf(layout.width);
   const rowBytes = layout.width * channels;
-  // Rows are unfiltered four at a time.
-  const stripRows = 4 * Math.ceil(STRIP_BYTES / 4 / Math.max(widest, rowBytes));
+  // Rows are unfiltered eight at a time.
+  const stripRows = 8 * Math.ceil(STRIP_BYTES / 8 / Math.max(widest, rowBytes));
   const reader = new ZlibReader(arena, parts, stripRows * (widest + 1), damaged);
   const unfiltered = arena.allocate((stripRows + 1) * widest) + widest;
   const isReady = !palette && depth === 8 && samples === channels;

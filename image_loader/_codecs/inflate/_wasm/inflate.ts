@@ -1,4 +1,4 @@
-// DEFLATE decompression (RFC 1951) of a whole input, which can pause after any symbol.
+// DEFLATE decompression (RFC 1951) which can pause after any symbol, for room or for input.
 
 const LITERAL_BITS: u32 = 11;
 const DISTANCE_BITS: u32 = 9;
@@ -22,6 +22,7 @@ const NEXT: usize = memory.data(64, 4);
 const enum Status {
   Paused,
   Done,
+  Hungry,
   Truncated,
   Corrupt,
 }
@@ -34,6 +35,8 @@ const enum Alphabet {
 
 let input: usize = 0;
 let inputEnd: usize = 0;
+/** Past this, more input is needed; or with the last of it, the data is truncated. */
+let inputLimit: usize = 0;
 let bitBuffer: u64 = 0;
 let bitCount: u32 = 0;
 let isLastBlock = false;
@@ -42,10 +45,22 @@ let storedLeft: usize = 0;
 /** Where the next byte goes. */
 export let output: usize = 0;
 
-/** Starts on the data from `from` to `end`, which at least 1024 readable bytes must follow. */
-export function startInflate(from: usize, end: usize): void {
-  input = from;
+/** More than the longest header of a block. */
+const INPUT_RESERVE: usize = 1024;
+
+/**
+ * Goes on with input that now lies `moved` bytes lower, and ends at `end`. At least 1024 readable
+ * bytes must follow the last.
+ */
+export function feedInflate(moved: usize, end: usize, isLast: bool): void {
+  input -= moved;
   inputEnd = end;
+  inputLimit = isLast ? end + 8 : end - INPUT_RESERVE;
+}
+
+/** Starts on the data at `from`. */
+export function startInflate(from: usize): void {
+  input = from;
   bitBuffer = 0;
   bitCount = 0;
   storedLeft = 0;
@@ -231,7 +246,7 @@ function inflateCodes(windowStart: usize, limit: usize): bool {
   let bits = bitBuffer;
   let count = bitCount;
   let ok = true;
-  const end = inputEnd + 8;
+  const end = inputLimit;
   while (to < limit && from <= end) {
     // Tops the buffer up to 56 bits or more, without a branch. Only 6 bits of `count` matter.
     bits |= load<u64>(from) << count;
@@ -322,10 +337,11 @@ export function inflate(windowStart: usize, to: usize, limit: usize): Status {
   output = to;
   while (output < limit) {
     let ok = true;
+    if (input > inputLimit) return Status.Hungry;
     if (inCodedBlock) ok = inflateCodes(windowStart, limit);
     else if (storedLeft > 0) {
-      const length = min(storedLeft, limit - output);
-      if (length > inputEnd - input) return Status.Truncated;
+      const length = min(min(storedLeft, limit - output), inputEnd - input);
+      if (length == 0) return Status.Truncated;
       memory.copy(output, input, length);
       input += length;
       output += length;

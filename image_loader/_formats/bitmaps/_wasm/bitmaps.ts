@@ -1,6 +1,7 @@
 // The kernels that TIFF, GIF and BMP share.
 export { adler32 } from "../../../_codecs/inflate/_wasm/adler";
 export {
+  feedInflate,
   inflate,
   inputPosition,
   output,
@@ -10,6 +11,7 @@ export { decodeLzw, lzwOutput, startLzw } from "../../../_codecs/lzw/_wasm/lzw";
 export { expandIndexes, PALETTE } from "../../png/_wasm/expand";
 export {
   accumulate,
+  extractField,
   lookUp,
   narrow,
   ORDER,

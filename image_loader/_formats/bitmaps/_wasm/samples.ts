@@ -88,3 +88,20 @@ export function lookUp(from: usize, to: usize, count: u32, channels: usize): voi
     store<u32>(to + 3 * channels, load<u32>(4 * (indexes >> 24), PALETTE));
   }
 }
+
+/** Scales the bits under `mask` of each pixel of `size` bytes to 0-255, and writes them `step` apart. */
+export function extractField(
+  from: usize,
+  to: usize,
+  count: u32,
+  size: usize,
+  step: usize,
+  mask: u32,
+): void {
+  const shift = ctz(mask);
+  // In units of 2^-32 of a level.
+  const factor: u64 = mask == 0 ? 0 : (<u64> 255 << 32) / <u64> (mask >> shift);
+  for (const end = to + count * step; to < end; from += size, to += step) {
+    store<u8>(to, <u64> ((load<u32>(from) & mask) >> shift) * factor + (<u64> 1 << 31) >> 32);
+  }
+}

@@ -1,5 +1,6 @@
 // The PNG decoder's kernels, in the order in which a file passes through them.
 export {
+  feedInflate,
   inflate,
   inputPosition,
   output,

@@ -1,6 +1,7 @@
 // Filtering (PNG 3rd edition, section 9).
 // PNG stores each byte less a prediction from its neighbours: a (left), b (above), c (above left).
 // A row's first byte names its predictor.
+import { pick } from "../../../../_core/_wasm/vectors";
 
 const enum Filter {
   None,
@@ -71,48 +72,162 @@ function gather(at: usize, step: usize): v128 {
   return v128.load32_lane(at + 3 * step, v128.load32_lane(at + 2 * step, two, 2), 3);
 }
 
+/** Masks that give each of four pixels a 32-bit lane, and that join them again. */
+const SPREAD: usize = memory.data(16, 16);
+const JOIN: usize = memory.data(16, 16);
+/** Four vectors: a pixel of each row, or four pixels of one. */
+const SQUARE: usize = memory.data(64, 16);
+
+function setMasks(pixel: usize): void {
+  for (let i: usize = 0; i < 16; i++) {
+    store<u8>(SPREAD + i, (i >> 2) * pixel + (i & 3) & 15);
+    store<u8>(JOIN + i, i / pixel * 4 + i % pixel & 15);
+  }
+}
+
+/** Stores four vectors in SQUARE, with rows and columns swapped. */
+// @inline
+function storeTransposed(a: v128, b: v128, c: v128, d: v128): void {
+  const lowAb = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
+  const lowCd = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
+  const highAb = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
+  const highCd = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
+  v128.store(SQUARE, v128.shuffle<i64>(lowAb, lowCd, 0, 2));
+  v128.store(SQUARE, v128.shuffle<i64>(lowAb, lowCd, 1, 3), 16);
+  v128.store(SQUARE, v128.shuffle<i64>(highAb, highCd, 0, 2), 32);
+  v128.store(SQUARE, v128.shuffle<i64>(highAb, highCd, 1, 3), 48);
+}
+
+// @inline
+function loadSpread(at: usize): v128 {
+  return pick(v128.load(at), SPREAD);
+}
+
 /**
- * Each pixel waits for the one to its left, so one row cannot fill a vector. Four rows can, if
- * each runs a pixel behind the row above. The ragged ends are done one byte at a time.
+ * Each pixel waits for the one to its left, so one row cannot fill a vector. A group of four rows
+ * can, if each runs a pixel behind the row above. These are a group's vectors, a lane for each row:
+ * whether its filter is Average, whether it uses a, b and c, and the latest a and c.
  */
-function unfilterFourRows(from: usize, to: usize, stride: usize, pixel: usize): void {
+const IS_AVERAGE: usize = 0;
+const USES_A: usize = 16;
+const USES_B: usize = 32;
+const USES_C: usize = 48;
+const LATEST_A: usize = 64;
+const LATEST_C: usize = 80;
+const UPPER: usize = memory.data(96, 16);
+const LOWER: usize = memory.data(96, 16);
+
+/** Restores the pixels in a vector of SQUARE. With its other inputs zeroed, Paeth is None, Sub or Up. */
+// @inline
+function restore(group: usize, index: usize, a: v128, b: v128, c: v128): v128 {
+  const average = v128.not(i8x16.avgr_u(v128.not(a), v128.not(b)));
+  const stored = v128.load(SQUARE + 16 * index);
+  const rest = i8x16.add(stored, v128.and(average, v128.load(group + IS_AVERAGE)));
+  const left = v128.and(a, v128.load(group + USES_A));
+  const above = v128.and(b, v128.load(group + USES_B));
+  return i8x16.add(rest, paethVector(left, above, v128.and(c, v128.load(group + USES_C))));
+}
+
+/** What lies above four pixels: the last lane of `top`, and the pixels before them in three rows. */
+// @inline
+function aboveOf(top: v128, before: v128): v128 {
+  return v128.shuffle<i32>(top, before, 3, 4, 5, 6);
+}
+
+/** Restores a group's ragged start, one byte at a time, up to where its first row has four pixels. */
+function startGroup(group: usize, from: usize, to: usize, stride: usize, pixel: usize): void {
   const filters = v128.and(gather(from, stride + 1), i32x4.splat(255));
-  const isAverage = i32x4.eq(filters, i32x4.splat(Filter.Average));
-  const usesC = i32x4.eq(filters, i32x4.splat(Filter.Paeth));
-  // With its other inputs zeroed, Paeth predicts as None, Sub or Up would.
-  const usesA = v128.or(usesC, i32x4.eq(filters, i32x4.splat(Filter.Sub)));
-  const usesB = v128.or(usesC, i32x4.eq(filters, i32x4.splat(Filter.Up)));
+  const isPaeth = i32x4.eq(filters, i32x4.splat(Filter.Paeth));
+  v128.store(group + IS_AVERAGE, i32x4.eq(filters, i32x4.splat(Filter.Average)));
+  v128.store(group + USES_A, v128.or(isPaeth, i32x4.eq(filters, i32x4.splat(Filter.Sub))));
+  v128.store(group + USES_B, v128.or(isPaeth, i32x4.eq(filters, i32x4.splat(Filter.Up))));
+  v128.store(group + USES_C, isPaeth);
   for (let row: usize = 0; row < 4; row++) {
     unfilterSpan(from + row * (stride + 1), to + row * stride, stride, pixel, 0, (4 - row) * pixel);
   }
+  v128.store(group + LATEST_A, gather(to + 3 * pixel, stride - pixel));
+  v128.store(group + LATEST_C, gather(to + 3 * pixel - stride, stride - pixel));
+}
 
-  const fromStep = stride + 1 - pixel;
+/** Restores four more pixels of each row. `from` and `to` are those of the first row. */
+// @inline
+function stepGroup(group: usize, from: usize, to: usize, stride: usize, pixel: usize): void {
   const toStep = stride - pixel;
-  const one = i8x16.splat(1);
+  const fromStep = toStep + 1;
+  // deno-fmt-ignore
+  storeTransposed(
+    loadSpread(from + 1), loadSpread(from + 1 + fromStep),
+    loadSpread(from + 1 + 2 * fromStep), loadSpread(from + 1 + 3 * fromStep),
+  );
+  const top = loadSpread(to - stride);
+  const a = v128.load(group + LATEST_A);
+  const b0 = aboveOf(v128.shuffle<i32>(top, top, 0, 0, 0, 0), a);
+  const a0 = restore(group, 0, a, b0, v128.load(group + LATEST_C));
+  const b1 = aboveOf(v128.shuffle<i32>(top, top, 1, 1, 1, 1), a0);
+  const a1 = restore(group, 1, a0, b1, b0);
+  const b2 = aboveOf(v128.shuffle<i32>(top, top, 2, 2, 2, 2), a1);
+  const a2 = restore(group, 2, a1, b2, b1);
+  const b3 = aboveOf(top, a2);
+  const a3 = restore(group, 3, a2, b3, b2);
+  v128.store(group + LATEST_A, a3);
+  v128.store(group + LATEST_C, b3);
+  storeTransposed(a0, a1, a2, a3);
+  v128.store(to, pick(v128.load(SQUARE), JOIN));
+  v128.store(to + toStep, pick(v128.load(SQUARE, 16), JOIN));
+  v128.store(to + 2 * toStep, pick(v128.load(SQUARE, 32), JOIN));
+  v128.store(to + 3 * toStep, pick(v128.load(SQUARE, 48), JOIN));
+}
+
+/** Restores the rest of a group, whose first row is done up to byte `x`. */
+function finishGroup(
+  group: usize,
+  from: usize,
+  to: usize,
+  stride: usize,
+  pixel: usize,
+  x: usize,
+): void {
+  for (; x + 16 <= stride; x += 4 * pixel) stepGroup(group, from + x, to + x, stride, pixel);
+  for (let row: usize = 0; row < 4; row++, x -= pixel) {
+    unfilterSpan(from + row * (stride + 1), to + row * stride, stride, pixel, x, stride);
+  }
+}
+
+/** The lower of two groups runs this many pixels behind, so that what it reads has been written. */
+const LAG: usize = 32;
+
+/** Two groups in turn give the processor something to do while each waits for its last pixels. */
+function unfilterEightRows(from: usize, to: usize, stride: usize, pixel: usize): void {
+  const lowerFrom = from + 4 * (stride + 1);
+  const lowerTo = to + 4 * stride;
+  const lag = LAG * pixel;
   let x: usize = 4 * pixel;
-  let a = gather(to + x - pixel, toStep);
-  let c = gather(to + x - pixel - stride, toStep);
-  for (; x + 4 <= stride; x += pixel) {
-    const b = v128.shuffle<i32>(v128.load32_splat(to + x - stride), a, 3, 4, 5, 6);
-    const average = i8x16.sub(i8x16.avgr_u(a, b), v128.and(v128.xor(a, b), one));
-    const rest = i8x16.add(gather(from + 1 + x, fromStep), v128.and(average, isAverage));
-    a = i8x16.add(rest, paethVector(v128.and(a, usesA), v128.and(b, usesB), v128.and(c, usesC)));
-    c = b;
-    v128.store32_lane(to + x, a, 0);
-    v128.store32_lane(to + x + toStep, a, 1);
-    v128.store32_lane(to + x + 2 * toStep, a, 2);
-    v128.store32_lane(to + x + 3 * toStep, a, 3);
+  startGroup(UPPER, from, to, stride, pixel);
+  for (; x <= lag; x += 4 * pixel) stepGroup(UPPER, from + x, to + x, stride, pixel);
+  startGroup(LOWER, lowerFrom, lowerTo, stride, pixel);
+  for (; x + 16 <= stride; x += 4 * pixel) {
+    stepGroup(UPPER, from + x, to + x, stride, pixel);
+    stepGroup(LOWER, lowerFrom + x - lag, lowerTo + x - lag, stride, pixel);
   }
-  for (let row: usize = 0; row < 4; row++) {
-    unfilterSpan(
-      from + row * (stride + 1),
-      to + row * stride,
-      stride,
-      pixel,
-      x - row * pixel,
-      stride,
-    );
+  finishGroup(UPPER, from, to, stride, pixel, x);
+  finishGroup(LOWER, lowerFrom, lowerTo, stride, pixel, x - lag);
+}
+
+/** Restores as many rows as is fastest, and returns their number. */
+function unfilterSome(from: usize, to: usize, rows: usize, stride: usize, pixel: usize): usize {
+  const filter = <Filter> load<u8>(from);
+  const isSerial = filter != Filter.None && filter != Filter.Up;
+  if (!isSerial || rows < 4 || pixel > 4 || stride < 32) {
+    unfilterSpan(from, to, stride, pixel, 0, stride);
+    return 1;
   }
+  if (rows >= 8 && stride >= 2 * LAG * pixel) {
+    unfilterEightRows(from, to, stride, pixel);
+    return 8;
+  }
+  startGroup(UPPER, from, to, stride, pixel);
+  finishGroup(UPPER, from, to, stride, pixel, 4 * pixel);
+  return 4;
 }
 
 /**
@@ -123,12 +238,9 @@ export function unfilter(from: usize, to: usize, rows: usize, stride: usize, pix
   for (let row: usize = 0; row < rows; row++) {
     if (<Filter> load<u8>(from + row * (stride + 1)) > Filter.Paeth) return false;
   }
+  setMasks(pixel);
   while (rows > 0) {
-    const filter = <Filter> load<u8>(from);
-    const isSerial = filter != Filter.None && filter != Filter.Up;
-    const count: usize = isSerial && rows >= 4 && pixel <= 4 && stride >= 32 ? 4 : 1;
-    if (count == 4) unfilterFourRows(from, to, stride, pixel);
-    else unfilterSpan(from, to, stride, pixel, 0, stride);
+    const count = unfilterSome(from, to, rows, stride, pixel);
     from += count * (stride + 1);
     to += count * stride;
     rows -= count;

@@ -1,0 +1,104 @@
+// BMP. We decode the usual kinds; the others go to ImageMagick.
+import { dataView } from "../../../_core/bytes.ts";
+import type { ImageFile, Raster } from "../../decoder.ts";
+import { TRUNCATED } from "../../error.ts";
+import {
+  type BitmapArena,
+  borrowBitmapKernels,
+  lookUpRow,
+  setOrder,
+  setPalette,
+  stripRowsFor,
+} from "../bitmaps/kernels.ts";
+import { BI, type BmpLayout, damaged, readBmpLayout } from "./header.ts";
+import { expandRuns } from "./runs.ts";
+
+/** Rows as they are stored, with no compression. */
+type Rows = BmpLayout & { stride: number };
+
+const BYTE_MASKS = [0xff, 0xff00, 0xff0000, 0xff000000];
+
+function isRunCoded({ compression }: BmpLayout): boolean {
+  return compression === BI.RLE8 || compression === BI.RLE4;
+}
+
+function rowsOf(layout: BmpLayout): Rows {
+  const { width, height, depth, data } = layout;
+  if (isRunCoded(layout)) return { ...layout, depth: 8, stride: width, data: expandRuns(layout) };
+  const stride = 4 * Math.ceil(width * depth / 32);
+  // The last row may lack its padding.
+  if (data.length < stride * (height - 1) + Math.ceil(width * depth / 8)) throw damaged(TRUNCATED);
+  return { ...layout, stride };
+}
+
+/** Many writers leave the bits of alpha at zero, and mean an opaque picture. */
+function usesAlpha({ depth, masks, data, height, stride }: Rows): boolean {
+  if (depth !== 32 || masks[3] === 0) return false;
+  const view = dataView(data);
+  for (let at = 0; at < height * stride; at += 4) {
+    if (view.getUint32(at, true) & masks[3]) return true;
+  }
+  return false;
+}
+
+/** Prepares the kernels, and returns what makes a row of pixels. */
+function rowMaker(
+  arena: BitmapArena,
+  { width, depth, masks, palette, paletteStep }: Rows,
+  channels: number,
+): (from: number, to: number) => void {
+  const { kernels } = arena;
+  if (depth <= 8) {
+    setPalette(arena, (index) => {
+      const [blue = 0, green = 0, red = 0] = palette.subarray(paletteStep * index);
+      return [red, green, blue, 255];
+    });
+    return (from, to) => lookUpRow(arena, from, to, { width, depth, channels });
+  }
+  const size = depth / 8;
+  const used = masks.slice(0, channels);
+  const bytes = used.map((mask) => BYTE_MASKS.slice(0, size).indexOf(mask));
+  if (!bytes.includes(-1)) {
+    setOrder(arena, size, bytes);
+    return (from, to) => kernels.reorder(from, to, width, size, channels);
+  }
+  return (from, to) =>
+    used.forEach((mask, channel) =>
+      kernels.extractField(from, to + channel, width, size, channels, mask | 0)
+    );
+}
+
+function* decodeRows(rows: Rows, channels: number): Generator<Uint8Array> {
+  using arena = borrowBitmapKernels();
+  const { width, height, stride, data, isTopDown } = rows;
+  const rowBytes = width * channels;
+  const stripRows = stripRowsFor(rowBytes);
+  const stored = arena.allocate(stripRows * stride);
+  const pixels = arena.allocate(stripRows * rowBytes);
+  const makeRow = rowMaker(arena, rows, channels);
+  for (let y = 0; y < height; y += stripRows) {
+    const count = Math.min(stripRows, height - y);
+    const first = isTopDown ? y : height - y - count;
+    arena.bytes.set(data.subarray(first * stride, (first + count) * stride), stored);
+    for (let row = 0; row < count; row++) {
+      makeRow(stored + (isTopDown ? row : count - 1 - row) * stride, pixels + row * rowBytes);
+    }
+    yield arena.view(pixels, count * rowBytes);
+  }
+}
+
+function decode(layout: BmpLayout): Raster {
+  const { width, height, icc } = layout;
+  const rows = rowsOf(layout);
+  const channels = usesAlpha(rows) ? 4 : 3;
+  return { width, height, channels, icc, strips: decodeRows(rows, channels) };
+}
+
+/** Opens a BMP. */
+export async function openBmp(bytes: Uint8Array): Promise<ImageFile> {
+  const layout = readBmpLayout(bytes);
+  if (!layout) return await (await import("../magick.ts")).openWithMagick(bytes, "BMP");
+  const { width, height, icc, density } = layout;
+  const bytesPerPixel = Number(isRunCoded(layout));
+  return { width, height, metadata: { icc, density }, bytesPerPixel, decode: () => decode(layout) };
+}
