@@ -1,6 +1,7 @@
 // What sibling modules may use of this one, beside `mod.ts`. None of it is public.
-export { decodeStrips, inksToRgb } from "./_decoder/decode_strips.ts";
-export { chooseSubsampling } from "./_encoder/options.ts";
+export { codedStrips, decodeStrips, inksToRgb } from "./_decoder/decode_strips.ts";
+export { chooseSubsampling, resolveOptions } from "./_encoder/options.ts";
+export { isCoded } from "./_format/coded_strips.ts";
 export {
   findEnd,
   type JpegHeader,
@@ -11,5 +12,5 @@ export {
 export { MARKER, segment, uint16, uint32 } from "./_format/markers.ts";
 export { METADATA_LIMITS, SIGNATURES } from "./_format/metadata.ts";
 export { furtherPictures, indexOfPair } from "./_format/mpf.ts";
-export { encodeObserved, type Observer } from "./_encoder/encode_chunks.ts";
+export { encodeChunks, encodeObserved, type Observer } from "./_encoder/encode_chunks.ts";
 export { recodeWith } from "./recode.ts";

@@ -1,4 +1,5 @@
 import {
+  codedStrips,
   decodeStrips,
   findEnd,
   furtherPictures,
@@ -34,12 +35,9 @@ function decode(
     width: Math.ceil(frame.width / shrink),
     height: Math.ceil(frame.height / shrink),
     channels: frame.components.length as 1 | 3 | 4,
-    strips: decodeStrips(
-      bytes,
-      header,
-      { shrink, raw: ycbcr, smooth: !keepsChroma },
-      hints.onProgress,
-    ),
+    strips: keepsChroma && shrink === 1
+      ? codedStrips(bytes, header, hints.onProgress)
+      : decodeStrips(bytes, header, { shrink, raw: ycbcr, smooth: true }, hints.onProgress),
     shrunk: shrink,
     isSubsampled: subsamplingOf(header) === "420",
     ycbcr,

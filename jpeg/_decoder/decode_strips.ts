@@ -1,20 +1,26 @@
 // The decoder's streaming core, which the image loader uses directly.
 import { Arena } from "../../_core/arena.ts";
+import type { CodedStrips } from "../_format/coded_strips.ts";
 import type { JpegHeader } from "../_format/header.ts";
 import type { Scan } from "../_format/markers.ts";
 import { truncated } from "../_format/segments.ts";
 import { JpegError, outOfMemory } from "../error.ts";
 import { type Kernels, module } from "./_wasm/decoder.generated.ts";
-import { type Reconstruction, Reconstructor } from "./reconstructor.ts";
+import { flatComponents, type Reconstruction, Reconstructor } from "./reconstructor.ts";
 import { ScanReader } from "./scan_reader.ts";
 
-function startReading(arena: Arena<Kernels>, bytes: Uint8Array, header: JpegHeader): ScanReader {
+function startReading(
+  arena: Arena<Kernels>,
+  bytes: Uint8Array,
+  header: JpegHeader,
+  shrink = 1,
+): ScanReader {
   if (header.unsupported) {
     throw new JpegError("unsupported", "decode", `it uses ${header.unsupported}`);
   }
   // Each block takes at least a bit, so a short file cannot make us allocate a huge frame.
   if (header.frame.mcusAcross * header.frame.mcusDown > 8 * bytes.length) throw truncated();
-  return new ScanReader(arena, bytes, header);
+  return new ScanReader(arena, bytes, header, flatComponents(header.frame, shrink));
 }
 
 /** Reads `scan` and all later ones into a whole frame of blocks, and returns its address. */
@@ -33,6 +39,30 @@ function readAllScans(
   return blocks;
 }
 
+/** Yields the address of each row of MCUs. It is good until the next. */
+function* readRows(
+  arena: Arena<Kernels>,
+  bytes: Uint8Array,
+  header: JpegHeader,
+  shrink: number,
+  onProgress?: () => void,
+): Generator<number> {
+  const { frame } = header;
+  const reader = startReading(arena, bytes, header, shrink);
+  const scan = reader.nextScan();
+  if (!header.progressive && scan?.components.length === frame.components.length) {
+    const row = arena.allocate(frame.rowBytes);
+    const clearedRow = (): number => {
+      arena.view(row, frame.rowBytes).fill(0);
+      return row;
+    };
+    for (const _ of reader.readScan(scan, clearedRow)) yield row;
+    return;
+  }
+  const blocks = readAllScans(arena, reader, header, scan, onProgress);
+  for (let y = 0; y < frame.mcusDown; y++) yield blocks + y * frame.rowBytes;
+}
+
 /** Yields a file's rows, with a channel for each component. Four channels are CMYK inks. */
 export function* decodeStrips(
   bytes: Uint8Array,
@@ -41,22 +71,37 @@ export function* decodeStrips(
   onProgress?: () => void,
 ): Generator<Uint8Array> {
   using arena = new Arena(module, outOfMemory);
-  const { frame } = header;
-  const reader = startReading(arena, bytes, header);
-  const scan = reader.nextScan();
-  if (!header.progressive && scan?.components.length === frame.components.length) {
-    const reconstructor = new Reconstructor(arena, header, how);
-    const row = arena.allocate(frame.rowBytes);
-    const clearedRow = (): number => {
-      arena.view(row, frame.rowBytes).fill(0);
-      return row;
-    };
-    for (const _ of reader.readScan(scan, clearedRow)) yield reconstructor.push(row);
-    return;
+  let reconstructor: Reconstructor | undefined;
+  for (const row of readRows(arena, bytes, header, how.shrink, onProgress)) {
+    reconstructor ??= new Reconstructor(arena, header, how);
+    yield reconstructor.push(row);
   }
-  const blocks = readAllScans(arena, reader, header, scan, onProgress);
-  const reconstructor = new Reconstructor(arena, header, how);
-  for (let y = 0; y < frame.mcusDown; y++) yield reconstructor.push(blocks + y * frame.rowBytes);
+}
+
+/** The strips of a YCbCr file that is to be encoded again at its size and subsampling. */
+export function codedStrips(
+  bytes: Uint8Array,
+  header: JpegHeader,
+  onProgress?: () => void,
+): CodedStrips {
+  const { frame } = header;
+  return {
+    frame,
+    *blocks(): Generator<Uint8Array> {
+      using arena = new Arena(module, outOfMemory);
+      for (const row of readRows(arena, bytes, header, 1, onProgress)) {
+        onProgress?.();
+        yield arena.view(row, frame.rowBytes);
+      }
+    },
+    *[Symbol.iterator](): Generator<Uint8Array> {
+      const how = { shrink: 1, raw: true, smooth: false } as const;
+      for (const strip of decodeStrips(bytes, header, how, onProgress)) {
+        onProgress?.();
+        yield strip;
+      }
+    },
+  };
 }
 
 /** Gives all of a file's quantised blocks to `take`, and fills in the steps of the header's frame. */

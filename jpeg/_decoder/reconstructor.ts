@@ -1,5 +1,5 @@
 import type { Arena } from "../../_core/arena.ts";
-import { BLOCK_BYTES } from "../_format/frame.ts";
+import { BLOCK_BYTES, type Frame } from "../_format/frame.ts";
 import type { JpegHeader } from "../_format/header.ts";
 import type { Kernels } from "./_wasm/decoder.generated.ts";
 
@@ -30,6 +30,32 @@ interface Plane {
   steps: number;
 }
 
+function scalingOf(
+  frame: Frame,
+  across: number,
+  down: number,
+  shrink: number,
+): Pick<Plane, "size" | "stretchX" | "stretchY"> {
+  let size = 8 / shrink;
+  let stretchX = frame.mcuWidth / 8 / across;
+  let stretchY = frame.mcuHeight / 8 / down;
+  // Shrinking chroma less is better than shrinking it and stretching it again.
+  for (; size < 8 && stretchX % 2 === 0 && stretchY % 2 === 0; size *= 2) {
+    stretchX /= 2;
+    stretchY /= 2;
+  }
+  return { size, stretchX, stretchY };
+}
+
+/** A bit for each component whose blocks become one sample each, which is their DC value. */
+export function flatComponents(frame: Frame, shrink: number): number {
+  return frame.components.reduce(
+    (bits, { across, down }, i) =>
+      bits | Number(scalingOf(frame, across, down, shrink).size === 1) << i,
+    0,
+  );
+}
+
 /** Turns rows of MCUs into rows of pixels. */
 export class Reconstructor {
   readonly #width: number;
@@ -54,14 +80,7 @@ export class Reconstructor {
     this.#width = Math.ceil(frame.width / how.shrink);
     this.#height = Math.ceil(frame.height / how.shrink);
     this.#planes = frame.components.map(({ across, down, steps }) => {
-      let size = 8 / how.shrink;
-      let stretchX = frame.mcuWidth / 8 / across;
-      let stretchY = frame.mcuHeight / 8 / down;
-      // Shrinking chroma less is better than shrinking it and stretching it again.
-      for (; size < 8 && stretchX % 2 === 0 && stretchY % 2 === 0; size *= 2) {
-        stretchX /= 2;
-        stretchY /= 2;
-      }
+      const { size, stretchX, stretchY } = scalingOf(frame, across, down, how.shrink);
       const stride = frame.mcusAcross * across * size + 48;
       const ringRows = 2 * down * size;
       return {

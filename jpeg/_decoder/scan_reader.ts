@@ -5,15 +5,15 @@ import { MARKER, nibbles, type Scan, splitNibbles, TABLE_CLASS } from "../_forma
 import { damaged, findMarker, nextSegment, truncated } from "../_format/segments.ts";
 import { STANDARD_HUFFMAN } from "../_format/tables.generated.ts";
 import type { Kernels } from "./_wasm/decoder.generated.ts";
+import { BitFeeder } from "./bit_feeder.ts";
 
 /** Real files have about ten. Thousands of empty scans over a huge frame would take hours. */
 const MOST_SCANS = 256;
-/** The kernel notices the end of the data after each MCU, which is at most this long. */
-const OVERRUN_BYTES = 64 * 256;
 /** DHT gives a count of codes for each length, from 1 to this. */
 const LONGEST_CODE = 16;
 /** The largest Al (table B.3). */
 const LARGEST_SHIFT = 13;
+const ALL_BITS = 16;
 
 /** A download that was cut short may keep its full length, with zeros for what never came. */
 function withoutZeroTail(bytes: Uint8Array): Uint8Array {
@@ -24,8 +24,7 @@ function withoutZeroTail(bytes: Uint8Array): Uint8Array {
 /** Walks through a file's tables and scans, and reads the scans into blocks. */
 export class ScanReader {
   readonly #bytes: Uint8Array;
-  readonly #file: number;
-  readonly #bitsTop: number;
+  readonly #feeder: BitFeeder;
   readonly #tableMemory: number;
   readonly #steps = new Map<number, number[]>();
   /** Each table's counts and symbols, by the byte of its class and number in DHT. */
@@ -38,20 +37,17 @@ export class ScanReader {
   #selectors: number[] = [];
   readonly #arena: Arena<Kernels>;
   readonly #header: JpegHeader;
+  readonly #skipped: number;
 
-  constructor(
-    arena: Arena<Kernels>,
-    bytes: Uint8Array,
-    header: JpegHeader,
-  ) {
+  /** `skipped` has a bit for each component of which only the DC values are wanted. */
+  constructor(arena: Arena<Kernels>, bytes: Uint8Array, header: JpegHeader, skipped = 0) {
+    this.#skipped = skipped;
     this.#arena = arena;
     this.#header = header;
     this.#bytes = withoutZeroTail(bytes);
-    this.#file = arena.copyIn(this.#bytes);
-    const bitsBytes = this.#bytes.length + OVERRUN_BYTES;
-    this.#bitsTop = arena.allocate(bitsBytes) + bitsBytes;
+    this.#feeder = new BitFeeder(arena, this.#bytes);
     this.#tableMemory = arena.allocate(8 * Number(arena.kernels.TABLE_BYTES));
-    this.#missingBits = header.frame.components.map(() => new Array(64).fill(Infinity));
+    this.#missingBits = header.frame.components.map(() => new Array(64).fill(ALL_BITS));
     // Motion JPEG frames leave the standard tables out.
     for (const [tableClass, tables] of [STANDARD_HUFFMAN.dc, STANDARD_HUFFMAN.ac].entries()) {
       for (const [id, { counts, symbols }] of tables.entries()) {
@@ -62,7 +58,7 @@ export class ScanReader {
 
   /** The next scan's header, or `undefined` when the picture is complete. */
   nextScan(): Scan | undefined {
-    while (this.#missingBits.flat().some((bits) => bits > 0)) {
+    while (this.#missingBits.some((component) => component.some((bits) => bits > 0))) {
       const segment = nextSegment(this.#bytes, this.#offset);
       if (!segment) throw truncated();
       const { marker, payload } = segment;
@@ -73,7 +69,7 @@ export class ScanReader {
       if (marker === MARKER.DRI) this.#restartInterval = new ByteReader(payload).uint(2);
       if (marker === MARKER.EOI) {
         // A progressive file may choose to leave fine detail out.
-        if (this.#missingBits.some(([dc]) => dc === Infinity)) throw truncated();
+        if (this.#missingBits.some(([dc]) => dc === ALL_BITS)) throw truncated();
         break;
       }
     }
@@ -83,62 +79,55 @@ export class ScanReader {
   /** Reads a scan, yielding after each row. `blocksAt` places an offset into the frame's blocks. */
   *readScan(scan: Scan, blocksAt: (offset: number) => number): Generator<void> {
     const { kernels } = this.#arena;
-    const { frame } = this.#header;
+    const { frame, progressive } = this.#header;
     const grid = frame.gridOf(scan.components);
     const planBytes = this.#writePlan(scan, grid.blocks);
     const interval = this.#restartInterval || Infinity;
     let untilRestart = interval;
     let restarts = 0;
-    let start = this.#loadSegment();
+    const feeder = this.#feeder;
+    feeder.start(this.#offset);
     for (let y = 0; y < grid.rows; y++) {
       const row = blocksAt(grid.rowOffset(y));
       for (let x = 0; x < grid.columns;) {
         if (untilRestart === 0) {
           this.#passRestart(restarts++);
-          start = this.#loadSegment();
           untilRestart = interval;
         }
         const end = Math.min(grid.columns, x + untilRestart);
-        // deno-fmt-ignore
-        const ok = kernels.readUnits(
-          row, x, end, grid.across, frame.mcuBytes, planBytes,
-          scan.first, scan.last, scan.shift, +scan.refines,
-        );
-        if (!ok) {
-          throw kernels.bitsLeft() < 32 ? truncated() : damaged("the picture data is corrupt");
+        const units = [row, x, end, grid.across, frame.mcuBytes, planBytes] as const;
+        const { first, last, shift, refines } = scan;
+        const next = progressive
+          ? kernels.readUnits(...units, first, last, shift, +refines, feeder.reserve)
+          : kernels.readWholeUnits(...units, feeder.reserve, this.#skipped);
+        if (next < 0) {
+          const isAtEnd = feeder.reserve === 0 && kernels.bitsLeft() < 32;
+          throw isAtEnd ? truncated() : damaged("the picture data is corrupt");
         }
-        untilRestart -= end - x;
-        x = end;
+        if (next < end) feeder.topUp();
+        untilRestart -= next - x;
+        x = next;
       }
       yield;
     }
-    this.#checkLeftovers(start);
-  }
-
-  #loadSegment(): number {
-    const start = this.#offset;
-    const file = this.#file;
-    const { kernels } = this.#arena;
-    const stop = kernels.loadSegment(file + start, file + this.#bytes.length, this.#bitsTop);
-    this.#offset = (stop >>> 0) - file;
-    kernels.resetScanState();
-    return start;
+    this.#checkLeftovers();
   }
 
   #passRestart(count: number): void {
-    const at = findMarker(this.#bytes, this.#offset);
+    const at = findMarker(this.#bytes, this.#feeder.finish().end);
     if (at < 0 || this.#bytes[at + 1] === MARKER.EOI) throw truncated();
     if (this.#bytes[at + 1] !== MARKER.RST0 + count % 8) {
       throw damaged("a restart marker is missing");
     }
     this.#offset = at + 2;
+    this.#feeder.start(this.#offset);
   }
 
   /** Cameras pad scans a little. Much unread data means that the reader lost its place. */
-  #checkLeftovers(start: number): void {
-    const end = this.#offset;
-    const unread = Math.floor(this.#arena.kernels.bitsLeft() / 8);
-    const isMuch = unread > 512 && unread > (end - start) / 50;
+  #checkLeftovers(): void {
+    const { end, unread } = this.#feeder.finish();
+    const isMuch = unread > 512 && unread > (end - this.#offset) / 50;
+    this.#offset = end;
     if (!isMuch || this.#bytes[end + 1] !== MARKER.EOI) return;
     const isPadding = new Set(this.#bytes.subarray(end - 256, end)).size <= 2;
     if (!isPadding) throw damaged("the picture data is corrupt");
@@ -213,14 +202,16 @@ export class ScanReader {
     const id = splitNibbles(this.#selectors[component])[tableClass];
     const source = this.#huffman.get(nibbles(tableClass, id));
     if (!source) throw damaged("a Huffman table is missing");
-    // The bit buffer is free between scans.
-    const copy = this.#bitsTop - 512;
+    const copy = this.#feeder.scratch;
     arena.write(copy, source);
     const table = this.#tableMemory +
       (2 * component + tableClass) * Number(arena.kernels.TABLE_BYTES);
     const withValues = tableClass === TABLE_CLASS.AC && scan.first === 0;
-    if (arena.kernels.buildTable(table, copy, Number(withValues))) return table;
-    throw damaged("a Huffman table is malformed");
+    if (!arena.kernels.buildTable(table, copy, Number(withValues))) {
+      throw damaged("a Huffman table is malformed");
+    }
+    if (withValues && this.#skipped >> component & 1) arena.kernels.buildSkips(table);
+    return table;
   }
 
   /** Tells the kernel the place and the tables of each block of a unit. */

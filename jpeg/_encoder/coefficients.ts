@@ -2,7 +2,7 @@ import { BLOCK_BYTES, type Frame } from "../_format/frame.ts";
 import type { EncoderArena } from "./kernels.ts";
 import type { Quantisation } from "./quantisation.ts";
 import { MEASURE_BYTES, Quantiser } from "./quantiser.ts";
-import type { Sampler } from "./sampler.ts";
+import type { BlockSource } from "./sampler.ts";
 
 /** A whole picture, transformed once and not yet quantised. It can be quantised any number of times. */
 export class Coefficients {
@@ -17,7 +17,7 @@ export class Coefficients {
   constructor(
     arena: EncoderArena,
     frame: Frame,
-    sampler: Sampler,
+    source: BlockSource,
   ) {
     this.#arena = arena;
     this.#frame = frame;
@@ -32,8 +32,8 @@ export class Coefficients {
     this.#measures = border + stride + MEASURE_BYTES;
     let measures = this.#measures;
     this.blocks = arena.allocate(frame.bytes);
-    for (const row of sampler.rows((y) => this.blocks + y * rowBytes)) {
-      kernels.transform(row, row + rowBytes, row);
+    for (const row of source.rows((y) => this.blocks + y * rowBytes)) {
+      if (!source.givesCoefficients) kernels.transform(row, row + rowBytes, row);
       for (let y = 0; y < down; y++, measures += stride) {
         kernels.measureBlocks(
           row + y * across * BLOCK_BYTES,

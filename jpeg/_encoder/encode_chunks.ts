@@ -2,11 +2,13 @@
 import { concatBytes } from "../../_core/bytes.ts";
 import type { CanvasPixels, Pixels, PixelStrips } from "../../_core/pixels.ts";
 import { mapEach } from "../../_core/shims.ts";
+import { isCoded } from "../_format/coded_strips.ts";
 import { Frame } from "../_format/frame.ts";
 import { END_OF_FILE } from "../_format/markers.ts";
 import { fileStart } from "../_format/metadata.ts";
 import { Coefficients } from "./coefficients.ts";
 import { ColourMeter } from "./colour_meter.ts";
+import { Dequantiser, haveSameLayout } from "./dequantiser.ts";
 import { fitSize } from "./fit_size.ts";
 import { borrowEncoder, type EncoderArena } from "./kernels.ts";
 import {
@@ -20,7 +22,7 @@ import {
 import { writeProgressive } from "./progressive.ts";
 import { type Quantisation, quantisationFor } from "./quantisation.ts";
 import { Quantiser } from "./quantiser.ts";
-import { Sampler } from "./sampler.ts";
+import { type BlockSource, Sampler } from "./sampler.ts";
 import { rowsOf, writeSequential } from "./sequential.ts";
 
 /** Enough blocks to tell which division into scans is smallest. */
@@ -68,13 +70,14 @@ function* asFile(body: Iterable<Uint8Array>, settings: EncodeSettings): Generato
 function* encodeRowByRow(
   arena: EncoderArena,
   frame: Frame,
-  sampler: Sampler,
+  source: BlockSource,
   settings: EncodeSettings,
 ): Generator<Uint8Array> {
   const blocks = arena.allocate(frame.rowBytes);
   using quantiser = new Quantiser(arena, frame, setQuality(frame, settings.quality, settings));
-  const rows = mapEach(sampler.rows(() => blocks), (row) => {
-    quantiser.transformAndQuantise(row);
+  const rows = mapEach(source.rows(() => blocks), (row) => {
+    if (source.givesCoefficients) quantiser.quantise(row, row);
+    else quantiser.transformAndQuantise(row);
     return row;
   });
   yield* asFile(writeSequential(arena, frame, rows, settings), settings);
@@ -84,11 +87,11 @@ function* encodeRowByRow(
 function* encodeWhole(
   arena: EncoderArena,
   frame: Frame,
-  sampler: Sampler,
+  source: BlockSource,
   settings: EncodeSettings,
   observer: Observer,
 ): Generator<Uint8Array> {
-  const coefficients = new Coefficients(arena, frame, sampler);
+  const coefficients = new Coefficients(arena, frame, source);
   const { maxBytes, restartInterval } = settings;
   const blocks = maxBytes === undefined ? coefficients.blocks : arena.allocate(frame.bytes);
   function encodeAt(quality: number): Generator<Uint8Array> {
@@ -130,11 +133,14 @@ export function* encodeChunks(
     if (meter.isHurt) settings = { ...settings, subsampling: "444" };
   }
   const frame = planFrame(image, settings);
-  const sampler = new Sampler(arena, frame, image, settings.background);
+  const { strips } = image;
+  const source = isCoded(strips) && haveSameLayout(strips.frame, frame)
+    ? new Dequantiser(arena, strips)
+    : new Sampler(arena, frame, image, settings.background);
   const needsWhole = settings.progressive || settings.effort === "best" ||
     settings.maxBytes !== undefined;
-  if (needsWhole) yield* encodeWhole(arena, frame, sampler, settings, observer);
-  else yield* encodeRowByRow(arena, frame, sampler, settings);
+  if (needsWhole) yield* encodeWhole(arena, frame, source, settings, observer);
+  else yield* encodeRowByRow(arena, frame, source, settings);
 }
 
 /** `encodeJpeg`, with an observer. */

@@ -1,14 +1,15 @@
 // Decides how coarsely each coefficient is kept, and puts that in the form that the kernels take.
 import { DCT_SCALE, STANDARD_STEPS, ZIGZAG } from "../_format/tables.generated.ts";
 import type { Effort } from "./options.ts";
-import { KNOTS, type StepChange } from "./tuning.ts";
+import { KNOTS, type Leaning, type StepChange } from "./tuning.ts";
 import { TUNING } from "./tuning_values.ts";
 
-/** How one component is quantised. Both lists are in zig-zag order. */
+/** How one component is quantised. Its lists are in zig-zag order. */
 export interface Quantisation {
   steps: number[];
   /** Values under this many steps become zero. */
   deadZones?: number[];
+  leaning?: Leaning;
   /** See `pruningTable`. */
   pruning?: Float32Array;
 }
@@ -43,6 +44,11 @@ function percentFor(quality: number): number {
   return quality < 50 ? Math.floor(5000 / quality) : 200 - 2 * quality;
 }
 
+/** How many times libjpeg's steps have doubled since quality 90. */
+function coarsenessOf(quality: number): number {
+  return Math.log2(percentFor(quality) / percentFor(90));
+}
+
 /**
  * How much of the tuning applies. Near 100 people want every pixel, not what merely looks the same;
  * near 1 they want the smallest file. At both ends we give way to libjpeg's tables.
@@ -61,12 +67,13 @@ function tunedStep(
   const { curves, growth } = TUNING.steps;
   const kind = kindOf(component);
   const frequency = FREQUENCIES[position];
-  const coarseness = Math.log2(percentFor(quality) / 20);
+  const coarseness = coarsenessOf(quality);
   const base = along(KNOTS, curves[component], frequency) +
-    coarseness * along([0, 2, HIGHEST], growth, frequency);
+    coarseness * along([0, 2, HIGHEST], growth[kind], frequency);
   return changes.reduce(
-    (sum, { all, chroma, tilt, growth }) =>
-      sum + all + kind * chroma + tilt[kind] * frequency / HIGHEST + growth * coarseness,
+    (sum, { all, chroma, tilt, dc, growth }) =>
+      sum + all + kind * chroma + tilt[kind] * frequency / HIGHEST + growth * coarseness +
+      (frequency === 0 ? dc[kind] : 0),
     base,
   );
 }
@@ -75,14 +82,15 @@ function tunedStep(
  * For the pruning kernel: by position, what turns a coefficient into steps and how the worth of a
  * bit varies; the bits of each run of zeros; then the weights of the block's measures, and costs.
  */
-function pruningTable(steps: number[], kind: number, share: number): Float32Array {
-  const { base, tilt, busy, bright } = TUNING.worth[kind];
+function pruningTable(steps: number[], kind: number, quality: number): Float32Array {
+  const share = tunedShare(quality);
+  const { base, growth, tilt, busy, bright } = TUNING.worth[kind];
   const { sizeClass, one, run, last } = TUNING.bits;
   return Float32Array.of(
     ...steps.map((step, position) => 1 / (step * DCT_SCALE[position])),
     ...FREQUENCIES.map((frequency) => share * 2 ** (tilt * (frequency / HIGHEST - 0.25))),
     ...steps.map((_, zeros) => run * Math.log2(1 + zeros)),
-    ...[base, ...busy, bright, sizeClass, one, last],
+    ...[base + growth * coarsenessOf(quality), ...busy, bright, sizeClass, one, last],
   );
 }
 
@@ -90,11 +98,12 @@ function pruningTable(steps: number[], kind: number, share: number): Float32Arra
 function changesFor(effort: Effort, lumaBlocks: number): StepChange[] {
   // 0 for 4:4:4 and 1 for 4:2:0, which are the two that were tuned. 4:2:2 lies half-way.
   const part = Math.log2(lumaBlocks) / 2;
-  const { all, chroma, tilt, growth } = TUNING.subsampled;
+  const { all, chroma, tilt, dc, growth } = TUNING.subsampled;
   const forSubsampling = {
     all: part * all,
     chroma: part * chroma,
     tilt: tilt.map((value) => part * value),
+    dc: dc.map((value) => part * value),
     growth: part * growth,
   };
   return effort === "best" ? [forSubsampling, TUNING.best] : [forSubsampling];
@@ -126,12 +135,30 @@ function stepsFor(
   });
 }
 
-/** DC has no dead zone. */
-function deadZonesFor(kind: number, share: number): number[] {
-  const [low, high] = TUNING.deadZones.slice(2 * kind);
+/** What the balanced effort adds to a component's steps. DC has no dead zone. */
+function leaningFor(kind: number, share: number): Omit<Quantisation, "steps"> {
+  const { deadZone: [low, high], tail, bias } = TUNING.leaning[kind];
   const zoneAt = (frequency: number): number => share * between(low, high, frequency / HIGHEST);
-  return FREQUENCIES.map((frequency) => frequency === 0 ? 0 : zoneAt(frequency));
+  return {
+    deadZones: FREQUENCIES.map((frequency) => frequency === 0 ? 0 : zoneAt(frequency)),
+    leaning: { tail: share * tail, bias: share * bias },
+  };
 }
+
+function quantisationOf(quality: number, effort: Effort, lumaBlocks: number): Quantisation[] {
+  const share = effort === "fast" ? 0 : tunedShare(quality);
+  const changes = changesFor(effort, lumaBlocks);
+  return [0, 1, 2].map((component) => {
+    const steps = stepsFor(component, quality, share, changes);
+    if (share === 0) return { steps };
+    const kind = kindOf(component);
+    if (effort === "best") return { steps, pruning: pruningTable(steps, kind, quality) };
+    return { steps, ...leaningFor(kind, share) };
+  });
+}
+
+/** The latest result of {@linkcode quantisationFor}, which the next picture mostly wants too. */
+export const LATEST: Map<string, Quantisation[]> = new Map();
 
 /** The quantisation of Y, Cb and Cr. A search for a size may give a `quality` between whole numbers. */
 export function quantisationFor(
@@ -139,37 +166,45 @@ export function quantisationFor(
   effort: Effort,
   lumaBlocks: number,
 ): Quantisation[] {
-  const share = effort === "fast" ? 0 : tunedShare(quality);
-  const changes = changesFor(effort, lumaBlocks);
-  return [0, 1, 2].map((component) => {
-    const steps = stepsFor(component, quality, share, changes);
-    if (share === 0) return { steps };
-    const kind = kindOf(component);
-    if (effort === "best") return { steps, pruning: pruningTable(steps, kind, share) };
-    return { steps, deadZones: deadZonesFor(kind, share) };
-  });
+  const key = [quality, effort, lumaBlocks].join();
+  const quantisations = LATEST.get(key) ?? quantisationOf(quality, effort, lumaBlocks);
+  LATEST.clear();
+  LATEST.set(key, quantisations);
+  return quantisations;
 }
 
 /**
- * For the quantising kernel: 64 fine factors, 64 coarse ones, and 64 dead zones. One 15-bit
- * reciprocal of a large step would have too few digits, so a second factor near 1 corrects it.
+ * For the quantising kernel, 64 of each: fine factors, coarse ones, dead zones, the tail's zones,
+ * biases, and those negated. One 15-bit reciprocal of a large step would have too few digits, so a
+ * second factor near 1 corrects it.
  */
-export function divisionTable({ steps, deadZones }: Quantisation): Int16Array {
-  const table = new Int16Array(192);
+export function divisionTable({ steps, deadZones, leaning }: Quantisation): Int16Array {
+  const table = new Int16Array(6 * 64);
+  const { tail = 0, bias = 0 } = leaning ?? {};
   steps.forEach((step, position) => {
     const size = step * DCT_SCALE[position];
     const coarse = Math.ceil(32768 / size);
+    const zone = deadZones?.[position] ?? 0;
+    const shrinkage = position === 0 ? 0 : Math.round(size * Math.max(bias, 0));
     table[position] = Math.min(32767, Math.round(32768 * 32768 / size / coarse));
     table[64 + position] = coarse;
-    table[128 + position] = size * (deadZones?.[position] ?? 0);
+    table[2 * 64 + position] = size * zone;
+    table[3 * 64 + position] = size * (zone + tail);
+    table[4 * 64 + position] = shrinkage;
+    table[5 * 64 + position] = -shrinkage;
   });
   return table;
 }
 
 /** For offsetting luma: the steps of each component at the DCT's scale, as 64 whole parts and 64 fractions. */
 export function stepSizeTable(components: Quantisation[]): Int16Array {
-  return Int16Array.from(components.flatMap(({ steps }) => {
-    const sizes = steps.map((step, position) => step * DCT_SCALE[position]);
-    return [...sizes.map(Math.floor), ...sizes.map((size) => size % 1 * 32768)];
-  }));
+  const table = new Int16Array(128 * components.length);
+  components.forEach(({ steps }, component) =>
+    steps.forEach((step, position) => {
+      const size = step * DCT_SCALE[position];
+      table[128 * component + position] = size;
+      table[128 * component + 64 + position] = size % 1 * 32768;
+    })
+  );
+  return table;
 }

@@ -11,10 +11,17 @@ export interface Measures {
   stride: number;
 }
 
+const divisions = new WeakMap<Quantisation, Int16Array>();
+
+function divisionFor(quantisation: Quantisation): Int16Array {
+  if (!divisions.has(quantisation)) divisions.set(quantisation, divisionTable(quantisation));
+  return divisions.get(quantisation)!;
+}
+
 /** Quantises rows of MCUs. Its tables stay in the arena until it is disposed. */
 export class Quantiser implements Disposable {
   readonly #tables: { division: number; pruning?: number }[];
-  readonly #hasDeadZones: boolean;
+  readonly #leans: boolean;
   /** Set if luma makes up for chroma's errors: chroma's step sizes, and room for an exact row. */
   readonly #offset?: { sizes: number; row: number };
   readonly #arena: EncoderArena;
@@ -29,10 +36,10 @@ export class Quantiser implements Disposable {
     this.#frame = frame;
     const [luma, ...chroma] = quantisations;
     this.#tables = frame.components.map((_, i) => ({
-      division: arena.copyIn(divisionTable(quantisations[i])),
+      division: arena.copyIn(divisionFor(quantisations[i])),
       pruning: quantisations[i].pruning && arena.copyIn(quantisations[i].pruning),
     }));
-    this.#hasDeadZones = luma.deadZones !== undefined;
+    this.#leans = luma.deadZones !== undefined;
     if (frame.owners.length === 3 && (luma.deadZones || luma.pruning)) {
       this.#offset = {
         sizes: arena.copyIn(stepSizeTable(chroma)),
@@ -59,7 +66,7 @@ export class Quantiser implements Disposable {
         mcusAcross,
         mcuBytes,
         division,
-        +this.#hasDeadZones,
+        +this.#leans,
       );
     });
   }

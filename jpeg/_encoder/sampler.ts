@@ -3,8 +3,17 @@ import type { Frame } from "../_format/frame.ts";
 import { JpegError } from "../error.ts";
 import type { EncoderArena } from "./kernels.ts";
 
+/** Where the encoder's blocks come from. */
+export interface BlockSource {
+  /** Whether they are transformed already, and not samples. */
+  readonly givesCoefficients: boolean;
+  /** Writes each row of MCUs to `addressOf(row)`, and then yields that address. */
+  rows(addressOf: (row: number) => number): Generator<number>;
+}
+
 /** Gathers an image's rows, one row of MCUs at a time, and turns them into blocks of samples. */
-export class Sampler {
+export class Sampler implements BlockSource {
+  readonly givesCoefficients = false;
   readonly #stride: number;
   readonly #pixels: number;
   readonly #arena: EncoderArena;
@@ -27,7 +36,6 @@ export class Sampler {
     this.#pixels = arena.allocate(this.#stride * frame.mcuHeight);
   }
 
-  /** Samples each row of MCUs to `addressOf(row)`, and then yields that address. */
   *rows(addressOf: (row: number) => number): Generator<number> {
     const arena = this.#arena;
     const frame = this.#frame;

@@ -10,8 +10,11 @@ export const KNOTS = [0, 1, 2, 4, 7, 10, 14];
 /** What shapes the steps. Everything here is a base-2 logarithm, or an exponent. */
 export interface StepTuning {
   curves: [y: Curve, cb: Curve, cr: Curve];
-  /** How steps grow as quality falls, relative to libjpeg's: at DC, at low and at high frequencies. */
-  growth: number[];
+  /**
+   * How steps grow as quality falls, relative to libjpeg's: at DC, at low and at high frequencies.
+   * For luma, and for chroma.
+   */
+  growth: number[][];
 }
 
 /** Changes to the steps, for an effort or a subsampling. */
@@ -22,6 +25,8 @@ export interface StepChange {
   chroma: number;
   /** Added in proportion to frequency: for luma, and for chroma. */
   tilt: number[];
+  /** Added to DC: for luma, and for chroma. */
+  dc: number[];
   /** Added to the growth. */
   growth: number;
 }
@@ -29,6 +34,8 @@ export interface StepChange {
 /** What a saved bit is worth in squared steps of error, as a base-2 logarithm. */
 export interface Worth {
   base: number;
+  /** Added for each doubling of the steps. */
+  growth: number;
   /** Added in proportion to frequency. */
   tilt: number;
   /** The weights of how busy the block is, and its calmest and its average neighbour. */
@@ -37,11 +44,19 @@ export interface Worth {
   bright: number;
 }
 
+/** How the balanced effort leans toward zero, in steps. */
+export interface Leaning {
+  /** Added to the dead zone for the values that a block would end with, in groups of eight. */
+  tail: number;
+  /** Taken from each magnitude before it is rounded. */
+  bias: number;
+}
+
 /** All tuned numbers. */
 export interface Tuning {
   steps: StepTuning;
-  /** For the balanced effort, in steps: luma at low and at high frequencies, then chroma. */
-  deadZones: number[];
+  /** For luma, and for chroma. Values under the dead zone, at low and at high frequencies, are 0. */
+  leaning: (Leaning & { deadZone: number[] })[];
   subsampled: StepChange;
   best: StepChange;
   /** For luma, and for chroma. */

@@ -9,6 +9,7 @@ export interface HuffmanTable {
 }
 
 const LONGEST_CODE = 16;
+const SYMBOLS = 256;
 
 /** The table in which symbol `s` has a code of `lengths[s]` bits, or none for 0. */
 export function tableFromLengths(lengths: number[]): HuffmanTable {
@@ -31,19 +32,21 @@ export function codesOf({ counts, symbols }: HuffmanTable): Uint32Array {
 function leavesByDepth(weights: number[]): number[] {
   // Joined nodes come out in ascending order too, so two queues do the work of a heap.
   const leaves = weights.length;
-  const nodes = [...weights];
-  const parents: number[] = [];
+  const nodes = new Float64Array(2 * leaves - 1);
+  const parents = new Uint16Array(nodes.length);
+  nodes.set(weights);
+  let made = leaves;
   let leaf = 0;
   let joined = leaves;
   const takeLightest = (): number => {
-    const isLeaf = leaf < leaves && (joined === nodes.length || nodes[leaf] <= nodes[joined]);
+    const isLeaf = leaf < leaves && (joined === made || nodes[leaf] <= nodes[joined]);
     const node = isLeaf ? leaf++ : joined++;
-    parents[node] = nodes.length;
+    parents[node] = made;
     return nodes[node];
   };
-  while (nodes.length < 2 * leaves - 1) nodes.push(takeLightest() + takeLightest());
+  for (; made < nodes.length; made++) nodes[made] = takeLightest() + takeLightest();
 
-  const depths = new Array<number>(nodes.length).fill(0);
+  const depths = new Uint16Array(nodes.length);
   const counts = new Array<number>(Math.max(leaves, LONGEST_CODE + 1)).fill(0);
   for (let node = nodes.length - 2; node >= 0; node--) {
     depths[node] = depths[parents[node]] + 1;
@@ -54,14 +57,22 @@ function leavesByDepth(weights: number[]): number[] {
 
 /** The table that codes symbols of these frequencies in the fewest bits (T.81, annex K.2), if any occur. */
 export function optimalTable(frequencies: ArrayLike<number>): HuffmanTable | undefined {
-  const symbols: number[] = [];
+  // A key is a frequency, and below that a symbol. Of equals, the lower symbol gets the shorter code.
+  const keys = new Float64Array(frequencies.length);
+  let used = 0;
   for (let symbol = 0; symbol < frequencies.length; symbol++) {
-    if (frequencies[symbol] > 0) symbols.push(symbol);
+    if (frequencies[symbol] > 0) keys[used++] = SYMBOLS * (frequencies[symbol] + 1) - 1 - symbol;
   }
-  if (symbols.length === 0) return undefined;
-  symbols.sort((a, b) => frequencies[b] - frequencies[a]);
+  if (used === 0) return undefined;
+  const ascending = keys.subarray(0, used).sort();
+  const symbols: number[] = [];
   // A weightless extra symbol takes the code of all ones, which would look like padding.
-  const counts = leavesByDepth([0, ...symbols.map((symbol) => frequencies[symbol]).reverse()]);
+  const weights = [0];
+  for (let i = 0; i < used; i++) {
+    symbols.push(SYMBOLS - 1 - ascending[used - 1 - i] % SYMBOLS);
+    weights.push(Math.floor(ascending[i] / SYMBOLS));
+  }
+  const counts = leavesByDepth(weights);
 
   // Of two leaves that are too deep, one replaces their parent; the other joins a shallower leaf.
   for (let depth = counts.length - 1; depth > LONGEST_CODE; depth--) {

@@ -93,9 +93,12 @@ export function referenceBlocks(image, frame, quantisations, background: number[
   const sizes = stepSizeTable(quantisations);
   const quantise = (exact: number[], component: number) => {
     const table = divisions[component];
-    return exact.map((value, k) =>
-      Math.abs(value) > table[128 + k] ? times(times(value, table[k]), table[64 + k]) : 0
-    );
+    const last = exact.findLastIndex((value, k) => Math.abs(value) > table[192 + k]);
+    return exact.map((value, k) => {
+      if (k >> 3 > Math.max(last, 0) >> 3 || Math.abs(value) <= table[128 + k]) return 0;
+      const lessened = Math.sign(value) * Math.max(0, Math.abs(value) - table[256 + k]);
+      return times(times(lessened, table[k]), table[64 + k]);
+    });
   };
   const offsetLuma = (exact: number[][]) =>
     lumaFactors(exact.map(([dc]) => dc)).reduce(

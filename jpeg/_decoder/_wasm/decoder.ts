@@ -1,5 +1,12 @@
 // The decoder's kernels, in the order in which a file passes through them.
-export { bitsLeft, buildTable, loadSegment, TABLE_BYTES } from "./read_bits";
+export {
+  bitsLeft,
+  buildSkips,
+  buildTable,
+  loadBytes,
+  startSegment,
+  TABLE_BYTES,
+} from "./read_bits";
 export { PLAN, readUnits, resetScanState } from "./read_blocks";
 export { invertRow } from "./inverse_transform";
 export {
@@ -10,3 +17,4 @@ export {
   repeatSamples,
   ycbcrToRgb,
 } from "./upsample";
+export { readWholeUnits } from "./read_sequential";

@@ -5,15 +5,22 @@ import { pick } from "../../../_core/_wasm/vectors";
 
 /** Codes of up to this many bits are found by one look-up. */
 export const LOOKUP_BITS: u32 = 11;
-/** In a look-up entry: it has `symbol << 8 | length`, and the value's bits are still to be read. */
-export const SYMBOL_ONLY: u32 = 128;
-/** In an entry's step: the block ends. */
+/**
+ * A table for a sequential scan's AC values has entries of four bytes: the bits of code and value
+ * together, the step to the value's position, the bits of the code, and 63 less those of the value.
+ * In place of a step, there may be one of these two. A rare symbol has itself as the last byte.
+ */
 export const END_OF_BLOCK: u32 = 128;
+export const RARE: u32 = 192;
+/** Two symbols of this many bits leave enough of one load for a third look-up. */
+const LONGEST_USUAL: u32 = 23;
 /** A table is its look-up entries, then each length's code limit and symbol offset, then symbols. */
 const LIMITS: usize = 4 << LOOKUP_BITS;
 const OFFSETS: usize = LIMITS + 128;
 const SYMBOLS: usize = OFFSETS + 128;
-export const TABLE_BYTES: usize = SYMBOLS + 256;
+/** After a table with values, there may be one for passing over them. */
+export const SKIPS: usize = SYMBOLS + 256;
+export const TABLE_BYTES: usize = SKIPS + LIMITS;
 
 /** The data lies backward below this address, so that a plain load has its first bit on top. */
 export let top: usize = 0;
@@ -38,14 +45,26 @@ export function bitsLeft(): f64 {
   return <f64> <i64> (available - position);
 }
 
+/** Whether fewer than `bits` are left. With 0: whether more were read than there are. */
 // @inline
-export function isExhausted(): bool {
-  return position > available;
+export function hasFewerThan(bits: u32): bool {
+  return position + bits > available;
 }
 
-/** Takes the data from `from` to the next marker or `end`, and returns where it stopped. */
-export function loadSegment(from: usize, end: usize, bufferTop: usize): usize {
-  let to = bufferTop;
+/** Starts on a scan's data, or on that after a restart marker. */
+export function startSegment(bufferTop: usize): void {
+  top = bufferTop;
+  position = 0;
+  available = 0;
+  broken = false;
+}
+
+/** Adds the data from `from` to the next marker or `end`, and returns where it stopped. */
+export function loadBytes(from: usize, end: usize): usize {
+  const unread = <usize> ((available >> 3) - (position >> 3));
+  let to = top - unread;
+  memory.copy(to, top - <usize> (available >> 3), unread);
+  position &= 7;
   while (from < end) {
     const bytes = v128.load(from);
     v128.store(to - 16, pick(bytes, REVERSE_BYTES));
@@ -63,10 +82,7 @@ export function loadSegment(from: usize, end: usize, bufferTop: usize): usize {
     from += 2;
     to--;
   }
-  top = bufferTop;
-  position = 0;
-  available = 8 * <u64> (bufferTop - to);
-  broken = false;
+  available = 8 * <u64> (top - to);
   return from;
 }
 
@@ -117,13 +133,28 @@ export function readSymbol(table: usize): u32 {
   return entry >> 8;
 }
 
+/** The step and the value's bits of an AC symbol (F.2.2.2), as an entry for a code of `length`. */
+// @inline
+export function valueEntry(symbol: u32, length: u32): u32 {
+  const size = symbol & 15;
+  const step = size == 0 && symbol != 0xf0 ? END_OF_BLOCK : (symbol >> 4) + 1;
+  return 63 - size << 24 | length << 16 | step << 8 | length + size;
+}
+
+function entryFor(symbol: u32, length: u32, withValues: bool): u32 {
+  if (!withValues) return symbol << 8 | length;
+  const isUsual = length > 0 && length + (symbol & 15) <= LONGEST_USUAL;
+  return isUsual ? valueEntry(symbol, length) : symbol << 24 | length << 16 | RARE << 8;
+}
+
 /**
- * Builds a table from the 16 counts and the symbols at `from`; false if the codes do not fit.
- * `withValues` makes an entry `value << 16 | step << 8 | length` where an AC value fits in too.
+ * Builds a table from the 16 counts and the symbols at `from`; false if the codes do not fit. An
+ * entry is `symbol << 8 | length`, unless it is `withValues`. A code that is too long has length 0.
  */
 export function buildTable(table: usize, from: usize, withValues: bool): bool {
   memory.copy(table + SYMBOLS, from + 16, 256);
-  for (let at: usize = 0; at < LIMITS; at += 4) store<u32>(table + at, SYMBOL_ONLY);
+  const unknown = entryFor(0, 0, withValues);
+  for (let at: usize = 0; at < LIMITS; at += 4) store<u32>(table + at, unknown);
   for (let length: u32 = 1, code: u32 = 0, index: u32 = 0; length <= 16; length++, code <<= 1) {
     const limit = code + load<u8>(from + length - 1);
     if (limit > 1 << length) return false;
@@ -131,17 +162,32 @@ export function buildTable(table: usize, from: usize, withValues: bool): bool {
     store<u32>(table + 4 * length, index - code, OFFSETS);
     for (; code < limit; code++, index++) {
       if (length > LOOKUP_BITS) continue;
-      const symbol = <u32> load<u8>(from + 16 + index);
-      const size = symbol & 15;
+      const entry = entryFor(load<u8>(from + 16 + index), length, withValues);
       const spare = LOOKUP_BITS - length;
-      const step = size == 0 && symbol != 0xf0 ? END_OF_BLOCK : (symbol >> 4) + 1;
       for (let rest: u32 = 0; rest < 1 << spare; rest++) {
-        const entry: u32 = withValues && size <= spare
-          ? signed(rest >> spare - size, size) << 16 | step << 8 | length + size
-          : symbol << 8 | SYMBOL_ONLY | length;
         store<u32>(table + 4 * (code << spare | rest), entry);
       }
     }
   }
   return true;
+}
+
+/**
+ * Adds the entries that pass over as many symbols as a look-up shows. They have the bits and the
+ * step of all together. Where it shows none, the step leaves the block.
+ */
+export function buildSkips(table: usize): void {
+  for (let index: u32 = 0; index < 1 << LOOKUP_BITS; index++) {
+    let length: u32 = 0;
+    let steps: u32 = 0;
+    while (steps < 48) {
+      const entry = lookUp(table, <u64> index << 64 - LOOKUP_BITS << length);
+      const step = entry >> 8 & 255;
+      const isShown = length + (entry >> 16 & 255) <= LOOKUP_BITS;
+      if (step == RARE || !isShown || length + (entry & 63) > LONGEST_USUAL) break;
+      length += entry & 63;
+      steps += step;
+    }
+    store<u32>(table + 4 * index, (length == 0 ? 64 : steps) << 8 | length, SKIPS);
+  }
 }

@@ -1,26 +1,11 @@
-// Step 2 of decoding (T.81 F.2.2, G.2):
-// symbols become quantised coefficients, in zig-zag order. A sequential scan
-// gives whole blocks; progressive scans give a band of frequencies, or one more bit of a band.
+// Step 2 of decoding, for a progressive scan (T.81 G.2): symbols become a band of quantised
+// coefficients, in zig-zag order, or one more bit of a band.
 import { bandMask, BLOCK, nonZeroMask } from "../../_format/_wasm/blocks";
-import {
-  broken,
-  END_OF_BLOCK,
-  findLongCode,
-  isExhausted,
-  lookUp,
-  markBroken,
-  position,
-  readBits,
-  readSymbol,
-  seek,
-  signed,
-  SYMBOL_ONLY,
-  top,
-} from "./read_bits";
+import { broken, hasFewerThan, markBroken, readBits, readSymbol, signed } from "./read_bits";
 
 /** Four words for each block of a unit: its offset, its component, its DC and its AC table. */
 export const PLAN: usize = memory.data(16 * 64, 16);
-const PREDICTIONS: usize = memory.data(16, 16);
+export const PREDICTIONS: usize = memory.data(16, 16);
 /** Blocks, from this one on, that have nothing new in the band. */
 let emptyBands: u32 = 0;
 
@@ -36,56 +21,6 @@ function readDc(block: usize, component: usize, table: usize, shift: u32): void 
   const value = load<i32>(PREDICTIONS + 4 * component) + signed(readBits(size), size);
   store<i32>(PREDICTIONS + 4 * component, value);
   store<i16>(block, value << shift);
-}
-
-/** The look-up entry, with its value, for a symbol whose own entry lacks it. */
-// @inline
-function completeEntry(table: usize, entry: u32, bits: u64): u32 {
-  if ((entry & 63) == 0) entry = findLongCode(table, bits);
-  const length = entry & 63;
-  const symbol = entry >> 8;
-  const size = symbol & 15;
-  if (size == 0) return (symbol == 0xf0 ? 16 : END_OF_BLOCK) << 8 | length;
-  const value = signed(<i32> (bits << length >> 64 - size), size);
-  return value << 16 | (symbol >> 4) + 1 << 8 | length + size;
-}
-
-/** The AC values of a sequential scan. This is the decoder's hottest loop. */
-// @inline
-function readAc(block: usize, table: usize): void {
-  const base = top - 8;
-  let at = position;
-  let k: u32 = 0;
-  let entry: u32 = 0;
-  do {
-    // One load has 57 bits: enough for two look-ups of 11, and any one symbol after them.
-    let bits = load<u64>(base - <usize> (at >> 3)) << (at & 7);
-    entry = lookUp(table, bits);
-    if (!(entry & SYMBOL_ONLY)) {
-      at += entry & 63;
-      k += entry >> 8 & 255;
-      if (k >= 63) break;
-      store<i16>(block + 2 * k, entry >> 16);
-      bits <<= entry;
-      entry = lookUp(table, bits);
-      if (!(entry & SYMBOL_ONLY)) {
-        at += entry & 63;
-        k += entry >> 8 & 255;
-        if (k >= 63) break;
-        store<i16>(block + 2 * k, entry >> 16);
-        bits <<= entry;
-        entry = lookUp(table, bits);
-      }
-    }
-    if (entry & SYMBOL_ONLY) entry = completeEntry(table, entry, bits);
-    at += entry & 63;
-    k += entry >> 8 & 255;
-    if (k >= 63) break;
-    store<i16>(block + 2 * k, entry >> 16);
-  } while (true);
-  if (k == 63) store<i16>(block, entry >> 16, 126);
-  else if (entry >> 16 != 0) markBroken();
-  seek(at);
 }
 
 function readAcBand(block: usize, table: usize, first: u32, last: u32, shift: u32): void {
@@ -140,7 +75,8 @@ function refineAcBand(block: usize, table: usize, first: u32, last: u32, shift: 
 
 /**
  * Reads units `from` to `to` of a row into zeroed or partly known blocks. A unit is an MCU, or in
- * a scan of one component a block, of which an MCU has `across` in this row. False if it fails.
+ * a scan of one component a block, of which an MCU has `across` in this row. It stops early
+ * when fewer than `reserve` bits are left. Returns the next unit, or -1 if it fails.
  */
 export function readUnits(
   row: usize,
@@ -153,8 +89,9 @@ export function readUnits(
   last: u32,
   shift: u32,
   refines: bool,
-): bool {
-  for (; from < to; from++) {
+  reserve: u32,
+): i32 {
+  for (; from < to && !hasFewerThan(reserve); from++) {
     const unit = row + from / across * mcuBytes + from % across * BLOCK;
     for (let plan = PLAN; plan < PLAN + planBytes; plan += 16) {
       const block = unit + load<usize>(plan);
@@ -166,10 +103,9 @@ export function readUnits(
         store<i16>(block, <u32> load<u16>(block) | readBits(1) << shift);
       } else {
         readDc(block, load<usize>(plan, 4), load<usize>(plan, 8), shift);
-        if (last > 0) readAc(block, acTable);
       }
     }
-    if (broken || isExhausted()) return false;
+    if (broken || hasFewerThan(0)) return -1;
   }
-  return true;
+  return <i32> from;
 }

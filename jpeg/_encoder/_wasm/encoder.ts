@@ -18,3 +18,4 @@ export {
   SYMBOLS,
   writeBits,
 } from "./entropy";
+export { dequantise } from "./dequantise";

@@ -3,7 +3,7 @@
 import { scale } from "../../../_core/_wasm/vectors";
 import { BLOCK } from "../../_format/_wasm/blocks";
 
-/** Cb's and then Cr's table: see `stepSizeTable` in `_quantisation.ts`. */
+/** Cb's and then Cr's table: see `stepSizeTable` in `quantisation.ts`. */
 const SIZES: usize = memory.data(4 * 128, 16);
 /** A DC value for 128 levels. */
 const DC_RANGE: f32 = 24576;

@@ -138,7 +138,7 @@ export function quantiseAndPrune(
       const masking = load<f32>(BUSY_WEIGHT) * busy + load<f32>(CALMEST_WEIGHT) * calmest +
         load<f32>(NEIGHBOURS_WEIGHT) * (left + right + above + below) / 4;
       memory.copy(EXACT, from + at, BLOCK);
-      quantiseBlock(EXACT, ROUNDED, false);
+      quantiseBlock(EXACT, ROUNDED);
       pruneBlock(
         roughExp2(load<f32>(BASE) + masking + load<f32>(BRIGHT_WEIGHT) * load<f32>(measures, 4)),
       );

@@ -1,40 +1,67 @@
-// Step 3 of encoding (T.81 A.3.4), and the only one that loses anything:
-// each coefficient is divided by its
-// step and rounded. Values inside the dead zone, a little over half a step, become zero.
-import { scale } from "../../../_core/_wasm/vectors";
+// Step 3 of encoding (T.81 A.3.4), and the only one that loses anything: each coefficient is
+// divided by its step and rounded. Zeros and small values cost the fewest bits, so the balanced
+// effort leans toward them in three ways: see `Leaning` in `tuning.ts`.
+import { clampLanes, scale } from "../../../_core/_wasm/vectors";
 import { BLOCK } from "../../_format/_wasm/blocks";
 
-/** A copy of one component's table: see `divisionTable` in `_quantisation.ts`. */
-const DIVISION: usize = memory.data(384, 16);
+/** Where the parts of a component's table are: see `divisionTable` in `quantisation.ts`. */
+const FINE: usize = 0;
+const COARSE: usize = BLOCK;
+const DEAD_ZONE: usize = 2 * BLOCK;
+const TAIL_ZONE: usize = 3 * BLOCK;
+const BIAS: usize = 4 * BLOCK;
+const MINUS_BIAS: usize = 5 * BLOCK;
+/** A copy of one component's table. At a fixed address, it is read without bounds checks. */
+const DIVISION: usize = memory.data(6 * 128, 16);
 
-/** Chooses the table for the blocks to come. At a fixed address, it is read without bounds checks. */
+/** Chooses the table for the blocks to come. */
 // @inline
 export function useDivisionTable(table: usize): void {
-  memory.copy(DIVISION, table, 3 * BLOCK);
+  memory.copy(DIVISION, table, 6 * BLOCK);
 }
 
 // @inline
-function quantiseVector(from: usize, to: usize, offset: usize, hasDeadZone: bool): void {
-  let values = v128.load(from + offset);
-  if (hasDeadZone) {
-    values = v128.and(
-      values,
-      i16x8.gt_s(i16x8.abs(values), v128.load(DIVISION + 2 * BLOCK + offset)),
-    );
+function divided(values: v128, table: usize): v128 {
+  return scale(scale(values, table + FINE), table + COARSE);
+}
+
+// @inline
+export function quantiseBlock(from: usize, to: usize): void {
+  v128.store(to, divided(v128.load(from), DIVISION));
+  v128.store(to, divided(v128.load(from, 16), DIVISION + 16), 16);
+  v128.store(to, divided(v128.load(from, 32), DIVISION + 32), 32);
+  v128.store(to, divided(v128.load(from, 48), DIVISION + 48), 48);
+  v128.store(to, divided(v128.load(from, 64), DIVISION + 64), 64);
+  v128.store(to, divided(v128.load(from, 80), DIVISION + 80), 80);
+  v128.store(to, divided(v128.load(from, 96), DIVISION + 96), 96);
+  v128.store(to, divided(v128.load(from, 112), DIVISION + 112), 112);
+}
+
+/** Quantises eight values, unless they belong to the faint tail. Returns whether they were kept. */
+// @inline
+function leanVector(from: usize, to: usize, table: usize, isFollowed: bool): bool {
+  const values = v128.load(from);
+  const magnitudes = i16x8.abs(values);
+  if (!isFollowed && !v128.any_true(i16x8.gt_s(magnitudes, v128.load(table + TAIL_ZONE)))) {
+    v128.store(to, i16x8.splat(0));
+    return false;
   }
-  v128.store(to + offset, scale(scale(values, DIVISION + offset), DIVISION + BLOCK + offset));
+  const bias = clampLanes(values, v128.load(table + MINUS_BIAS), v128.load(table + BIAS));
+  const isAlive = i16x8.gt_s(magnitudes, v128.load(table + DEAD_ZONE));
+  v128.store(to, divided(v128.and(i16x8.sub(values, bias), isAlive), table));
+  return true;
 }
 
 // @inline
-export function quantiseBlock(from: usize, to: usize, hasDeadZone: bool): void {
-  quantiseVector(from, to, 0, hasDeadZone);
-  quantiseVector(from, to, 16, hasDeadZone);
-  quantiseVector(from, to, 32, hasDeadZone);
-  quantiseVector(from, to, 48, hasDeadZone);
-  quantiseVector(from, to, 64, hasDeadZone);
-  quantiseVector(from, to, 80, hasDeadZone);
-  quantiseVector(from, to, 96, hasDeadZone);
-  quantiseVector(from, to, 112, hasDeadZone);
+export function leanBlock(from: usize, to: usize): void {
+  let isFollowed = leanVector(from + 112, to + 112, DIVISION + 112, false);
+  isFollowed = leanVector(from + 96, to + 96, DIVISION + 96, isFollowed);
+  isFollowed = leanVector(from + 80, to + 80, DIVISION + 80, isFollowed);
+  isFollowed = leanVector(from + 64, to + 64, DIVISION + 64, isFollowed);
+  isFollowed = leanVector(from + 48, to + 48, DIVISION + 48, isFollowed);
+  isFollowed = leanVector(from + 32, to + 32, DIVISION + 32, isFollowed);
+  leanVector(from + 16, to + 16, DIVISION + 16, isFollowed);
+  leanVector(from, to, DIVISION, true);
 }
 
 /** Quantises one component of a row of MCUs, to the same places in another row, or in this one. */
@@ -49,7 +76,7 @@ export function quantise(
   useDivisionTable(table);
   for (; mcus > 0; mcus--, from += mcuBytes, to += mcuBytes) {
     for (let at: usize = 0; at < count * BLOCK; at += BLOCK) {
-      quantiseBlock(from + at, to + at, true);
+      leanBlock(from + at, to + at);
     }
   }
 }

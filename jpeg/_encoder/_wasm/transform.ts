@@ -11,7 +11,7 @@ import {
   COS_6,
   zigzagFromColumns,
 } from "./encoder_tables.generated";
-import { quantiseBlock, useDivisionTable } from "./quantise";
+import { leanBlock, quantiseBlock, useDivisionTable } from "./quantise";
 
 const WORK: usize = memory.data(128, 16);
 
@@ -92,14 +92,14 @@ export function transformAndQuantise(
   mcus: usize,
   mcuBytes: usize,
   table: usize,
-  hasDeadZone: bool,
+  leans: bool,
 ): void {
   useDivisionTable(table);
   for (; mcus > 0; mcus--, first += mcuBytes) {
     for (let at = first; at < first + count * BLOCK; at += BLOCK) {
       transformBlock(at, WORK);
-      if (hasDeadZone) quantiseBlock(WORK, at, true);
-      else quantiseBlock(WORK, at, false);
+      if (leans) leanBlock(WORK, at);
+      else quantiseBlock(WORK, at);
     }
   }
 }
