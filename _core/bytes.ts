@@ -58,6 +58,10 @@ export class ByteReader {
 
   /** The next `size` bytes as a number, the highest first. */
   uint(size: number): number {
-    return this.take(size).reduce((sum, byte) => 256 * sum + byte, 0);
+    const end = Math.min(this.offset + size, this.bytes.length);
+    let sum = 0;
+    for (let at = this.offset; at < end; at++) sum = 256 * sum + this.bytes[at];
+    this.offset += size;
+    return sum;
   }
 }

@@ -42,6 +42,12 @@ async function runWithin<T>(milliseconds: () => number, work: () => T): Promise<
   }
 }
 
+async function collectGarbage(): Promise<void> {
+  const [v8, vm] = await Promise.all([import("node:v8"), import("node:vm")]);
+  v8.setFlagsFromString("--expose-gc");
+  vm.runInNewContext("globalThis.gc?.()");
+}
+
 /** A file of a package that has been imported. Without a path, it is empty. */
 function readPackageFile(root: string, path?: string): Uint8Array<ArrayBuffer> {
   if (path === undefined) return new Uint8Array();
@@ -76,6 +82,7 @@ export const host: Host = {
   parentPort: () => self as unknown as Port,
   loadLibrary,
   runWithin,
+  collectGarbage,
   setEnv: (name, value) => Deno.env.set(name, value),
   isDenied: (error) => error instanceof Deno.errors.NotCapable,
 };

@@ -79,6 +79,8 @@ export interface Host {
   loadLibrary(name: LibraryName): Promise<Library>;
   /** Runs synchronous work, and interrupts it after a time with `ERR_SCRIPT_EXECUTION_TIMEOUT`. */
   runWithin<T>(milliseconds: () => number, work: () => T): Promise<T>;
+  /** Collects this thread's garbage, and shrinks its heap, where that can be asked for. */
+  collectGarbage?(): Promise<void>;
   setEnv(name: string, value: string): void;
   /** Whether an error means that the runtime, not the system, withholds a permission. */
   isDenied(error: unknown): boolean;

@@ -116,7 +116,11 @@ async function convertAll(
     reporter.result(outcome);
   };
   try {
-    const extras = { moreTasks: isOnlyFiles ? undefined : moreTasks, backsUp: mayBeGlob };
+    const extras = {
+      moreTasks: isOnlyFiles ? undefined : moreTasks,
+      backsUp: mayBeGlob,
+      worksToo: urls.length === 0,
+    };
     const summary = await runFiles(
       paths,
       output,

@@ -16,7 +16,7 @@ export function checkDeadline(): void {
   if (performance.now() > deadline) throw new Error("The deadline has passed");
 }
 
-/** Hears that a library starts to load, and returns what is to hear of the end. */
+/** Hears that a library starts to load, and returns what is to hear of the end. It may throw. */
 export type LoadingWatcher = (specifier: string) => () => void;
 
 const watchers = new Set<LoadingWatcher>();
@@ -30,8 +30,9 @@ export function watchLoading(watcher: LoadingWatcher): Disposable {
 /** Loads a library, which may mean a download, with the clocks stopped. */
 export async function offTheClock<T>(specifier: string, load: () => Promise<T>): Promise<T> {
   const start = performance.now();
-  const ends = [...watchers].map((watcher) => watcher(specifier));
+  const ends: (() => void)[] = [];
   try {
+    for (const watcher of watchers) ends.push(watcher(specifier));
     return await load();
   } finally {
     deadline += performance.now() - start;

@@ -16,17 +16,21 @@ export interface Raster extends PixelStrips {
   shrunk?: number;
 }
 
-/** A picture whose parts several threads decode. All of it is shared memory. */
+/** Work that another thread can help with, through shared memory. */
 export interface SharedWork {
-  file: Uint8Array;
   control: Int32Array;
   slots: Uint8Array[];
+}
+
+/** A picture whose tiles several threads decode. */
+export interface TileWork extends SharedWork {
+  file: Uint8Array;
 }
 
 /** Other threads, which may help with a picture. */
 export interface Helpers {
   areIdle(): boolean;
-  /** Asks those that are idle to call `helpWith`. None may come. */
+  /** Asks those that are idle to take part. None may come. */
   offer(work: SharedWork): void;
 }
 

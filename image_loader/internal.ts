@@ -2,17 +2,22 @@
 export { toSrgb } from "./_colour/colour_profile.ts";
 export { type Area, hasSwapped, type PictureChange, type Size } from "./_metadata/change.ts";
 export { checkDeadline, setDeadline, watchLoading } from "./deadline.ts";
-export type { DecodeHints, GainMap, Helpers, Raster, SharedWork } from "./decoder.ts";
+export type { DecodeHints, GainMap, Helpers, Raster, SharedWork, TileWork } from "./decoder.ts";
 export { outOfMemory } from "./error.ts";
 export { checkFileSize, nameOf, readInput, unknownOptions } from "./input.ts";
 export { kindLeftOut, leftOut } from "./left_out.ts";
 export { asImageError, type OpenImage, openImage } from "./open_image.ts";
-export { helpWith, needsLibrary } from "./shared_work.ts";
+export { helpWith } from "./shared_work.ts";
 export { hasImageExtension, hasUnreadableExtension, SNIFF_BYTES } from "./sniff.ts";
 
 /** What edits metadata. A picture that has none does not load it. */
 export function importMetadataEditor(): Promise<typeof import("./_metadata/update.ts")> {
   return import("./_metadata/update.ts");
+}
+
+/** What knows sRGB's profiles. A picture without a profile does not load it. */
+export function importSrgb(): Promise<typeof import("./_colour/srgb_profile.ts")> {
+  return import("./_colour/srgb_profile.ts");
 }
 
 /** What joins a JPEG and its gain map. */

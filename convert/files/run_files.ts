@@ -2,6 +2,7 @@
 import { asConvertError } from "../_failure.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { type ImageOptions, resolveImageOptions } from "../options.ts";
+import { Crew, LARGEST_CREW } from "../pool/crew.ts";
 import { type NoticeOptions, Pool, type PoolOptions } from "../pool/pool.ts";
 import { type RunOptions, runTasks, type Summary, type Task } from "../run_tasks.ts";
 import { backUp } from "./backup.ts";
@@ -33,6 +34,8 @@ export interface RunExtras {
   moreTasks?(planner: Planner): AsyncIterable<Task>;
   /** Whether an output that is replaced is first kept as a backup. */
   backsUp?: boolean;
+  /** Whether this thread has nothing else to do, and so may convert too. */
+  worksToo?: boolean;
 }
 
 /** The failures that lie in a source itself. */
@@ -66,13 +69,15 @@ export async function runFiles(
   paths: Paths,
   output: string | undefined,
   options: ConvertFilesOptions,
-  { moreTasks, backsUp }: RunExtras = {},
+  { moreTasks, backsUp, worksToo }: RunExtras = {},
 ): Promise<Summary> {
   const settings = resolveImageOptions(options);
   const { sync, dryRun, signal, onNotice } = options;
   await using pool = new Pool(options);
   const isLone = typeof paths === "string" && !moreTasks && isSimpleFile(paths);
-  const local = isLone ? onThisThread(pool, options) : pool;
+  const joinsIn = worksToo && !isLone && !options.runner && pool.capacity <= LARGEST_CREW;
+  await using crew = joinsIn ? new Crew(pool) : undefined;
+  const local = isLone ? onThisThread(pool) : crew ?? pool;
   const planner = new Planner(output, new Comparer(local, settings, signal), options);
   const optional = new WeakSet<Job>();
 

@@ -1,7 +1,7 @@
 // Decodes a picture, takes it through the steps, and encodes it with its metadata.
 import { mapEach } from "../../_core/shims.ts";
 import { type Raster, toSrgb } from "../../image_loader/internal.ts";
-import { encodeObserved, type Observer } from "../../jpeg/internal.ts";
+import { encodeObserved, isCoded, type Observer } from "../../jpeg/internal.ts";
 import type { EncodeOptions } from "../../jpeg/mod.ts";
 import { type Conversion, extrasLeftOut, type Written } from "./conversion.ts";
 import { carrierFor, changeOf } from "./metadata.ts";
@@ -13,8 +13,14 @@ const POOR_QUALITY = 40;
 /** The share of `maxBytes` that a gain map may take. */
 const MAP_SHARE = 0.25;
 
+/** A smaller picture is encoded before another thread has started. */
+const PIXELS_WORTH_HELP = 16e6;
+
 /** Ends an encoding at 4:2:0 that has met coloured text or lines. */
 class ThinColour extends Error {}
+
+/** Ends an encoding whose helper has given up. */
+class HelperLost extends Error {}
 
 /** A JPEG that was encoded anew. */
 export interface Encoded extends Written {
@@ -47,6 +53,30 @@ async function inColour(grey: Raster): Promise<Raster> {
   const tripled = (strip: Uint8Array): Uint8Array =>
     new Uint8Array(3 * strip.length).map((_, i) => strip[i / 3 | 0]);
   return { ...raster, channels: 3, strips: mapEach(raster.strips, tripled) };
+}
+
+/** Whether encoding can go on beside decoding, and is a good part of the work. */
+function isWorthHelp({ image, settings }: Conversion, { width, height, strips }: Raster): boolean {
+  // A HEIC's helpers decode, and a turned picture is decoded whole before its first row comes.
+  const isStreamed = image.format !== "heif" && image.orientation === 1 && !isCoded(strips);
+  return isStreamed && settings.maxBytes === undefined && width * height >= PIXELS_WORTH_HELP;
+}
+
+async function encodePicture(
+  conversion: Conversion,
+  picture: Raster,
+  options: EncodeOptions,
+  observer: Observer,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const { helpers } = conversion;
+  if (!helpers?.areIdle() || !isWorthHelp(conversion, picture)) {
+    return encodeObserved(picture, options, observer);
+  }
+  const { encodeBeside } = await import("./encode_beside.ts");
+  const onSpent = (): never => {
+    throw new HelperLost();
+  };
+  return encodeBeside(picture, options, observer, { helpers, onSpent });
 }
 
 async function encodeOnce(conversion: Conversion): Promise<Encoded> {
@@ -84,7 +114,8 @@ async function encodeOnce(conversion: Conversion): Promise<Encoded> {
     ...optionsFor(picture, warnings, attachment?.announcement),
     maxBytes: maxBytes && Math.max(1, maxBytes - (attachment?.bytes ?? 0)),
   };
-  const jpeg = encodeObserved(picture, options, observerFor(conversion, picture, warnings));
+  const observer = observerFor(conversion, picture, warnings);
+  const jpeg = await encodePicture(conversion, picture, options, observer);
   const { looksDifferent } = changeOf(image, geometry, picture);
   return { data: attachment?.join(jpeg) ?? jpeg, width, height, warnings, looksDifferent };
 }
@@ -97,8 +128,9 @@ export async function encodeAnew(conversion: Conversion): Promise<Encoded> {
   try {
     return await encodeOnce(conversion);
   } catch (error) {
+    if (error instanceof HelperLost) return await encodeAnew({ ...conversion, helpers: undefined });
     if (!(error instanceof ThinColour)) throw error;
-    return await encodeOnce({
+    return await encodeAnew({
       ...conversion,
       settings: { ...conversion.settings, subsampling: "444" },
     });

@@ -58,7 +58,8 @@ export function threadsOf(pool: Pool): Threads {
 
 /**
  * Converts images on worker threads, which start as they are needed. A decoder that hangs or
- * crashes costs one image: its thread is replaced. Threads that have no image help with a HEIC.
+ * crashes costs one image: its thread is replaced. Threads that have no image help with a HEIC,
+ * or with a very large picture.
  *
  * @example Usage
  * ```ts

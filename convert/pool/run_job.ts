@@ -1,4 +1,4 @@
-import { files } from "../../_host/mod.ts";
+import { files, host } from "../../_host/mod.ts";
 import { checkFileSize } from "../../image_loader/internal.ts";
 import { asConvertError, onFiles } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
@@ -13,6 +13,14 @@ const LARGEST_REUSED = 2 ** 25;
 /** Fresh memory costs a page fault for every 4 KiB, so a thread reads files into the same buffer. */
 let spare: Uint8Array | undefined;
 
+/** Left alone, V8 grows each thread's heap by 50 MB over a long batch. A collection takes 50 ms. */
+const JOBS_PER_COLLECTION = 400;
+let jobCount = 0;
+
+function roomFor(size: number): number {
+  return Math.max(size, Math.min(2 * size, LARGEST_REUSED));
+}
+
 function readSource(path: string): { bytes: Uint8Array; modified: Date | null } & Disposable {
   if (path.includes("\ufffd") && !attempt(() => files.lstat(path))) {
     throw new ConvertError(
@@ -23,7 +31,8 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
   using file = files.open(path);
   const { size, mtime } = file.stat();
   checkFileSize(size);
-  const buffer = spare && spare.length >= size ? spare : new Uint8Array(size);
+  // Memory that is never touched costs nothing, and the next file may be a little larger.
+  const buffer = spare && spare.length >= size ? spare : new Uint8Array(roomFor(size));
   spare = undefined;
   let filled = 0;
   while (filled < size) {
@@ -39,6 +48,7 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
 
 /** Runs a job on this thread. */
 export async function runJob(job: Job, supervisor: Supervisor = {}): Promise<JobResult> {
+  if (++jobCount % JOBS_PER_COLLECTION === 0) await host.collectGarbage?.();
   try {
     const { source, output, overwrite, sync } = job;
     const settings = resolveImageOptions(job.options ?? {});

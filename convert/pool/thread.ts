@@ -1,8 +1,10 @@
 import { withResolvers } from "../../_core/shims.ts";
 import { Timer } from "../../_core/timers.ts";
 import type { SharedWork } from "../../image_loader/internal.ts";
-import type { Aside, FromWorker, ToWorker } from "../_worker.ts";
+import type { Aside, FromWorker, Offer, OfferEnded, ToWorker } from "../_worker.ts";
 import { ConvertError } from "../error.ts";
+import type { JobResult } from "../job.ts";
+import type { Ticket } from "./tickets.ts";
 import { announceDownload, timedOut } from "./time_limit.ts";
 
 /** Enough for the largest decoder on a very slow line. */
@@ -21,14 +23,17 @@ export class Thread {
   readonly #worker: Worker;
   readonly #onNotice?: (message: string) => void;
   #pending?: PromiseWithResolvers<FromWorker>;
+  /** By their tickets, what hears how the offered jobs end. */
+  readonly #offers = new Map<number, (result?: JobResult) => void>();
   #seconds = 0;
   #timers: Timer[] = [];
 
   constructor(worker: Worker, { onNotice, onOffer }: ThreadEvents) {
     this.#worker = worker;
     this.#onNotice = onNotice;
-    worker.onmessage = ({ data }: MessageEvent<FromWorker | Aside>) => {
+    worker.onmessage = ({ data }: MessageEvent<FromWorker | Aside | OfferEnded>) => {
       if (typeof data === "number" || "status" in data) this.#pending?.resolve(data);
+      else if ("ticket" in data) this.#endOffer(data);
       else if (data.offered) onOffer(data.offered);
       else if (data.loading) this.#waitForDecoder(data.loading);
       else this.#startClock();
@@ -38,6 +43,28 @@ export class Thread {
       event.preventDefault();
       this.stop(new ConvertError("crashed", `The conversion crashed: ${event.message}`));
     };
+  }
+
+  /** How many offered jobs it has. */
+  get offerCount(): number {
+    return this.#offers.size;
+  }
+
+  /** Offers a job for when it is free. `onEnd` gets no result if it was not done here. */
+  offer(offer: Offer, onEnd: (result?: JobResult) => void): void {
+    if (this.isStopped) return;
+    this.#offers.set(offer.ticket.number, onEnd);
+    this.#worker.postMessage(offer);
+  }
+
+  /** Forgets an offer whose ticket has been taken. */
+  withdraw({ number }: Ticket): void {
+    this.#offers.delete(number);
+  }
+
+  #endOffer({ ticket, result }: OfferEnded): void {
+    this.#offers.get(ticket)?.(result);
+    this.#offers.delete(ticket);
   }
 
   /** Sends a message and waits for the answer. A worker that takes too long is stopped. */
@@ -50,6 +77,7 @@ export class Thread {
     try {
       return await this.#pending.promise;
     } finally {
+      this.#pending = undefined;
       this.#replaceTimers();
     }
   }
@@ -60,6 +88,8 @@ export class Thread {
   }
 
   #startClock(): void {
+    // An offered job keeps its own time.
+    if (!this.#pending) return this.#replaceTimers();
     this.#replaceTimers(new Timer(this.#seconds, () => this.stop(timedOut(this.#seconds))));
   }
 
@@ -86,6 +116,8 @@ export class Thread {
   stop(reason = new ConvertError("cancelled", "The conversion was cancelled")): void {
     this.isStopped = true;
     this.#worker.terminate();
+    this.#replaceTimers();
+    for (const ticket of this.#offers.keys()) this.#endOffer({ ticket });
     this.#pending?.reject(reason);
   }
 }

@@ -25,7 +25,7 @@ function cancelled(): never {
 
 /** Worker threads, which start as they are needed. */
 export class Threads {
-  readonly #settings: ThreadSettings;
+  readonly settings: ThreadSettings;
   readonly #turns: Budget;
   readonly #memory: Budget;
   readonly #all = new Set<Thread>();
@@ -39,7 +39,7 @@ export class Threads {
   #isClosed = false;
 
   constructor(settings: ThreadSettings) {
-    this.#settings = settings;
+    this.settings = settings;
     this.#turns = new Budget(settings.jobs);
     this.#memory = new Budget(settings.maxMemory);
   }
@@ -73,18 +73,27 @@ export class Threads {
 
   /** How many more threads could help with a picture now. */
   get spare(): number {
-    const left = Math.min(this.#settings.jobs - this.#demand, MOST_HELPERS - this.#helpers);
+    const left = Math.min(this.settings.jobs - this.#demand, MOST_HELPERS - this.#helpers);
     return this.#isClosed || !this.#idleCount ? 0 : Math.max(0, left);
   }
 
+  /** Starts threads for jobs that need no watching over. They count as idle. */
+  enlist(count: number): Thread[] {
+    const threads = Array.from({ length: count }, () => this.#freeThread());
+    this.#idle.push(...threads);
+    return threads;
+  }
+
   /** Starts the threads that could help, so that they are ready sooner. */
-  warmUp(): void {
-    this.#idle.push(...Array.from({ length: this.spare }, () => this.#freeThread()));
+  warmUp(most = Infinity): void {
+    this.enlist(Math.min(most, this.spare));
   }
 
   /** Sends the spare threads to help with a picture. They are on their way when this returns. */
   offer(work: SharedWork): void {
-    for (let count = this.spare; count > 0; count--) this.#help(work);
+    // Tiles are for any number, and an encoding for one.
+    const most = "file" in work ? MOST_HELPERS : 1;
+    for (let count = Math.min(most, this.spare); count > 0; count--) this.#help(work);
   }
 
   /** Stops all threads. */
@@ -99,7 +108,7 @@ export class Threads {
     const turn = this.#turns.claim(1);
     try {
       const thread = this.#freeThread();
-      await thread.ask({ work, seconds: this.#settings.timeLimit }).finally(() =>
+      await thread.ask({ work, seconds: this.settings.timeLimit }).finally(() =>
         this.#idle.push(thread)
       );
     } catch {
@@ -116,7 +125,7 @@ export class Threads {
 
   /** All threads wait for the same decoder. */
   #noticeOnce(message: string): void {
-    if (!this.#noticed.has(message)) this.#settings.onNotice?.(message);
+    if (!this.#noticed.has(message)) this.settings.onNotice?.(message);
     this.#noticed.add(message);
   }
 
@@ -126,7 +135,7 @@ export class Threads {
       if (!thread.isStopped) return thread;
       this.#all.delete(thread);
     }
-    const thread = new Thread(this.#settings.startWorker(), {
+    const thread = new Thread(this.settings.startWorker(), {
       onNotice: (message) => this.#noticeOnce(message),
       onOffer: (work) => this.offer(work),
     });
@@ -135,7 +144,7 @@ export class Threads {
   }
 
   async #runOn(thread: Thread, job: Job): Promise<JobResult> {
-    const { timeLimit } = this.#settings;
+    const { timeLimit } = this.settings;
     let answer = await thread.ask({ job, seconds: timeLimit, idleCount: this.#idleCount });
     if (typeof answer === "number") {
       const bytes = answer;

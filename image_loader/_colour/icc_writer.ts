@@ -18,6 +18,7 @@ const TAG_ENTRY_BYTES = 12;
 /** Where the header's fields are. */
 const FIELD = { size: 0, version: 8, deviceClass: 12, date: 24, signature: 36, illuminant: 68 };
 const VERSION_2_1 = 0x02100000;
+const VERSION_4_2 = 0x04200000;
 const CURVE_POINTS = 256;
 /** A description's Unicode and Macintosh forms, left empty. */
 const OTHER_DESCRIPTIONS_BYTES = 78;
@@ -63,10 +64,10 @@ function tagsOf({ name, colorants, toLight }: MatrixSpace): Map<string, Uint8Arr
   return tags;
 }
 
-function headerFor(size: number, model: "RGB " | "GRAY"): Uint8Array {
+function headerFor(size: number, model: "RGB " | "GRAY", version: number): Uint8Array {
   const header = new Uint8Array(HEADER_BYTES);
   dataView(header).setUint32(FIELD.size, size);
-  dataView(header).setUint32(FIELD.version, VERSION_2_1);
+  dataView(header).setUint32(FIELD.version, version);
   // A monitor's, to XYZ.
   header.set(latin1(`mntr${model}XYZ `), FIELD.deviceClass);
   // A fixed date keeps the output the same on every run.
@@ -76,9 +77,7 @@ function headerFor(size: number, model: "RGB " | "GRAY"): Uint8Array {
   return header;
 }
 
-/** The profile of a colour space. */
-export function writeMatrixProfile(space: MatrixSpace): Uint8Array {
-  const tags = tagsOf(space);
+function writeProfile(tags: Map<string, Uint8Array>, version: number): Uint8Array {
   const table = [uint32s(tags.size)];
   const contents: Uint8Array[] = [];
   let offset = HEADER_BYTES + 4 + TAG_ENTRY_BYTES * tags.size;
@@ -92,5 +91,38 @@ export function writeMatrixProfile(space: MatrixSpace): Uint8Array {
     contents.push(data, padding);
     offset += data.length + padding.length;
   }
-  return concatBytes([headerFor(offset, space.colorants ? "RGB " : "GRAY"), ...table, ...contents]);
+  const header = headerFor(offset, tags.has("kTRC") ? "GRAY" : "RGB ", version);
+  return concatBytes([header, ...table, ...contents]);
+}
+
+/** The profile of a colour space. */
+export function writeMatrixProfile(space: MatrixSpace): Uint8Array {
+  return writeProfile(tagsOf(space), VERSION_2_1);
+}
+
+/** One text in English (ICC.1:2010, 10.13). */
+function unicodeText(text: string): Uint8Array {
+  const [recordBytes, textAt] = [12, 28];
+  const place = uint32s(2 * text.length, textAt);
+  return element(
+    "mluc",
+    uint32s(1, recordBytes),
+    latin1("enUS"),
+    place,
+    uint16s([...latin1(text)]),
+  );
+}
+
+/** A profile of version 4, which is shorter: its curve is g, a, b, c and d of ICC.1:2010, 10.16. */
+export function writeParametricProfile(
+  name: string,
+  colorants: number[][],
+  parameters: number[],
+): Uint8Array {
+  const functionType = 3;
+  const curve = element("para", uint16s([functionType, 0]), s15Fixed16s(parameters));
+  const tags = tagsOf({ name, colorants, toLight: 1 });
+  tags.set("desc", unicodeText(name)).set("cprt", unicodeText("none"));
+  for (const channel of "rgb") tags.set(`${channel}TRC`, curve);
+  return writeProfile(tags, VERSION_4_2);
 }

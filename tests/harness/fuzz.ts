@@ -1,14 +1,23 @@
 // Mutates small valid files, and checks what the parsers that we wrote make of them.
 import { crc32, deflateSync, inflateSync } from "node:zlib";
+import { readBmpLayout } from "../../image_loader/_formats/bmp/header.ts";
 import { readContainer } from "../../image_loader/_formats/heif/container.ts";
+import { openWithOwnDecoder } from "../../image_loader/_formats/heif/heif.ts";
 import { readJxlHeader } from "../../image_loader/_formats/jxl/header.ts";
 import { largestJpeg } from "../../image_loader/_formats/raw/embedded.ts";
 import { readRawFacts } from "../../image_loader/_formats/raw/facts.ts";
 import { readGainMap } from "../../image_loader/_metadata/read_gain_map.ts";
 import { rebuildExif } from "../../image_loader/_metadata/rebuild_exif.ts";
 import { updateExif } from "../../image_loader/_metadata/update_exif.ts";
-import { needsLibrary } from "../../image_loader/shared_work.ts";
-import { convert, ConvertError, decodeJpeg, encodeJpeg, ImageError, loadImage } from "../../mod.ts";
+import {
+  convert,
+  ConvertError,
+  decodeJpeg,
+  encodeJpeg,
+  ImageError,
+  loadImage,
+  sniffFormat,
+} from "../../mod.ts";
 import { box, coded, grid, heif, nclx, variedPlanes, x265 } from "./heif.ts";
 import { randomPicture } from "./hevc_writer.ts";
 import { bytesOf, deepPng, makeImage, pngChunk, seeded, toPng, toPnm, uint32 } from "./images.ts";
@@ -141,6 +150,10 @@ export const SEEDS = {
       "convert b.png -colors 9 -type palette -depth 4 -compress lzw out.tif",
       "convert b.png -depth 32 -define quantum:format=floating-point -compress zip out.tif",
       "convert b.png out.pfm",
+      "convert b.png -colors 99 -compress rle bmp3:out.bmp",
+      "convert b.png -colors 9 -compress none bmp2:out.bmp",
+      "convert b.png -define bmp:subtype=RGB565 out.bmp",
+      "convert b.png -alpha set out.bmp",
       ...["zip16", "rle"].map((kind) => `ffmpeg -v error -i b.png -compression ${kind} out.exr`),
       "ffmpeg -v error -loop 1 -i b.png -frames:v 3 -vf hue=h=90*n -f apng out.png",
     ];
@@ -227,6 +240,16 @@ async function outcomeOf(file: Uint8Array) {
   }
 }
 
+/** Whether a HEIF or a BMP is of a kind that we leave to a library. A damaged one is not. */
+function needsLibrary(file: Uint8Array) {
+  try {
+    const open = { heif: openWithOwnDecoder, bmp: readBmpLayout }[sniffFormat(file)];
+    return open && open(file) === undefined;
+  } catch {
+    return false;
+  }
+}
+
 /** Tries mutants while `goOn` says so. Throws for a foreign error, or for pixels left by another image. */
 export async function fuzz(
   kind: keyof typeof SEEDS,
@@ -245,7 +268,7 @@ export async function fuzz(
     if (kind === "png" && random(3)) file = mutateChunk(file, random);
     else for (let n = random(3); n >= 0; n--) file = mutate(file, random);
     // ImageMagick is not ours to fuzz.
-    if (kind === "heic" && await needsLibrary(file)) continue;
+    if (needsLibrary(file)) continue;
     const start = performance.now();
     try {
       readContainer(file);

@@ -10,13 +10,13 @@ function lanczos(x: number): number {
   return x === 0 ? 1 : LOBES * Math.sin(angle) * Math.sin(angle / LOBES) / angle ** 2;
 }
 
-/** For each of `count` outputs: its first source pixel in one word, then `taps` 16-bit weights. */
-function filtersFor(
-  available: number,
-  start: number,
-  extent: number,
-  count: number,
-): { taps: number; words: Int32Array } {
+/** For each output: its first source pixel in one word, then `taps` 16-bit weights. */
+interface Filters {
+  taps: number;
+  words: Int32Array;
+}
+
+function makeFilters(available: number, start: number, extent: number, count: number): Filters {
   const scale = extent / count;
   const width = Math.max(scale, 1);
   const reach = LOBES * width;
@@ -43,6 +43,17 @@ function filtersFor(
     }
   }
   return { taps, words };
+}
+
+/** A camera's photos have one size, upright or turned. */
+const recent = new Map<string, Filters>();
+const MOST_RECENT = 4;
+
+function filtersFor(...args: Parameters<typeof makeFilters>): Filters {
+  const key = args.join();
+  const filters = recent.get(key) ?? makeFilters(...args);
+  if (recent.set(key, filters).size > MOST_RECENT) recent.delete(recent.keys().next().value!);
+  return filters;
 }
 
 /** Whether either side of `target` is shorter than that of `image`. */

@@ -1,10 +1,11 @@
 import {
   type DecodeHints,
+  importSrgb,
   type OpenImage,
   type Raster,
   toSrgb,
 } from "../../../image_loader/internal.ts";
-import { chooseSubsampling, METADATA_LIMITS } from "../../../jpeg/internal.ts";
+import { chooseSubsampling, isCoded, METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import { parseColour, type Rgb } from "../../_colour.ts";
 import type { ImageSettings } from "../../options.ts";
 import type { Geometry } from "../geometry.ts";
@@ -36,19 +37,30 @@ export async function upright(
 ): Promise<Raster> {
   const mustConvert = (icc?: Uint8Array): boolean =>
     !!icc && (!!settings.strip || icc.length > METADATA_LIMITS.icc);
+  const { icc } = image.metadata;
+  const needsRgb = mustConvert(icc) && !(await importSrgb()).isSrgb(icc!);
   const background = parseColour(settings.background)!;
   let raster = await image.decode({
     shrink: Math.min(image.width / whole.width, image.height / whole.height),
     size: whole,
-    ycbcr: mustConvert(image.metadata.icc) ? undefined : chooseSubsampling(settings, target),
+    ycbcr: needsRgb ? undefined : chooseSubsampling(settings, target),
     untouched: !resamples && image.orientation === 1 && !settings.shrinkToFit,
     toneMaps: true,
     onProgress,
     helpers,
   });
-  if (onProgress) raster = { ...raster, strips: reporting(raster.strips, onProgress) };
+  const srgb = raster.icc && await importSrgb();
+  const isPlain = srgb?.isSrgb(raster.icc!);
+  if (isPlain) {
+    raster = { ...raster, icc: settings.strip ? undefined : srgb!.shortestSrgb(raster.icc!) };
+  }
+  // Coded strips report for themselves.
+  if (onProgress && !isCoded(raster.strips)) {
+    raster = { ...raster, strips: reporting(raster.strips, onProgress) };
+  }
   if (raster.channels === 4) {
-    if (raster.icc && !meansTheSameEverywhere(background)) raster = await toSrgb(raster);
+    const isOtherSpace = raster.icc && !isPlain;
+    if (isOtherSpace && !meansTheSameEverywhere(background)) raster = await toSrgb(raster);
     raster = flatten(raster, background);
   }
   if (image.isDrawing ? shown : resamples) {

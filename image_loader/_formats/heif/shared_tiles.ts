@@ -2,7 +2,7 @@
 // claims the next tile by an atomic counter, and leaves it in a ring of slots in shared memory.
 import { HevcDecoder } from "../../_codecs/hevc/decoder.ts";
 import { planesOf } from "../../_codecs/hevc/planes.ts";
-import type { DecodeHints, SharedWork } from "../../decoder.ts";
+import type { DecodeHints, TileWork } from "../../decoder.ts";
 import { readContainer } from "./container.ts";
 import { mainPictureOf } from "./contents.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
@@ -22,10 +22,10 @@ const PATIENCE_MILLISECONDS = 5000;
 
 /** One thread's side of the shared work. */
 class Share {
-  readonly work: SharedWork;
+  readonly work: TileWork;
   readonly #total: number;
 
-  constructor(work: SharedWork) {
+  constructor(work: TileWork) {
     this.work = work;
     this.#total = work.control.length - STATES;
   }
@@ -141,7 +141,7 @@ export function* decodeTiles(
 }
 
 /** Decodes tiles for another thread, until none is left. */
-export function helpWithTiles(work: SharedWork): void {
+export function helpWithTiles(work: TileWork): void {
   const share = new Share(work);
   if (share.isAllClaimed) return;
   const mosaic = readMosaic(mainPictureOf(readContainer(work.file))!);

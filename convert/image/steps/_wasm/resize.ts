@@ -1,6 +1,6 @@
 // The two passes of a separable filter. Weights have 14 fraction bits; between the passes, samples
 // have 6, and are not clamped.
-import { zipLow } from "../../../../_core/_wasm/vectors";
+import { pick } from "../../../../_core/_wasm/vectors";
 
 /**
  * Sums rows into one row of `length` 16-bit samples. Each of the taps, from `taps` to `tapsEnd`,
@@ -41,6 +41,26 @@ function zipHighBytes(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
 }
 
+/** A mask that puts each channel of one pixel beside the same of the next. */
+const PAIRING: usize = memory.data(16, 16);
+
+/** Two pixels, each channel times its pixel's weight. */
+// @inline
+function weighPair(at: usize, weights: v128): v128 {
+  return i32x4.dot_i16x8_s(pick(v128.load(at), PAIRING), weights);
+}
+
+/** Eight pixels of `pixel` bytes, by the eight weights at `filter`. */
+// @inline
+function weighEight(at: usize, pixel: usize, filter: usize): v128 {
+  const all = v128.load(filter);
+  const first = weighPair(at, v128.shuffle<i32>(all, all, 0, 0, 0, 0));
+  const second = weighPair(at + 2 * pixel, v128.shuffle<i32>(all, all, 1, 1, 1, 1));
+  const third = weighPair(at + 4 * pixel, v128.shuffle<i32>(all, all, 2, 2, 2, 2));
+  const fourth = weighPair(at + 6 * pixel, v128.shuffle<i32>(all, all, 3, 3, 3, 3));
+  return i32x4.add(i32x4.add(first, second), i32x4.add(third, fourth));
+}
+
 /**
  * Filters a row of 16-bit samples to `width` pixels. For each, `filters` has a word with its first
  * source pixel, then an even number, `taps`, of weights.
@@ -54,14 +74,20 @@ export function blendColumns(
   to: usize,
 ): void {
   const pixel: usize = 2 * channels;
+  for (let i: usize = 0; i < 16; i++) {
+    store<u8>(PAIRING + i, 2 * (i >> 2) + (i & 1) + (i >> 1 & 1) * pixel);
+  }
   const half = i32x4.splat(1 << 19);
   for (; width > 0; width--, to += channels) {
     let at = from + load<usize>(filters) * pixel;
     let sum = half;
     filters += 4;
-    for (const end = filters + 2 * taps; filters < end; filters += 4, at += 2 * pixel) {
-      const pairs = zipLow(v128.load64_zero(at), v128.load64_zero(at + pixel));
-      sum = i32x4.add(sum, i32x4.dot_i16x8_s(pairs, v128.load32_splat(filters)));
+    const end = filters + 2 * taps;
+    for (; filters + 16 <= end; filters += 16, at += 8 * pixel) {
+      sum = i32x4.add(sum, weighEight(at, pixel, filters));
+    }
+    for (; filters < end; filters += 4, at += 2 * pixel) {
+      sum = i32x4.add(sum, weighPair(at, v128.load32_splat(filters)));
     }
     const levels = i16x8.narrow_i32x4_s(i32x4.shr_s(sum, 20), sum);
     v128.store32_lane(to, i8x16.narrow_i16x8_u(levels, levels), 0);
