@@ -1,12 +1,21 @@
-// Scores JPEGs with butteraugli and SSIMULACRA, and compares sizes at equal score.
-import assert from "node:assert/strict";
+// Scores JPEGs with butteraugli and SSIMULACRA2, and compares sizes at equal score.
 import { toPnm } from "../tests/harness/images.ts";
-import { run } from "../tests/harness/programs.ts";
+import { pipe, which } from "../tests/harness/programs.ts";
 import { tempTree } from "../tests/harness/trees.ts";
 import { sharpOf } from "../tests/harness/viewer.ts";
 import { pixelsOf } from "./_measure.ts";
+import { measure } from "./_scores.ts";
 
-export const METRICS = ["butteraugli", "ssimulacra"];
+export const METRICS = ["butteraugli", ...which("ssimulacra2") ? ["ssimulacra2"] : []];
+export const HAS_JPEGLI = Boolean(which("cjpegli"));
+
+/** jpegli with its defaults: progressive, with adaptive quantisation. */
+export async function jpegliEncode(image, quality: number, subsampling: string) {
+  using tree = tempTree({ "a.ppm": toPnm(image) });
+  const flags = `a.ppm a.jpg -q ${quality} --chroma_subsampling=${subsampling}`;
+  await pipe("cjpegli", flags, undefined, tree.root);
+  return tree.read("a.jpg");
+}
 
 /** libjpeg-turbo's tables with optimised Huffman codes, or mozjpeg's own, through sharp. */
 export function peerEncode(image, quality: number, subsampling: string, mozjpeg = false) {
@@ -14,19 +23,10 @@ export function peerEncode(image, quality: number, subsampling: string, mozjpeg 
     .toBuffer();
 }
 
-/** A file's size, and its two scores, in which lower is better. */
+/** A file's size, and its scores. Lower is better in both: SSIMULACRA2's is its distance from 100. */
 export async function score(image, jpeg: Uint8Array) {
-  using tree = tempTree({ "a.ppm": toPnm(image), "b.ppm": toPnm(await pixelsOf(jpeg)) });
-  const [first, second] = await Promise.all(
-    METRICS.map((metric) => run(`${metric}_main`, ["a.ppm", "b.ppm"], { cwd: tree.root })),
-  );
-  const point = {
-    bytes: jpeg.length,
-    butteraugli: Number(/3-norm: ([\d.]+)/.exec(first.stdout)?.[1]),
-    ssimulacra: parseFloat(second.stdout),
-  };
-  assert.ok(point.butteraugli > 0 && point.ssimulacra > 0, first.stderr + second.stderr);
-  return point;
+  const [butteraugli, likeness] = await measure(image, await pixelsOf(jpeg), METRICS);
+  return { bytes: jpeg.length, butteraugli, ssimulacra2: 100 - likeness };
 }
 
 /** The logarithm of a point's bytes over those that `curve`, in order of quality, needs for its score. */
