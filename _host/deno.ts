@@ -48,16 +48,23 @@ async function collectGarbage(): Promise<void> {
   vm.runInNewContext("globalThis.gc?.()");
 }
 
-/** A file of a package that has been imported. Without a path, it is empty. */
-function readPackageFile(root: string, path?: string): Uint8Array<ArrayBuffer> {
-  if (path === undefined) return new Uint8Array();
-  return Deno.readFileSync(new URL(import.meta.resolve(root + path)));
+/** Fetches a library's package if need be, and says where its files are. */
+async function locate(name: LibraryName): Promise<{ script: URL; wasm?: URL }> {
+  const { package: root, script, wasm, beside } = LIBRARIES[name];
+  // The specifier is no literal, because Deno resolves every such one at each start.
+  await import(root + script);
+  const urlOf = (path: string): URL => new URL(import.meta.resolve(root + path));
+  const wasmUrl = wasm === undefined ? undefined : urlOf(wasm);
+  return { script: beside ? new URL(beside, wasmUrl) : urlOf(script), wasm: wasmUrl };
 }
 
-/** The specifier is no literal, because Deno resolves every such one at each start. */
+function readOrEmpty(url?: URL): Uint8Array<ArrayBuffer> {
+  return url ? Deno.readFileSync(url) : new Uint8Array();
+}
+
 async function loadLibrary(name: LibraryName): Promise<Library> {
-  const { package: root, script, wasm } = LIBRARIES[name];
-  return { exports: await import(root + script), wasm: readPackageFile(root, wasm) };
+  const { script, wasm } = await locate(name);
+  return { exports: await import(script.href), wasm: readOrEmpty(wasm) };
 }
 
 /** One of a library's files, for passing it on to other runtimes. */
@@ -65,9 +72,7 @@ export async function readLibraryFile(
   name: LibraryName,
   kind: "script" | "wasm",
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const library = LIBRARIES[name];
-  await import(library.package + library.script);
-  return readPackageFile(library.package, library[kind]);
+  return readOrEmpty((await locate(name))[kind]);
 }
 
 /** Starts a thread of the pool. */

@@ -7,6 +7,8 @@ export interface LibraryFiles {
   /** Empty for the package's main file. */
   script: string;
   wasm?: string;
+  /** If the script is not exported: its name, beside the WebAssembly. `script` only fetches it. */
+  beside?: string;
 }
 
 /** A library's name. */
@@ -15,11 +17,7 @@ export type LibraryName = "magick" | "webp" | "resvg" | "lcms" | "avif" | "jxl" 
 /** The libraries, pinned. */
 export const LIBRARIES: Record<LibraryName, LibraryFiles> = {
   magick: { package: "npm:@imagemagick/magick-wasm@0.0.43", script: "", wasm: "/magick.wasm" },
-  webp: {
-    package: "npm:@jsquash/webp@1.5.0",
-    script: "/codec/dec/webp_dec.js",
-    wasm: "/codec/dec/webp_dec.wasm",
-  },
+  webp: { package: "npm:icodec@0.6.0", script: "", wasm: "/webp-dec.wasm", beside: "webp-dec.js" },
   resvg: { package: "npm:@resvg/resvg-wasm@2.6.2", script: "", wasm: "/index_bg.wasm" },
   lcms: { package: "npm:lcms-wasm@1.0.5", script: "", wasm: "/dist/lcms.wasm" },
   avif: {

@@ -40,23 +40,54 @@ export async function importMagick(policy: string): Promise<Magick> {
   return magick;
 }
 
-type Webp = typeof import("npm:@jsquash/webp@1.5.0/codec/dec/webp_dec.js");
+/** RGBA pixels, as they lie in libwebp's memory. */
+export interface WebpView {
+  data: Uint8Array;
+  width: number;
+  height: number;
+}
 
-/** libwebp's decoder. */
-export const importWebp: () => Promise<(file: ArrayBuffer) => Promise<ImageData>> = once(
-  async () => {
-    const { exports, wasm } = await load<Webp>("webp");
-    const start = exports.default as unknown as (
-      settings: object,
-    ) => Promise<{ decode(file: ArrayBuffer): ImageData | null }>;
+/** Decodes a WebP, and lets `keep` copy its pixels before they are freed. Null if it is damaged. */
+export type WebpDecoder = <T>(file: Uint8Array, keep: (view: WebpView) => T) => T | null;
+
+/**
+ * libwebp's decoder, in a build with SIMD. That makes its result by calling two globals, of which
+ * the first would copy the pixels one by one into fresh memory, in a third of all its time. So ours
+ * stand in for them while it runs, which is never across an `await`.
+ */
+export const importWebp: () => Promise<WebpDecoder> = once(async () => {
+  const { exports, wasm } = await load<{
+    default(settings: object): Promise<{ decode(file: Uint8Array): unknown }>;
+  }>("webp");
+  let onPixels: (view: WebpView) => unknown;
+  const standIns = {
+    Uint8ClampedArray: function (view: Uint8Array): Uint8Array {
+      return view;
+    },
+    _icodec_ImageData: (data: Uint8Array, width: number, height: number) =>
+      onPixels({ data, width, height }),
+  };
+  function withStandIns<T>(work: () => T): T {
+    const { Uint8ClampedArray, _icodec_ImageData } = globalThis as unknown as typeof standIns;
+    Object.assign(globalThis, standIns);
+    try {
+      return work();
+    } finally {
+      Object.assign(globalThis, { Uint8ClampedArray, _icodec_ImageData });
+    }
+  }
+  const module = await WebAssembly.compile(wasm);
+  const webp = await exports.default({
     // Left to itself, it would look for its file beside a script that may have no address.
-    const webp = await start({ noInitialRun: true, wasmBinary: wasm, locateFile: String });
-    return (file) => {
-      const image = webp.decode(file);
-      return image ? Promise.resolve(image) : Promise.reject(new Error("Decoding error"));
-    };
-  },
-);
+    locateFile: String,
+    instantiateWasm: (imports: WebAssembly.Imports, start: (instance: object) => object) =>
+      withStandIns(() => start(new WebAssembly.Instance(module, imports))),
+  });
+  return <T>(file: Uint8Array, keep: (view: WebpView) => T) => {
+    onPixels = keep;
+    return withStandIns(() => webp.decode(file)) as T | null;
+  };
+});
 
 type Resvg = typeof import("npm:@resvg/resvg-wasm@2.6.2");
 

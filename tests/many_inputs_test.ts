@@ -211,20 +211,22 @@ testWith(
   "a decoder's download is announced, and is not timed; offline it is named",
   async () => {
     using tree = tempTree({ "a.webp": Deno.readFileSync(`${ROOT}/examples/sample/waves.webp`) });
-    await pipe("npm", "pack @jsquash/webp@1.5.0", undefined, tree.root);
+    await pipe("npm", "pack icodec@0.6.0", undefined, tree.root);
     await using registry = site({
       "/webp.tgz": async () => {
         await new Promise((resolve) => setTimeout(resolve, 6000));
-        return new Response(tree.read("jsquash-webp-1.5.0.tgz"));
+        return new Response(tree.read("icodec-0.6.0.tgz"));
       },
       "*": ({ url }) => {
         const version = {
-          name: "@jsquash/webp",
-          version: "1.5.0",
+          name: "icodec",
+          version: "0.6.0",
           dist: { tarball: `${registry.url}/webp.tgz` },
         };
-        const manifest = { name: version.name, "dist-tags": {}, versions: { "1.5.0": version } };
-        return url.includes("webp") ? Response.json(manifest) : new Response(null, { status: 404 });
+        const manifest = { name: version.name, "dist-tags": {}, versions: { "0.6.0": version } };
+        return url.includes("icodec")
+          ? Response.json(manifest)
+          : new Response(null, { status: 404 });
       },
     });
     const convertFrom = (url: string) =>
@@ -236,10 +238,10 @@ testWith(
     await using empty = site({});
     assert.match(
       (await convertFrom(empty.url)).stderr,
-      /webp@1.5.0, is not on this machine.*while online/,
+      /icodec@0.6.0, is not on this machine.*while online/,
     );
     const slow = await convertFrom(registry.url);
-    assert.match(slow.stderr, /^Fetching a decoder, npm:@jsquash\/webp/);
+    assert.match(slow.stderr, /^Fetching a decoder, npm:icodec/);
     assert.deepEqual([slow.code, tree.list("out")], [0, ["a.jpg"]]);
   },
 );

@@ -12,6 +12,7 @@ const FRAME_HEADER_BYTES = 16;
 const FRAME_FLAG = { DISPOSES: 1, DOES_NOT_BLEND: 2 };
 /** No encoder pads with this many zeros. */
 const SUSPECT_ZEROS = 64;
+const LARGEST_REUSED = 2 ** 26;
 
 function readChunks(bytes: Uint8Array): Chunks {
   const chunks: Chunks = new Map();
@@ -65,14 +66,31 @@ function readStill(chunks: Chunks): Still {
 }
 
 /** A file that holds just one frame. */
-function fileOf({ width, height, data, isLossless, alpha }: Still): ArrayBuffer {
+function fileOf({ width, height, data, isLossless, alpha }: Still): Uint8Array {
   const withAlpha = [0x10, 0, 0, 0, ...littleEndian(width - 1, 3), ...littleEndian(height - 1, 3)];
   const body = concatBytes([
     latin1("WEBP"),
     ...alpha && !isLossless ? [chunk("VP8X", withAlpha), chunk("ALPH", alpha)] : [],
     chunk(isLossless ? "VP8L" : "VP8 ", data),
   ]);
-  return chunk("RIFF", body).buffer;
+  return chunk("RIFF", body);
+}
+
+/** Fresh memory costs a page fault for every 4 KiB, so one picture's serves the next. */
+let spare: ArrayBufferLike | undefined;
+
+function borrowCopy(pixels: Uint8Array): Uint8Array {
+  const { length } = pixels;
+  const room = Math.max(length, Math.min(2 * length, LARGEST_REUSED));
+  const copy = new Uint8Array(spare && spare.byteLength >= length ? spare : new ArrayBuffer(room));
+  spare = undefined;
+  copy.set(pixels);
+  return copy.subarray(0, length);
+}
+
+function* lend(pixels: Uint8Array): Generator<Uint8Array> {
+  yield pixels;
+  if (pixels.length <= LARGEST_REUSED) spare = pixels.buffer;
 }
 
 async function decodeStill(still: Still, icc?: Uint8Array): Promise<Raster> {
@@ -80,14 +98,12 @@ async function decodeStill(still: Still, icc?: Uint8Array): Promise<Raster> {
   // A flat area codes as zeros too, but then the decoder needs them all.
   if (trailingZeros(still.data) >= SUSPECT_ZEROS) {
     const shorter = fileOf({ ...still, data: still.data.subarray(0, -SUSPECT_ZEROS / 2) });
-    const areSpare = await decode(shorter).then(() => true, () => false);
-    if (areSpare) throw new ImageError("damaged", "WebP", TRUNCATED);
+    if (decode(shorter, () => true)) throw new ImageError("damaged", "WebP", TRUNCATED);
   }
-  const { width, height, data } = await decode(fileOf(still)).catch((cause) => {
-    throw new ImageError("damaged", "WebP", "the picture data is corrupt", { cause });
-  });
-  const strips = [new Uint8Array(data.buffer, data.byteOffset, data.byteLength)];
-  return { width, height, channels: 4, strips, icc, isSubsampled: !still.isLossless };
+  const image = decode(fileOf(still), (view) => ({ ...view, data: borrowCopy(view.data) }));
+  if (!image) throw new ImageError("damaged", "WebP", "the picture data is corrupt");
+  const { width, height, data } = image;
+  return { width, height, channels: 4, strips: lend(data), icc, isSubsampled: !still.isLossless };
 }
 
 /** An ANMF chunk (RFC 9649, 2.7.1.1). */
