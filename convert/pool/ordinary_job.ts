@@ -43,5 +43,6 @@ export async function runIfOrdinary(
       limit.checkTime();
     },
   });
-  return isOrdinary ? result : undefined;
+  const hasCrashed = result.status === "failed" && result.code === "crashed";
+  return isOrdinary && !hasCrashed ? result : undefined;
 }
