@@ -20,7 +20,7 @@ async function makeSamples() {
   await pipe("heif-enc", "a.png -o a.heic", undefined, tree.root);
   return {
     "a.png": png,
-    "b.jpg": await sharp(png).withIccProfile("p3").withMetadata({ orientation: 6 }).jpeg()
+    "b.jpg": await sharp(png).withMetadata({ orientation: 6 }).withIccProfile("p3").jpeg()
       .toBuffer(),
     "c.heic": tree.read("a.heic"),
     "d.webp": await sharp(png).webp().toBuffer(),
