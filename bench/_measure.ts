@@ -20,11 +20,15 @@ export function photos(folder = "photos") {
     console.log("IMAGE_CORPUS is not set: using one synthetic picture.");
     return [toPng(makeImage("photo", 2048, 1360))];
   }
-  const names = [...Deno.readDirSync(`${CORPUS}/${folder}`)].map(({ name }) => name).filter((
-    name,
-  ) => name.endsWith(".png")).sort();
-  return names.slice(0, IS_SHORT ? 2 : undefined).map((name) =>
-    Deno.readFileSync(`${CORPUS}/${folder}/${name}`)
+  return pngsIn(`${CORPUS}/${folder}`);
+}
+
+/** A folder's PNG files, in the order of their names. */
+export function pngsIn(folder: string) {
+  const names = [...Deno.readDirSync(folder)].map(({ name }) => name);
+  const chosen = names.filter((name) => name.endsWith(".png")).sort();
+  return chosen.slice(0, IS_SHORT ? 2 : undefined).map((name) =>
+    Deno.readFileSync(`${folder}/${name}`)
   );
 }
 

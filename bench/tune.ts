@@ -1,36 +1,35 @@
 // Searches for the numbers in jpeg/_encoder/tuning_values.ts, and rewrites it.
-//   deno task tune <steps | best | subsampled> [sweeps] [first move]
-// `steps` tunes the balanced effort at 4:4:4. The other two build on it, so it goes first.
-// It needs jpegli's tools on the PATH.
+//   deno task tune <balanced | best> <444 | 420> [sweeps] [first move] [pattern of names to move]
+// 4:2:0 builds on 4:4:4, which goes first. It needs jpegli's tools on the PATH. TUNE_PHOTOS may
+// name a folder of further PNGs.
 import { LATEST } from "../jpeg/_encoder/quantisation.ts";
 import { TUNING } from "../jpeg/_encoder/tuning_values.ts";
 import { encodeJpeg } from "../jpeg/mod.ts";
 import { pipe } from "../tests/harness/programs.ts";
 import { sharp } from "../tests/harness/viewer.ts";
-import { mean, photos, pixelsOf } from "./_measure.ts";
+import { mean, photos, pixelsOf, pngsIn } from "./_measure.ts";
 import { jpegliEncode, logShare, mapOnCores, METRICS, score } from "./_rate_distortion.ts";
 
-const STAGES = {
-  steps: { groups: ["steps", "leaning"], effort: "balanced", subsampling: "444" },
-  best: { groups: ["worth", "bits", "best"], effort: "best", subsampling: "444" },
-  subsampled: { groups: ["subsampled"], effort: "balanced", subsampling: "420" },
-};
 /** How far each kind of number moves, relative to the logarithm of a step. */
-const REACH = [[/deadZone|bias/, 0.15], [/tail/, 0.4], [/worth.*growth/, 1], [/growth/, 0.3], [
-  /worth.*(base|tilt|bright)|bits/,
-  2,
-], [
-  /tilt/,
-  1.5,
-], [/./, 1]];
+const REACH = [
+  [/deadZone|bias/, 0.15],
+  [/tail|cbInCr/, 0.4],
+  [/worth.*(base|tilt|bright|growth)|bits/, 2],
+  [/growth/, 0.3],
+  [/tilt|curves.*[56]$/, 1.5],
+  [/./, 1],
+];
 const QUALITIES = [60, 75, 86, 94];
 /** Of butteraugli and of SSIMULACRA2. */
-const WEIGHTS = [0.55, 0.45];
-/** Each quality keeps the size that it has at the start, within a little. */
-const DRIFT_WEIGHT = 4;
+const WEIGHTS = [0.7, 0.3];
+/** The logarithm of a file's size falls by about this when its steps double. */
+const SIZE_SLOPE = 0.45;
+/** How many times the steps have doubled since quality 90, in the lower and the upper qualities. */
+const COARSENESS = [1.66, -0.12];
 
-const [stage, sweeps = 3, firstMove = 0.25] = Deno.args;
-const { groups, effort, subsampling } = STAGES[stage];
+const [effort, subsampling, sweeps = 3, firstMove = 0.25, pattern = ""] = Deno.args;
+const folder = Deno.env.get("TUNE_PHOTOS");
+const further = folder ? pngsIn(folder) : [];
 
 // The measures are slow, so photos give small crops, each at one quality. Some are enlarged or
 // reduced: from pixel to pixel, a camera's picture is much softer than a scan or a thumbnail.
@@ -39,6 +38,7 @@ const crops = [
   ...photos().filter((_, i) => i % 2 === 0).flatMap((png) =>
     [1, 1, 0.5, 0.3].map((zoom) => ({ png, zoom }))
   ),
+  ...further.map((png) => ({ png, zoom: 1 })),
 ];
 const cases = await mapOnCores([...crops.entries()], async ([i, { png, zoom }]) => {
   const quality = QUALITIES[(i + (i >> 2)) % QUALITIES.length];
@@ -65,26 +65,32 @@ const cases = await mapOnCores([...crops.entries()], async ([i, { png, zoom }]) 
   };
 });
 
-async function evaluate() {
+const size = subsampling === "420" ? TUNING[effort].subsampled : TUNING[effort].steps.size;
+
+function encode({ image, quality }) {
   LATEST.clear();
-  const points = await mapOnCores(
-    cases,
-    ({ image, quality }) => score(image, encodeJpeg(image, { quality, effort, subsampling })),
-  );
+  return encodeJpeg(image, { quality, effort, subsampling });
+}
+
+/** Brings the sizes back to those at the start, so that a number can move without the others. */
+function keepSizes() {
+  const [low, high] = [false, true].map((isHigh) => {
+    const half = cases.filter(({ quality }) => quality > 80 === isHigh);
+    return mean(half.map((each) => Math.log(encode(each).length / each.bytes))) / SIZE_SLOPE;
+  });
+  const growth = (low - high) / (COARSENESS[0] - COARSENESS[1]);
+  size.growth = +(size.growth + growth).toFixed(3);
+  size.all = +(size.all + high - growth * COARSENESS[1]).toFixed(3);
+}
+
+async function evaluate() {
+  keepSizes();
+  const points = await mapOnCores(cases, (each) => score(each.image, encode(each)));
   const shares = METRICS.map((metric) =>
     mean(points.map((point, i) => logShare(point, cases[i].curve, metric)))
   );
-  const drifts = [false, true].map((isHigh) =>
-    mean(
-      cases.flatMap(({ quality, bytes }, i) =>
-        quality > 80 === isHigh ? Math.log(points[i].bytes / bytes) : []
-      ),
-    )
-  );
-  const cost = WEIGHTS[0] * shares[0] + WEIGHTS[1] * shares[1] +
-    DRIFT_WEIGHT * mean(drifts.map((drift) => drift ** 2));
-  const report = [cost, ...shares, ...drifts].map((value) => Math.exp(value).toFixed(4)).join(" ");
-  return { cost, report };
+  const cost = WEIGHTS[0] * shares[0] + WEIGHTS[1] * shares[1];
+  return { cost, report: [cost, ...shares].map((value) => Math.exp(value).toFixed(4)).join(" ") };
 }
 
 function* knobs(holder: object, key: string, name = key) {
@@ -113,19 +119,23 @@ async function save() {
 }
 
 let best = await evaluate();
-console.log(`cost, butteraugli, SSIMULACRA2, size at low and high quality\n${best.report} start`);
+console.log(`cost, butteraugli, SSIMULACRA2\n${best.report} start`);
 for (let sweep = 0, move = Number(firstMove); sweep < Number(sweeps); sweep++, move *= 0.7) {
-  for (const { holder, key, name, reach } of groups.flatMap((group) => [...knobs(TUNING, group)])) {
+  for (const { holder, key, name, reach } of knobs(TUNING, effort)) {
+    if (name.includes("subsampled") !== (subsampling === "420") || !name.match(pattern)) continue;
+    if (holder === size && (key === "all" || key === "growth")) continue;
     // Walk one number in whichever direction helps, for as long as it does.
     const start = holder[key];
     for (const direction of [1, -1]) {
       for (let walked = 0; walked < 6; walked++) {
         const before = holder[key];
+        const { all, growth } = size;
         holder[key] = +(before + direction * move * reach).toFixed(3);
         const tried = await evaluate();
-        if (tried.cost < best.cost - 2e-4) best = tried;
+        if (tried.cost < best.cost - 3e-4) best = tried;
         else {
           holder[key] = before;
+          Object.assign(size, { all, growth });
           break;
         }
       }

@@ -1,7 +1,7 @@
 // Decides how coarsely each coefficient is kept, and puts that in the form that the kernels take.
 import { DCT_SCALE, STANDARD_STEPS, ZIGZAG } from "../_format/tables.generated.ts";
 import type { Effort } from "./options.ts";
-import { KNOTS, type Leaning, type StepChange } from "./tuning.ts";
+import { KNOTS, type Leaning, type StepChange, type StepTuning } from "./tuning.ts";
 import { TUNING } from "./tuning_values.ts";
 
 /** How one component is quantised. Its lists are in zig-zag order. */
@@ -57,56 +57,44 @@ function tunedShare(quality: number): number {
   return Math.min(between(0, 1, (98 - quality) / 3), between(0, 1, (quality - 1) / 19));
 }
 
+/** An effort's steps at 4:4:4, and how a subsampling changes them. */
+interface Shape {
+  steps: StepTuning;
+  change: StepChange;
+  /** 0 for 4:4:4 and 1 for 4:2:0, which are the two that were tuned. 4:2:2 lies half-way. */
+  part: number;
+}
+
 /** The logarithm of a perceptual step. */
 function tunedStep(
   component: number,
   position: number,
   quality: number,
-  changes: StepChange[],
+  { steps: { curves, growth, size }, change, part }: Shape,
 ): number {
-  const { curves, growth } = TUNING.steps;
   const kind = kindOf(component);
   const frequency = FREQUENCIES[position];
   const coarseness = coarsenessOf(quality);
-  const base = along(KNOTS, curves[component], frequency) +
-    coarseness * along([0, 2, HIGHEST], growth[kind], frequency);
-  return changes.reduce(
-    (sum, { all, chroma, tilt, dc, growth }) =>
-      sum + all + kind * chroma + tilt[kind] * frequency / HIGHEST + growth * coarseness +
-      (frequency === 0 ? dc[kind] : 0),
-    base,
-  );
+  const base = size.all + along(KNOTS, curves[component], frequency) +
+    coarseness * (size.growth + along([0, 2, HIGHEST], growth[kind], frequency));
+  const slope = frequency === 0 ? change.dc[kind] : change.tilt[kind] * frequency / HIGHEST;
+  return base + part * (change.all + kind * change.chroma + slope + change.growth * coarseness);
 }
 
 /**
  * For the pruning kernel: by position, what turns a coefficient into steps and how the worth of a
  * bit varies; the bits of each run of zeros; then the weights of the block's measures, and costs.
  */
-function pruningTable(steps: number[], kind: number, quality: number): Float32Array {
+function pruningTable(steps: number[], component: number, quality: number): Float32Array {
   const share = tunedShare(quality);
-  const { base, growth, tilt, busy, bright } = TUNING.worth[kind];
-  const { sizeClass, one, run, last } = TUNING.bits;
+  const { base, growth, tilt, busy, bright } = TUNING.best.worth[component];
+  const { sizeClass, one, run, last } = TUNING.best.bits;
   return Float32Array.of(
     ...steps.map((step, position) => 1 / (step * DCT_SCALE[position])),
     ...FREQUENCIES.map((frequency) => share * 2 ** (tilt * (frequency / HIGHEST - 0.25))),
     ...steps.map((_, zeros) => run * Math.log2(1 + zeros)),
     ...[base + growth * coarsenessOf(quality), ...busy, bright, sizeClass, one, last],
   );
-}
-
-/** How the tuned steps differ from those of the balanced effort at 4:4:4. */
-function changesFor(effort: Effort, lumaBlocks: number): StepChange[] {
-  // 0 for 4:4:4 and 1 for 4:2:0, which are the two that were tuned. 4:2:2 lies half-way.
-  const part = Math.log2(lumaBlocks) / 2;
-  const { all, chroma, tilt, dc, growth } = TUNING.subsampled;
-  const forSubsampling = {
-    all: part * all,
-    chroma: part * chroma,
-    tilt: tilt.map((value) => part * value),
-    dc: dc.map((value) => part * value),
-    growth: part * growth,
-  };
-  return effort === "best" ? [forSubsampling, TUNING.best] : [forSubsampling];
 }
 
 /**
@@ -122,12 +110,12 @@ function stepsFor(
   component: number,
   quality: number,
   share: number,
-  changes: StepChange[],
+  shape: Shape,
 ): number[] {
   return STANDARD_STEPS[kindOf(component)].map((example, position) => {
     let step = example * percentFor(quality) / 100;
     if (share > 0) {
-      const tuned = tunedStep(component, position, quality, changes);
+      const tuned = tunedStep(component, position, quality, shape);
       step = 2 ** between(Math.log2(step), tuned, share);
     }
     if (!Number.isInteger(quality)) step *= stagger(position);
@@ -137,7 +125,7 @@ function stepsFor(
 
 /** What the balanced effort adds to a component's steps. DC has no dead zone. */
 function leaningFor(kind: number, share: number): Omit<Quantisation, "steps"> {
-  const { deadZone: [low, high], tail, bias } = TUNING.leaning[kind];
+  const { deadZone: [low, high], tail, bias } = TUNING.balanced.leaning[kind];
   const zoneAt = (frequency: number): number => share * between(low, high, frequency / HIGHEST);
   return {
     deadZones: FREQUENCIES.map((frequency) => frequency === 0 ? 0 : zoneAt(frequency)),
@@ -147,13 +135,13 @@ function leaningFor(kind: number, share: number): Omit<Quantisation, "steps"> {
 
 function quantisationOf(quality: number, effort: Effort, lumaBlocks: number): Quantisation[] {
   const share = effort === "fast" ? 0 : tunedShare(quality);
-  const changes = changesFor(effort, lumaBlocks);
+  const { steps, subsampled } = effort === "best" ? TUNING.best : TUNING.balanced;
+  const shape = { steps, change: subsampled, part: Math.log2(lumaBlocks) / 2 };
   return [0, 1, 2].map((component) => {
-    const steps = stepsFor(component, quality, share, changes);
+    const steps = stepsFor(component, quality, share, shape);
     if (share === 0) return { steps };
-    const kind = kindOf(component);
-    if (effort === "best") return { steps, pruning: pruningTable(steps, kind, quality) };
-    return { steps, ...leaningFor(kind, share) };
+    if (effort === "best") return { steps, pruning: pruningTable(steps, component, quality) };
+    return { steps, ...leaningFor(kindOf(component), share) };
   });
 }
 

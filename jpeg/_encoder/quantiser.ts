@@ -1,6 +1,7 @@
 import { BLOCK_BYTES, type Frame } from "../_format/frame.ts";
 import type { EncoderArena } from "./kernels.ts";
 import { divisionTable, type Quantisation, stepSizeTable } from "./quantisation.ts";
+import { TUNING } from "./tuning_values.ts";
 
 /** Two floats: how busy a luma block is, and how bright. */
 export const MEASURE_BYTES = 8;
@@ -80,11 +81,19 @@ export class Quantiser implements Disposable {
       arena.bytes.copyWithin(offset.row, from, from + frame.rowBytes);
       from = offset.row;
     }
-    for (let index = 1; index < frame.components.length; index++) {
-      this.#quantiseComponent(index, from, to, measures);
+    if (!offset) {
+      for (const index of frame.components.keys()) {
+        this.#quantiseComponent(index, from, to, measures);
+      }
+      return;
     }
-    if (offset) arena.kernels.offsetLuma(from, to, frame.mcusAcross, offset.sizes);
-    this.#quantiseComponent(0, offset ? to : from, to, measures);
+    const row = [from, to, frame.mcusAcross, offset.sizes] as const;
+    const prunes = !this.#leans;
+    this.#quantiseComponent(1, from, to, measures);
+    if (prunes) arena.kernels.offsetCr(...row, Math.round(TUNING.best.cbInCr * 2 ** 14));
+    this.#quantiseComponent(2, prunes ? to : from, to, measures);
+    arena.kernels.offsetLuma(...row);
+    this.#quantiseComponent(0, to, to, measures);
   }
 
   #quantiseComponent(index: number, from: number, to: number, measures?: Measures): void {

@@ -15,9 +15,11 @@ export interface StepTuning {
    * For luma, and for chroma.
    */
   growth: number[][];
+  /** Added to all steps, and to all growth. They keep the size of each quality where it is. */
+  size: { all: number; growth: number };
 }
 
-/** Changes to the steps, for an effort or a subsampling. */
+/** Changes to the steps, for 4:2:0. */
 export interface StepChange {
   /** Added to all. */
   all: number;
@@ -54,13 +56,20 @@ export interface Leaning {
 
 /** All tuned numbers. */
 export interface Tuning {
-  steps: StepTuning;
-  /** For luma, and for chroma. Values under the dead zone, at low and at high frequencies, are 0. */
-  leaning: (Leaning & { deadZone: number[] })[];
-  subsampled: StepChange;
-  best: StepChange;
-  /** For luma, and for chroma. */
-  worth: Worth[];
-  /** The model of what values cost: a smaller size class, a lone 1, each doubling of its run, being last. */
-  bits: { sizeClass: number; one: number; run: number; last: number };
+  balanced: {
+    steps: StepTuning;
+    subsampled: StepChange;
+    /** For luma, and for chroma. Values under the dead zone, at low and at high frequencies, are 0. */
+    leaning: (Leaning & { deadZone: number[] })[];
+  };
+  best: {
+    steps: StepTuning;
+    subsampled: StepChange;
+    /** For Y, Cb and Cr. */
+    worth: Worth[];
+    /** The model of what values cost: a smaller size class, a lone 1, each doubling of its run, being last. */
+    bits: { sizeClass: number; one: number; run: number; last: number };
+    /** The share of Cb's error that Cr makes up for. */
+    cbInCr: number;
+  };
 }

@@ -4,7 +4,7 @@ export { countFlat, countThinColour } from "./thin_colour";
 export { padRows, sampleColour, sampleGrey } from "./sample";
 export { transform, transformAndQuantise } from "./transform";
 export { quantise } from "./quantise";
-export { offsetLuma } from "./offset_luma";
+export { offsetCr, offsetLuma } from "./offset_luma";
 export { measureBlocks, quantiseAndPrune } from "./prune";
 export { areInRange, endRun, PLAN, tokeniseUnits } from "./tokenise_progressive";
 export { OWNERS, resetPredictions, tokeniseMcus } from "./tokenise_sequential";

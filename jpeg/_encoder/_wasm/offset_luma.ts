@@ -1,6 +1,7 @@
 // Part of step 3, at 4:4:4. Luma is a sum of gamma-coded channels, so in a strong colour an error in
 // chroma also changes how bright a pixel looks. Once chroma is quantised, luma makes up for that.
-import { scale } from "../../../_core/_wasm/vectors";
+// Likewise, an error in Cb makes a pixel redder or greener, and Cr makes up for that.
+import { lanes, scale } from "../../../_core/_wasm/vectors";
 import { BLOCK } from "../../_format/_wasm/blocks";
 
 /** Cb's and then Cr's table: see `stepSizeTable` in `quantisation.ts`. */
@@ -66,5 +67,23 @@ export function offsetLuma(exact: usize, to: usize, mcus: usize, sizes: usize): 
     offsetVector(exact, to, 80, perCb, perCr);
     offsetVector(exact, to, 96, perCb, perCr);
     offsetVector(exact, to, 112, perCb, perCr);
+  }
+}
+
+// @inline
+function offsetCrVector(exact: usize, to: usize, offset: usize, perCb: v128): void {
+  const change = i16x8.relaxed_q15mulr_s(doubledLoss(exact, to, 1, offset), perCb);
+  const at = 2 * BLOCK + offset;
+  v128.store(to + at, i16x8.add_sat_s(v128.load(exact + at), change));
+}
+
+/** The same for Cr, once Cb is quantised. `share` of Cb's loss is added, in 14 fraction bits. */
+export function offsetCr(exact: usize, to: usize, mcus: usize, sizes: usize, share: i32): void {
+  memory.copy(SIZES, sizes, 4 * BLOCK);
+  const perCb = lanes(share);
+  for (; mcus > 0; mcus--, exact += 3 * BLOCK, to += 3 * BLOCK) {
+    for (let offset: usize = 0; offset < BLOCK; offset += 16) {
+      offsetCrVector(exact, to, offset, perCb);
+    }
   }
 }
