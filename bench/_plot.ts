@@ -1,4 +1,4 @@
-const COLOURS = ["#777", "#c2571a", "#1a8a6b", "#2456d6"];
+const COLOURS = ["#777", "#c2571a", "#a23bb5", "#1a8a6b", "#2456d6"];
 const WIDTH = 340;
 const HEIGHT = 200;
 
