@@ -31,19 +31,24 @@ export function laneMask(lanes: (number | undefined)[]): number[] {
   });
 }
 
-/** A function `name(from, to)` that sets value `i` of a block to value `sources[i]` of another. */
-export function permutation(name: string, sources: number[]): string {
+/**
+ * A function `name(from, to)` that sets value `i` of a block to value `sources[i]` of another. A
+ * value without a source is zero, and a row without any is not written.
+ */
+export function permutation(name: string, sources: (number | undefined)[]): string {
   const masks: number[] = [];
   const loads = tabulate(8, (row) => `  const row${row} = v128.load(from, ${16 * row});`);
   const stores = tabulate(8, (row) => {
     const wanted = sources.slice(8 * row, 8 * row + 8);
-    const parts = [...new Set(wanted.map((source) => source >> 3))].map((from) => {
+    const rows = wanted.map((source) => source === undefined ? undefined : source >> 3);
+    const parts = [...new Set(rows)].filter((from) => from !== undefined).map((from) => {
       const mask = `v128.load(${name}Masks, ${masks.length})`;
-      masks.push(...laneMask(wanted.map((at) => at >> 3 === from ? at & 7 : undefined)));
+      masks.push(...laneMask(wanted.map((at, i) => rows[i] === from ? at! & 7 : undefined)));
       return `i8x16.relaxed_swizzle(row${from}, ${mask})`;
     });
-    return `  v128.store(to, ${parts.reduce((a, b) => `v128.or(${a}, ${b})`)}, ${16 * row});`;
-  });
+    if (parts.length === 0) return [];
+    return [`  v128.store(to, ${parts.reduce((a, b) => `v128.or(${a}, ${b})`)}, ${16 * row});`];
+  }).flat();
   return [
     table(`${name}Masks`, "u8", masks),
     `// @inline\nexport function ${name}(from: usize, to: usize): void {`,

@@ -45,16 +45,37 @@ function shrunkWeight(k: number, j: number, group: number): number {
   return fixed(samples.reduce((a, b) => a + b) / group) + 0;
 }
 
-/** For each output in the first half, weights for the frequency pairs 0 4, 2 6, 1 3 and 5 7. */
-function inverseDctTable(size: number): number[] {
-  return tabulate(
-    size / 2,
-    (j) =>
-      [[0, 4], [2, 6], [1, 3], [5, 7]].flatMap((pair) =>
-        tabulate(8, (lane) => pair[lane & 1])
-          .map((k) => size === 8 ? fullSizeWeights(k)[j] : shrunkWeight(k, j, 8 / size))
-      ),
-  ).flat();
+/** The frequencies that one multiplying instruction takes together: even ones, then odd ones. */
+const PAIRS = [[0, 4], [2, 6], [1, 3], [5, 7]];
+
+/** The weight of frequency `k` in output `j` of `size`. */
+function weightOf(k: number, j: number, size: number): number {
+  return size === 8 ? fullSizeWeights(k)[j] : shrunkWeight(k, j % size, 8 / size);
+}
+
+/** For each output in the first half, and each pair: its two weights, four times. */
+function columnWeights(size: number): number[] {
+  const forOutput = (j: number): number[] =>
+    PAIRS.flatMap((pair) => tabulate(8, (lane) => weightOf(pair[lane & 1], j, size)));
+  return tabulate(size / 2, forOutput).flat();
+}
+
+/** For each pair: its two weights in each of the first four outputs. */
+function rowWeights(size: number): number[] {
+  return PAIRS.flatMap((pair) => tabulate(8, (lane) => weightOf(pair[lane & 1], lane >> 1, size)));
+}
+
+/**
+ * Zig-zag positions, for each pair of rows: side by side, in the columns' order of `PAIRS`.
+ * Frequencies that average out at `size` are left out.
+ */
+function pairedRows(size: number): (number | undefined)[] {
+  const matters = (k: number): boolean => weightOf(k, 0, size) !== 0;
+  const positionOf = (row: number, column: number): number | undefined =>
+    matters(row) && matters(column) ? ZIGZAG.indexOf(8 * row + column) : undefined;
+  return PAIRS.flatMap((rows) =>
+    PAIRS.flat().flatMap((column) => rows.map((row) => positionOf(row, column)))
+  );
 }
 
 /** The source of `_wasm/decoder_tables.generated.ts`. */
@@ -68,8 +89,12 @@ export function decoderTables(): string {
     tabulate(16, (byte) => 16 * vector + byte)
       .map((at) => at % 3 === channel ? Math.floor(at / 3) : ZERO_BYTE);
   return [
-    permutation("rowsFromZigzag", tabulate(64, (index) => ZIGZAG.indexOf(index))),
-    ...[8, 4, 2].map((size) => table(`INVERSE_DCT_${size}`, "i16", inverseDctTable(size))),
+    ...[8, 4, 2].flatMap((size) => [
+      permutation(`pairRows${size}`, pairedRows(size)),
+      table(`COLUMN_WEIGHTS_${size}`, "i16", columnWeights(size)),
+      table(`ROW_WEIGHTS_${size}`, "i16", rowWeights(size)),
+    ]),
+    table("MIRROR_HALVES", "u8", tabulate(16, (byte) => byte & 4 ? byte ^ 3 : byte)),
     table("FIRST_PASS_BIAS", "i32", tabulate(4, () => 2 ** 10)),
     table("SECOND_PASS_BIAS", "i32", tabulate(4, () => 2 ** 17 + 128 * 2 ** 18)),
     splats("CR_IN_RED_MINUS_1", q15(2 * (1 - red) - 1)),
