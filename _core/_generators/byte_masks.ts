@@ -13,6 +13,11 @@ function interleaving(): number[] {
   );
 }
 
+/** The mask that moves a vector up by `bytes`, and fills in zeros. */
+function movedUp(bytes: number): number[] {
+  return tabulate(16, (byte) => byte < bytes ? ZERO_BYTE : byte - bytes);
+}
+
 /** The source of `_wasm/byte_masks.generated.ts`, which several modules' kernels share. */
 export function byteMasks(): string {
   const mask = (name: string, at: (byte: number) => number): string =>
@@ -23,6 +28,8 @@ export function byteMasks(): string {
     mask("SPREAD_ALPHA", (byte) => byte | 3),
     mask("DROP_FOURTH", (byte) => byte < 12 ? byte + Math.floor(byte / 3) : ZERO_BYTE),
     table("INTERLEAVE", "u8", interleaving()),
+    table("RGB_LATER", "u8", [1, 2, 4].flatMap((pixels) => movedUp(3 * pixels))),
+    mask("SPREAD_FIFTH_RGB", (byte) => 12 + byte % 3),
     mask("ALL_ONES", () => 255),
   ].join("\n");
 }

@@ -37,6 +37,20 @@ Deno.test("flatten() rounds every colour and alpha exactly", () => {
   );
 });
 
+Deno.test("flatten() finds one clear pixel, wherever it is among opaque ones", () => {
+  const width = 70;
+  const { data: colours } = makeImage("noise", width, 1, 3, 1);
+  const background = [0, 99, 255];
+  for (let clear = 0; clear < width; clear++) {
+    const data = new Uint8Array(4 * width).map((_, i) => i % 4 === 3 ? 255 : colours[i - (i >> 2)]);
+    data[4 * clear + 3] = 0;
+    const expected = Uint8Array.from(colours);
+    expected.set(background, 3 * clear);
+    const flat = flatten({ width, height: 1, channels: 4, strips: [data] }, background);
+    assert.deepEqual(joinStrips(flat), expected);
+  }
+});
+
 Deno.test("orient() moves each pixel where EXIF says", () => {
   for (const { random, ...image } of images(80)) {
     const orientation = 1 + random(8);

@@ -61,6 +61,38 @@ function weighEight(at: usize, pixel: usize, filter: usize): v128 {
   return i32x4.add(i32x4.add(first, second), i32x4.add(third, fourth));
 }
 
+// @inline
+function blendPixels(
+  from: usize,
+  filters: usize,
+  taps: usize,
+  width: usize,
+  channels: usize,
+  to: usize,
+): void {
+  const pixel: usize = 2 * channels;
+  const half = i32x4.splat(1 << 19);
+  for (; width > 0; width--, to += channels) {
+    let at = from + load<usize>(filters) * pixel;
+    let sum = half;
+    filters += 4;
+    const end = filters + 2 * taps;
+    if (taps == 8) {
+      sum = i32x4.add(sum, weighEight(at, pixel, filters));
+      filters = end;
+    } else {
+      for (; filters + 16 <= end; filters += 16, at += 8 * pixel) {
+        sum = i32x4.add(sum, weighEight(at, pixel, filters));
+      }
+      for (; filters < end; filters += 4, at += 2 * pixel) {
+        sum = i32x4.add(sum, weighPair(at, v128.load32_splat(filters)));
+      }
+    }
+    const levels = i16x8.narrow_i32x4_s(i32x4.shr_s(sum, 20), sum);
+    v128.store32_lane(to, i8x16.narrow_i16x8_u(levels, levels), 0);
+  }
+}
+
 /**
  * Filters a row of 16-bit samples to `width` pixels. For each, `filters` has a word with its first
  * source pixel, then an even number, `taps`, of weights.
@@ -77,19 +109,8 @@ export function blendColumns(
   for (let i: usize = 0; i < 16; i++) {
     store<u8>(PAIRING + i, 2 * (i >> 2) + (i & 1) + (i >> 1 & 1) * pixel);
   }
-  const half = i32x4.splat(1 << 19);
-  for (; width > 0; width--, to += channels) {
-    let at = from + load<usize>(filters) * pixel;
-    let sum = half;
-    filters += 4;
-    const end = filters + 2 * taps;
-    for (; filters + 16 <= end; filters += 16, at += 8 * pixel) {
-      sum = i32x4.add(sum, weighEight(at, pixel, filters));
-    }
-    for (; filters < end; filters += 4, at += 2 * pixel) {
-      sum = i32x4.add(sum, weighPair(at, v128.load32_splat(filters)));
-    }
-    const levels = i16x8.narrow_i32x4_s(i32x4.shr_s(sum, 20), sum);
-    v128.store32_lane(to, i8x16.narrow_i16x8_u(levels, levels), 0);
-  }
+  // Literal arguments take the inner loops out of the commonest case: shrinking by up to a quarter,
+  // which is often what a decoder leaves to do.
+  if (taps == 8 && channels == 3) blendPixels(from, filters, 8, width, 3, to);
+  else blendPixels(from, filters, taps, width, channels, to);
 }

@@ -1,4 +1,6 @@
 // Steps between stored samples and 8-bit pixels. All may write a vector past their end.
+import { RGB_LATER, SPREAD_FIFTH_RGB } from "../../../../_core/_wasm/byte_masks.generated";
+import { pick } from "../../../../_core/_wasm/vectors";
 import { PALETTE } from "../../png/_wasm/expand";
 
 /** For `reorder`: which byte of four pixels each byte of the result is. */
@@ -31,6 +33,20 @@ export function swapBytes(from: usize, to: usize, size: usize): void {
   }
 }
 
+/** The same as `accumulate`, for one row of 8-bit RGB, five pixels at a time. */
+// @inline
+function accumulateRgb(from: usize, to: usize, length: usize): void {
+  let before = i8x16.splat(0);
+  for (let x: usize = 0; x < length; x += 15) {
+    let sums = v128.load(from + x);
+    sums = i8x16.add(sums, pick(sums, RGB_LATER));
+    sums = i8x16.add(sums, pick(sums, RGB_LATER + 16));
+    sums = i8x16.add(sums, pick(sums, RGB_LATER + 32));
+    v128.store(to + x, i8x16.add(sums, before));
+    before = i8x16.add(before, pick(sums, SPREAD_FIFTH_RGB));
+  }
+}
+
 /** Undoes horizontal differencing (section 14), for pixels of up to 16 bytes. `to` is not `from`. */
 export function accumulate(
   from: usize,
@@ -41,6 +57,10 @@ export function accumulate(
   isWide: bool,
 ): void {
   for (; rows > 0; rows--, from += stride, to += stride) {
+    if (pixel == 3) {
+      accumulateRgb(from, to, stride);
+      continue;
+    }
     let sum = i8x16.splat(0);
     if (isWide) {
       for (let x: usize = 0; x < stride; x += pixel) {
