@@ -8,6 +8,7 @@ import { measureProcess, OURS } from "./_processes.ts";
 
 using tree = tempTree();
 const root = Deno.env.get("BENCH_INPUTS") ?? tree.root;
+Deno.mkdirSync(root, { recursive: true });
 const namesIn = (folder: string) =>
   [...Deno.readDirSync(`${root}/${folder}`)].map(({ name }) => `${folder}/${name}`);
 Deno.writeTextFileSync(`${root}/package.json`, "{}");
