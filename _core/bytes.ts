@@ -65,3 +65,8 @@ export class ByteReader {
     return sum;
   }
 }
+
+/** A little-endian number of three bytes. */
+export function uint24(bytes: Uint8Array, at: number): number {
+  return bytes[at] | bytes[at + 1] << 8 | bytes[at + 2] << 16;
+}

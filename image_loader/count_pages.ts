@@ -9,7 +9,7 @@ const COUNTERS: Partial<Record<ImageFormat, (bytes: Uint8Array) => Promise<numbe
   jxl: async (bytes) => (await import("./_formats/jxl/jxl.ts")).countJxlFrames(bytes),
   png: async (bytes) => (await (await import("./_formats/png/png.ts")).openPng(bytes)).pages!.count,
   tiff: async (bytes) => (await import("./_formats/tiff/tiff.ts")).countTiffPages(bytes),
-  webp: async (bytes) => (await import("./_formats/webp.ts")).openWebp(bytes).pages!.count,
+  webp: async (bytes) => (await import("./_formats/webp/webp.ts")).openWebp(bytes).pages!.count,
 };
 
 /** How many pages, frames or images a file has. One that is damaged has 1, which fails in its turn. */

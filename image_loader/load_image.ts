@@ -19,8 +19,8 @@ export interface LoadedImage extends Pixels, JpegMetadata {
 
 /**
  * Decodes an image of any known format to 8-bit grey, RGB or RGBA. CMYK and Lab become sRGB;
- * other colours stay as they are, with their profile in `icc`. PNG, JPEG, HEIC, PNM and HDR need
- * no permission; the others read their decoder from Deno's cache.
+ * other colours stay as they are, with their profile in `icc`. Our own decoders need no
+ * permission; a library, as for WebP or AVIF, is read from Deno's cache.
  *
  * @example Usage
  * ```ts

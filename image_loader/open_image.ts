@@ -54,7 +54,7 @@ const DECODERS: Record<ImageFormat, Decoder> = {
   svg: async (bytes) => (await import("./_formats/svg/svg.ts")).openSvg(bytes),
   tga: magick("TGA"),
   tiff: async (bytes, page) => (await import("./_formats/tiff/tiff.ts")).openTiff(bytes, page),
-  webp: async (bytes, page) => (await import("./_formats/webp.ts")).openWebp(bytes, page),
+  webp: async (bytes, page) => (await import("./_formats/webp/webp.ts")).openWebp(bytes, page),
 };
 
 /** A file that is within the limits, and whose orientation is known. */

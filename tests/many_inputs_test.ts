@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { convert } from "../mod.ts";
-import { makeImage, toPng } from "./harness/images.ts";
+import { makeImage, quadrants, toPng } from "./harness/images.ts";
 import { cli, pipe, ROOT, run, testWith, until } from "./harness/programs.ts";
 import { QUEUE_PERMISSIONS, startQueueWorker, startRedis } from "./harness/redis.ts";
 import { site } from "./harness/sites.ts";
 import { tempTree } from "./harness/trees.ts";
+import { sharpOf } from "./harness/viewer.ts";
 
 const PNGS = [1, 2, 3, 4].map((seed) => toPng(makeImage("photo", 64, 48, 3, seed)));
 const JPEGS = await Promise.all(PNGS.map(async (png) => (await convert(png)).data));
@@ -210,7 +211,9 @@ testWith(
   ["npm", "tar"],
   "a decoder's download is announced, and is not timed; offline it is named",
   async () => {
-    using tree = tempTree({ "a.webp": Deno.readFileSync(`${ROOT}/examples/sample/waves.webp`) });
+    using tree = tempTree({
+      "a.webp": await sharpOf(quadrants()).webp({ lossless: true }).toBuffer(),
+    });
     await pipe("npm", "pack icodec@0.6.0", undefined, tree.root);
     await using registry = site({
       "/webp.tgz": async () => {

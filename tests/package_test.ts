@@ -23,11 +23,12 @@ async function makeSamples() {
     "b.jpg": await sharp(png).withMetadata({ orientation: 6 }).withIccProfile("p3").jpeg()
       .toBuffer(),
     "c.heic": tree.read("a.heic"),
-    "d.webp": await sharp(png).webp().toBuffer(),
+    "d.webp": await sharp(png).webp({ lossless: true }).toBuffer(),
     "e.avif": await sharp(png).avif().toBuffer(),
     "f.svg": new TextEncoder().encode(
       '<svg xmlns="http://www.w3.org/2000/svg" width="99" height="50"><circle r="40" fill="red"/></svg>',
     ),
+    "g.webp": await sharp(png).webp().toBuffer(),
   };
 }
 
@@ -151,7 +152,7 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
           globalThis.work(async (name) => (await fetch(name)).blob(), globalThis.note)
         );
         assert.deepEqual(report, expected);
-        assert.deepEqual(Object.values(fetched), ["", "lcms", "", "webp", "magick", "resvg"]);
+        assert.deepEqual(Object.values(fetched), ["", "lcms", "", "webp", "magick", "resvg", ""]);
       },
     );
   }

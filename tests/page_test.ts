@@ -70,7 +70,7 @@ testWith(
     await page.locator("input[type=file]").setInputFiles({
       name: "picked.webp",
       mimeType: "image/webp",
-      buffer: await sharp(PNG).webp().toBuffer(),
+      buffer: await sharp(PNG).webp({ lossless: true }).toBuffer(),
     });
     await page.getByText(/4 of 5 converted: .* smaller|4 of 5 converted: .* larger/).waitFor();
     assert.match(await page.locator("li", { hasText: "half.png" }).innerText(), /truncated/);
@@ -183,7 +183,7 @@ testWith(["firefox-esr", "heif-enc"], "Firefox runs the page", async () => {
   const samples = {
     "a.png": PNG,
     "b.heic": tree.read("in.heic"),
-    "c.webp": await sharp(PNG).webp().toBuffer(),
+    "c.webp": await sharp(PNG).webp({ lossless: true }).toBuffer(),
   };
   const visitor = `<script type="module">
     const data = new DataTransfer();

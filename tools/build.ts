@@ -1,9 +1,10 @@
-// Runs the table generators compiles the kernels, and bundles the web page's scripts.
-// With --check it writes nothing, and fails
-// if a committed output differs from what the sources give. A name limits it to such kernels.
+// Runs the table generators, compiles the kernels, and bundles the web page's scripts. With --check
+// it writes nothing, and fails if a committed output differs from what the sources give. A name
+// limits it to such kernels.
 import { byteMasks } from "../_core/_generators/byte_masks.ts";
 import { opcodeAt, RELAXED_TWINS, setOpcode } from "../_core/kernel_module.ts";
 import { hevcTables } from "../image_loader/_codecs/hevc/_generators/mod.ts";
+import { vp8Tables } from "../image_loader/_codecs/vp8/_generators/mod.ts";
 import { generateJpegTables } from "../jpeg/_format/_generators/mod.ts";
 import { bundleForBrowser, esbuild } from "./bundle.ts";
 import asc from "npm:assemblyscript@0.28.20/asc";
@@ -15,6 +16,7 @@ const KERNELS = [
   "image_loader/_formats/png/_wasm/png",
   "image_loader/_formats/bitmaps/_wasm/bitmaps",
   "image_loader/_codecs/hevc/_wasm/hevc",
+  "image_loader/_codecs/vp8/_wasm/vp8",
   "image_loader/_formats/heif/_wasm/heif",
   "convert/image/steps/_wasm/steps",
 ];
@@ -93,6 +95,7 @@ function embed({ wasm, relaxed }: { wasm: Uint8Array<ArrayBuffer>; relaxed: numb
 
 output("_core/_wasm/byte_masks.generated.ts", byteMasks());
 output("image_loader/_codecs/hevc/_wasm/tables.generated.ts", hevcTables());
+output("image_loader/_codecs/vp8/_wasm/tables.generated.ts", vp8Tables());
 for (const [path, source] of Object.entries(generateJpegTables())) output(path, source);
 const only = Deno.args.find((arg) => !arg.startsWith("-")) ?? "";
 for (const entry of KERNELS.filter((path) => path.includes(only))) {

@@ -163,6 +163,10 @@ export const SEEDS = {
       ...which("convert") && which("ffmpeg") ? lines.map((line) => make(line, files)) : [],
     ];
   },
+  webp: () =>
+    [5, 50, 100].flatMap((quality) =>
+      [PHOTO, GREY].map((image) => sharpOf(image).webp({ quality }).toBuffer())
+    ),
   other: () => [
     toPnm(PHOTO),
     bytesOf("P1\n# bits\n3 2\n010 101"),
@@ -233,9 +237,12 @@ function mutateChunk(png: Uint8Array, random: (below: number) => number) {
 
 async function outcomeOf(file: Uint8Array) {
   try {
+    // Only a conversion reaches our own WebP decoder.
+    if (sniffFormat(file) === "webp") return crc32((await convert(file, OPTIONS)).data);
     return crc32((await loadImage(file, OPTIONS)).data);
   } catch (error) {
     if (error instanceof ImageError) return error.code;
+    if (error instanceof ConvertError && error.code !== "crashed") return error.code;
     throw error;
   }
 }
@@ -262,6 +269,7 @@ export async function fuzz(
   const stains = [toPng(noise), await sharp(toPng(noise)).jpeg({ progressive: true }).toBuffer()];
   if (kind === "bitmaps") stains.splice(0, 2, seeds[0], seeds[3]);
   if (kind === "heic") stains.splice(0, 2, seeds[0]);
+  if (kind === "webp") stains.splice(0, 2, await sharpOf(noise).webp().toBuffer());
   const counts = { tried: 0, loaded: 0, slowest: 0 };
   for (; goOn(counts.tried); counts.tried++) {
     let file = seeds[random(seeds.length)];
@@ -290,7 +298,7 @@ export async function fuzz(
       const outcome = await outcomeOf(file);
       if (typeof outcome === "number") {
         counts.loaded++;
-        for (const stain of stains) await loadImage(stain);
+        for (const stain of stains) await outcomeOf(stain);
         assert.equal(
           await outcomeOf(file),
           outcome,

@@ -7,7 +7,7 @@ import type { DecodeHints, ImageFile, Raster, Signals } from "../../decoder.ts";
 import { shrinkFor } from "./band.ts";
 import type { Container, Item } from "./container.ts";
 import { auxiliariesOf, colourOf, mainPictureOf, metadataOf } from "./contents.ts";
-import { isKnownMatrix } from "./matrix.ts";
+import { isKnownMatrix } from "../../_colour/matrix.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
 import { type Rendering, renderRows } from "./rows.ts";
 import { decodeTiles } from "./shared_tiles.ts";

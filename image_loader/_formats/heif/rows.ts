@@ -4,7 +4,7 @@ import type { CodePoints } from "../../_codecs/hevc/vui.ts";
 import { outOfMemory } from "../../error.ts";
 import { type Kernels, module } from "./_wasm/heif.generated.ts";
 import { Band, type BandPlane } from "./band.ts";
-import { factorsFor, isAsJpeg } from "./matrix.ts";
+import { factorsFor, isAsJpeg, METHOD } from "../../_colour/matrix.ts";
 import type { Mosaic } from "./mosaic.ts";
 
 /** What is made of the samples. */
@@ -17,8 +17,6 @@ export interface Rendering {
   smooth: boolean;
 }
 
-/** As in `_wasm/pixels.ts`. */
-const METHOD = { GREY: 0, AS_IT_IS: 1, MATRIX: 2, SIGNALS: 3 };
 const PIXEL_BYTES = { grey: 1, rgb: 3, ycbcr: 3, signals: 6 };
 const STRIP_ROWS = 16;
 
@@ -29,10 +27,7 @@ function prepare(
   bitDepth: number,
 ): number {
   const factors = factorsFor(colour, bitDepth, output === "signals" ? "rgb" : output);
-  arena.write(
-    Number(arena.kernels.FACTORS),
-    Int16Array.from(factors.flatMap((factor) => new Array(8).fill(factor))),
-  );
+  arena.write(Number(arena.kernels.FACTORS), factors);
   if (output === "grey") return METHOD.GREY;
   if (output === "ycbcr" && isAsJpeg(colour, bitDepth)) return METHOD.AS_IT_IS;
   return output === "signals" ? METHOD.SIGNALS : METHOD.MATRIX;

@@ -1,7 +1,10 @@
 // From a file's samples to RGB, or to JPEG's YCbCr, as one matrix (ITU-T H.273, 8.3).
-import type { CodePoints } from "../../_codecs/hevc/vui.ts";
+import type { CodePoints } from "../_codecs/hevc/vui.ts";
 
 type Matrix = number[][];
+
+/** As in `_wasm/pixels.ts`. */
+export const METHOD = { GREY: 0, AS_IT_IS: 1, MATRIX: 2, SIGNALS: 3 } as const;
 
 /** MatrixCoefficients that are no pair of luma weights. */
 const IDENTITY = 0;
@@ -57,17 +60,17 @@ function rangeOf(
   return isChroma ? { zero: 128 * step, span: 224 * step } : { zero: 16 * step, span: 219 * step };
 }
 
-/** For each output channel: three factors in 15 bits, and what is added. */
+/** For each output channel: three factors in 15 bits, and what is added. Each fills a vector. */
 export function factorsFor(
   colour: CodePoints,
   bitDepth: number,
   output: "grey" | "rgb" | "ycbcr",
-): number[] {
+): Int16Array {
   const rgb = output === "grey" ? [[1, 0, 0]] : toRgb(colour.matrix);
   const ranges = [0, 1, 2].map((i) =>
     rangeOf(i > 0 && colour.matrix !== IDENTITY, colour.isFullRange, bitDepth)
   );
-  return (output === "ycbcr" ? toJpeg(rgb) : rgb).flatMap((row, channel) => {
+  const factors = (output === "ycbcr" ? toJpeg(rgb) : rgb).flatMap((row, channel) => {
     const perSample = row.map((weight, i) => FULL_LEVEL * weight / ranges[i].span);
     const middle = output === "ycbcr" && channel > 0 ? MIDDLE_LEVEL : 0;
     const bias = perSample.reduce((sum, factor, i) => sum - factor * ranges[i].zero, middle);
@@ -75,6 +78,7 @@ export function factorsFor(
       Math.round,
     );
   });
+  return Int16Array.from(factors.flatMap((factor) => new Array(8).fill(factor)));
 }
 
 /** Whether samples are JPEG's own YCbCr already. */

@@ -1,6 +1,6 @@
 // Makes a row of pixels from luma and full-size chroma. Between the two, values count 32nds
 // of a level, so that a deep picture is rounded only once.
-import { INTERLEAVE } from "../../../../_core/_wasm/byte_masks.generated";
+import { INTERLEAVE } from "../../../_core/_wasm/byte_masks.generated";
 import {
   clampLanes,
   lanes,
@@ -8,7 +8,7 @@ import {
   pick,
   scale,
   storeEight,
-} from "../../../../_core/_wasm/vectors";
+} from "../../../_core/_wasm/vectors";
 
 const GREY: i32 = 0;
 const AS_IT_IS: i32 = 1;

@@ -1,9 +1,10 @@
-import { concatBytes, dataView, latin1, trailingZeros } from "../../_core/bytes.ts";
-import type { Size } from "../_metadata/change.ts";
-import type { ImageFile, Raster } from "../decoder.ts";
-import { importWebp } from "../deps.ts";
-import { ImageError, TRUNCATED } from "../error.ts";
-import { type Frame, FRAME_BYTES_PER_PIXEL, largestOf, showFrame } from "./animation.ts";
+import { concatBytes, dataView, latin1, trailingZeros, uint24 } from "../../../_core/bytes.ts";
+import type { Size } from "../../_metadata/change.ts";
+import type { ImageFile, Raster } from "../../decoder.ts";
+import { importWebp } from "../../deps.ts";
+import { ImageError, TRUNCATED } from "../../error.ts";
+import { type Frame, FRAME_BYTES_PER_PIXEL, largestOf, showFrame } from "../animation.ts";
+import { lossyRows } from "./lossy_rows.ts";
 
 /** Chunks by their types. */
 type Chunks = Map<string, Uint8Array[]>;
@@ -39,10 +40,6 @@ function chunk(type: string, data: ArrayLike<number>): Uint8Array<ArrayBuffer> {
     data,
     data.length % 2 ? [0] : [],
   ]);
-}
-
-function uint24(bytes: Uint8Array, at: number): number {
-  return bytes[at] | bytes[at + 1] << 8 | bytes[at + 2] << 16;
 }
 
 /** A frame's bitstream, and the size that it gives. */
@@ -106,6 +103,13 @@ async function decodeStill(still: Still, icc?: Uint8Array): Promise<Raster> {
   return { width, height, channels: 4, strips: lend(data), icc, isSubsampled: !still.isLossless };
 }
 
+/** Our decoder is for opaque lossy pictures. `loadImage` promises RGBA, and so stays with libwebp. */
+function decodeForJpeg(still: Still, icc?: Uint8Array): Raster | Promise<Raster> {
+  const { width, height, data, isLossless, alpha } = still;
+  if (isLossless || alpha || trailingZeros(data) >= SUSPECT_ZEROS) return decodeStill(still, icc);
+  return { width, height, channels: 3, strips: lossyRows(data, still), icc, isSubsampled: true };
+}
+
 /** An ANMF chunk (RFC 9649, 2.7.1.1). */
 function readFrame(data: Uint8Array, icc?: Uint8Array): Frame {
   const still = readStill(readChunks(data.subarray(FRAME_HEADER_BYTES)));
@@ -140,7 +144,7 @@ export function openWebp(bytes: Uint8Array, page = 0): ImageFile {
       width: still.width,
       height: still.height,
       pages,
-      decode: () => decodeStill(still, icc),
+      decode: ({ ycbcr }) => ycbcr ? decodeForJpeg(still, icc) : decodeStill(still, icc),
     };
   }
   // The frames after this one need not be whole.

@@ -1,0 +1,95 @@
+// The arithmetic decoder (RFC 6386, 7). The top byte of `value` is what the standard compares, and
+// `count` more bits have been read ahead.
+import { LEAF } from "./tables.generated";
+
+const MOST_PARTITIONS: i32 = 9;
+const SAVED_BYTES: i32 = 32;
+const SAVED: usize = memory.data(MOST_PARTITIONS * SAVED_BYTES, 16);
+const EVEN_ODDS: u32 = 128;
+
+export let value: u64 = 0;
+export let range: u32 = 0;
+export let count: i32 = 0;
+let cursor: i32 = 0;
+let dataEnd: i32 = 0;
+let partition: i32 = 0;
+
+/** For a loop that has worked on copies of the state. */
+// @inline
+export function setState(newValue: u64, newRange: u32, newCount: i32): void {
+  value = newValue;
+  range = newRange;
+  count = newCount;
+}
+
+/** The next 32 bits of the data, placed behind the `ahead` that are left. */
+// @inline
+export function nextBits(ahead: i32): u64 {
+  const bits = bswap<u32>(load<u32>(min(cursor, dataEnd)));
+  cursor += 4;
+  return <u64> bits << <u64> (24 - ahead);
+}
+
+// @inline
+export function splitOf(whole: u32, probability: u32): u32 {
+  return 1 + ((whole - 1) * probability >> 8);
+}
+
+/** Goes on where partition `index` was left. */
+export function switchTo(index: i32): void {
+  const from = SAVED + partition * SAVED_BYTES;
+  store<u64>(from, value);
+  store<u32>(from, range, 8);
+  store<i32>(from, count, 12);
+  store<i32>(from, cursor, 16);
+  store<i32>(from, dataEnd, 20);
+  partition = index;
+  const to = SAVED + index * SAVED_BYTES;
+  setState(load<u64>(to), load<u32>(to, 8), load<i32>(to, 12));
+  cursor = load<i32>(to, 16);
+  dataEnd = load<i32>(to, 20);
+}
+
+/** Switches to a new partition. Four bytes after its data are overwritten. */
+export function startPartition(index: i32, data: i32, size: i32): void {
+  switchTo(index);
+  cursor = data;
+  dataEnd = data + size;
+  store<u32>(dataEnd, 0);
+  setState(nextBits(-8), 255, 24);
+}
+
+/** Whether all that was read of this partition lay within it. */
+export function isWithinData(): bool {
+  return cursor - (count + 8 >> 3) <= dataEnd;
+}
+
+// @inline
+export function readBool(probability: u32): i32 {
+  const split = splitOf(range, probability);
+  const scaled = <u64> split << 56;
+  const bit = value >= scaled;
+  const narrowed = select<u32>(range - split, split, bit);
+  const shift = clz(narrowed) - 24;
+  const rest = select<u64>(value - scaled, value, bit);
+  setState(rest << <u64> shift, narrowed << shift, count - shift);
+  if (count < 0) setState(value | nextBits(count), range, count + 32);
+  return <i32> bit;
+}
+
+/** The standard's L(n). */
+export function readLiteral(length: i32): i32 {
+  let bits = 0;
+  for (let i = 0; i < length; i++) bits = bits << 1 | readBool(EVEN_ODDS);
+  return bits;
+}
+
+/** The leaf that the next bits lead to (8.1). */
+// @inline
+export function readTree(tree: usize, probabilities: usize): i32 {
+  let node = 0;
+  do node = load<u8>(tree + 2 * node + readBool(load<u8>(probabilities + node))); while (
+    node < LEAF
+  );
+  return node - LEAF;
+}
