@@ -126,7 +126,9 @@ Deno.test("a page that is saved anew under its old name gives its new pictures",
 testWith(["chromium"], "an .mhtml from Chromium gives what the page's scripts showed", async () => {
   await using server = site({
     "/": typed(
-      `<!doctype html><meta charset=utf-8><style>p { background: url(back.png) }</style><p>Text
+      // Without an icon, Chromium asks for one late, and that would count as our request.
+      `<!doctype html><meta charset=utf-8><link rel=icon href="data:,">
+      <style>p { background: url(back.png) }</style><p>Text
       <img src=small.png srcset="chosen.png 1x, unseen.png 3x"><iframe src=frame></iframe>
       <script>document.write('<img alt="Café" src="scr' + 'ipt é.png?a=1&b=2">')</script>`,
       "text/html",
