@@ -1,5 +1,6 @@
 // Mutates small valid files, and checks what the parsers that we wrote make of them.
 import { crc32, deflateSync, inflateSync } from "node:zlib";
+import { joinStrips } from "../../_core/pixels.ts";
 import { readBmpLayout } from "../../image_loader/_formats/bmp/header.ts";
 import { readContainer } from "../../image_loader/_formats/heif/container.ts";
 import { openWithOwnDecoder } from "../../image_loader/_formats/heif/heif.ts";
@@ -9,6 +10,7 @@ import { readRawFacts } from "../../image_loader/_formats/raw/facts.ts";
 import { readGainMap } from "../../image_loader/_metadata/read_gain_map.ts";
 import { rebuildExif } from "../../image_loader/_metadata/rebuild_exif.ts";
 import { updateExif } from "../../image_loader/_metadata/update_exif.ts";
+import { openImage } from "../../image_loader/open_image.ts";
 import {
   convert,
   ConvertError,
@@ -235,14 +237,21 @@ function mutateChunk(png: Uint8Array, random: (below: number) => number) {
   return bytesOf(png.subarray(0, 8), ...chunks.map(([type, data]) => pngChunk(type, data)));
 }
 
-async function outcomeOf(file: Uint8Array) {
+async function loadedPixels(file: Uint8Array) {
+  return (await loadImage(file, OPTIONS)).data;
+}
+
+/** Only pixels that are on their way to a JPEG come from our own WebP decoder. */
+async function pixelsForJpeg(file: Uint8Array) {
+  const image = await openImage(file, OPTIONS);
+  return joinStrips(await image.decode({ ycbcr: "444" }));
+}
+
+async function outcomeOf(pixels: Promise<Uint8Array>) {
   try {
-    // Only a conversion reaches our own WebP decoder.
-    if (sniffFormat(file) === "webp") return crc32((await convert(file, OPTIONS)).data);
-    return crc32((await loadImage(file, OPTIONS)).data);
+    return crc32(await pixels);
   } catch (error) {
     if (error instanceof ImageError) return error.code;
-    if (error instanceof ConvertError && error.code !== "crashed") return error.code;
     throw error;
   }
 }
@@ -270,6 +279,7 @@ export async function fuzz(
   if (kind === "bitmaps") stains.splice(0, 2, seeds[0], seeds[3]);
   if (kind === "heic") stains.splice(0, 2, seeds[0]);
   if (kind === "webp") stains.splice(0, 2, await sharpOf(noise).webp().toBuffer());
+  const decode = kind === "webp" ? pixelsForJpeg : loadedPixels;
   const counts = { tried: 0, loaded: 0, slowest: 0 };
   for (; goOn(counts.tried); counts.tried++) {
     let file = seeds[random(seeds.length)];
@@ -295,12 +305,12 @@ export async function fuzz(
           convertedToSrgb: true,
         });
       }
-      const outcome = await outcomeOf(file);
+      const outcome = await outcomeOf(decode(file));
       if (typeof outcome === "number") {
         counts.loaded++;
-        for (const stain of stains) await outcomeOf(stain);
+        for (const stain of stains) await decode(stain);
         assert.equal(
-          await outcomeOf(file),
+          await outcomeOf(decode(file)),
           outcome,
           "the pixels depend on what was decoded before",
         );
