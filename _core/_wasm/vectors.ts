@@ -28,6 +28,30 @@ export function zipHigh(a: v128, b: v128): v128 {
   return v128.shuffle<i16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
 }
 
+/** As `zipLow`, for bytes. */
+// @inline
+export function zipLowBytes(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+}
+
+/** As `zipHigh`, for bytes. */
+// @inline
+export function zipHighBytes(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+}
+
+/** As `zipLow`, for 32-bit lanes. */
+// @inline
+export function zipLowWords(a: v128, b: v128): v128 {
+  return v128.shuffle<i32>(a, b, 0, 4, 1, 5);
+}
+
+/** As `zipHigh`, for 32-bit lanes. */
+// @inline
+export function zipHighWords(a: v128, b: v128): v128 {
+  return v128.shuffle<i32>(a, b, 2, 6, 3, 7);
+}
+
 /** Eight samples of 8 or 16 bits, in 16-bit lanes. */
 // @inline
 export function loadEight<T>(at: usize): v128 {
@@ -44,14 +68,20 @@ export function storeEight<T>(at: usize, samples: v128): void {
 /** Stores four rows of a transposed block, given each pair of old rows zipped. */
 // @inline
 function storeFourRows<T>(to: usize, stride: usize, a: v128, b: v128, c: v128, d: v128): void {
-  const lowAb = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
-  const lowCd = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
-  const highAb = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
-  const highCd = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
+  const lowAb = zipLowWords(a, b);
+  const lowCd = zipLowWords(c, d);
+  const highAb = zipHighWords(a, b);
+  const highCd = zipHighWords(c, d);
   storeEight<T>(to, v128.shuffle<i64>(lowAb, lowCd, 0, 2));
   storeEight<T>(to + stride, v128.shuffle<i64>(lowAb, lowCd, 1, 3));
   storeEight<T>(to + 2 * stride, v128.shuffle<i64>(highAb, highCd, 0, 2));
   storeEight<T>(to + 3 * stride, v128.shuffle<i64>(highAb, highCd, 1, 3));
+}
+
+/** Stores four vectors of 32-bit lanes, with rows and columns swapped. */
+// @inline
+export function storeTransposed(to: usize, a: v128, b: v128, c: v128, d: v128): void {
+  storeFourRows<u16>(to, 16, a, b, c, d);
 }
 
 /** Copies 8x8 samples, with rows and columns swapped. The two places may be the same. */

@@ -167,3 +167,9 @@ export function gridOf({ width, height, channels, data }, n: number) {
     count ? [red, green, blue].map((sum) => Math.round(sum / count)) : null
   );
 }
+
+/** Fails with the place of the first difference, where `deepEqual` would print all samples. */
+export function assertSame(ours: Uint8Array, theirs: Uint8Array, label: string) {
+  assert.equal(ours.length, theirs.length, label);
+  assert.equal(ours.findIndex((byte, i) => byte !== theirs[i]), -1, label);
+}

@@ -9,7 +9,7 @@ import {
   x265,
 } from "../../../tests/harness/heif.ts";
 import { randomPicture } from "../../../tests/harness/hevc_writer.ts";
-import { bytesOf, seeded } from "../../../tests/harness/images.ts";
+import { assertSame, bytesOf, seeded } from "../../../tests/harness/images.ts";
 import { CORPUS, pipe, run, testWith } from "../../../tests/harness/programs.ts";
 import { tempTree } from "../../../tests/harness/trees.ts";
 import { readContainer } from "../../_formats/heif/container.ts";
@@ -32,11 +32,6 @@ function ourPlanes(stream: Uint8Array) {
       )
     ),
   );
-}
-
-function assertSame(ours: Uint8Array, theirs: Uint8Array, label: string) {
-  assert.equal(ours.length, theirs.length, label);
-  assert.equal(ours.findIndex((byte, i) => byte !== theirs[i]), -1, label);
 }
 
 /** With --hash, x265 ends a picture with the MD5 of each of its whole coded planes. */

@@ -24,6 +24,7 @@ const START_CODE = "\x9d\x01\x2a";
 const UNCOMPRESSED_BYTES = 10;
 const LAST_VERSION = 3;
 const PARTITION_SIZE_BYTES = 3;
+const CORRUPT = "the picture data is corrupt";
 
 function damaged(reason: string): ImageError {
   return new ImageError("damaged", "WebP", reason);
@@ -33,7 +34,7 @@ function damaged(reason: string): ImageError {
 function firstPartitionSize(frame: Uint8Array): number {
   const tag = uint24(frame, 0);
   const isKeyFrame = (tag & 1) === 0 && hasSignature(frame.subarray(TAG_BYTES), START_CODE);
-  if (!isKeyFrame || (tag >> 1 & 7) > LAST_VERSION) throw damaged("the picture data is corrupt");
+  if (!isKeyFrame || (tag >> 1 & 7) > LAST_VERSION) throw damaged(CORRUPT);
   return tag >> 5;
 }
 
@@ -137,10 +138,10 @@ export class Vp8Decoder {
     if (hasAbove) this.#prepareNeighbours();
     kernels.switchTo(0);
     kernels.readModes(Number(segmentProbs !== undefined), this.#probSkipFalse);
-    if (!kernels.isWithinData()) throw damaged("the picture data is corrupt");
+    if (!kernels.isWithinData()) throw damaged(CORRUPT);
     kernels.switchTo(1 + row % partitionCount);
     kernels.reconstructRow(this.#unfiltered, hasAbove);
-    if (!kernels.isWithinData()) throw damaged("the picture data is corrupt");
+    if (!kernels.isWithinData()) throw damaged(CORRUPT);
     SIDES.forEach((side, plane) => this.#copyRows(plane, this.#unfiltered, this.#filtered, side));
     if (isFiltered) kernels.filterRow(this.#filtered, hasAbove, Number(isSimpleFilter), sharpness);
     const bottom = SIDES[0] * (row + 1);

@@ -1,6 +1,12 @@
-import assert from "node:assert/strict";
 import { Arena } from "../../../_core/arena.ts";
-import { bytesOf, makeImage, PATTERNS, seeded, toPng } from "../../../tests/harness/images.ts";
+import {
+  assertSame,
+  bytesOf,
+  makeImage,
+  PATTERNS,
+  seeded,
+  toPng,
+} from "../../../tests/harness/images.ts";
 import { CORPUS, pipe, testWith } from "../../../tests/harness/programs.ts";
 import { outOfMemory } from "../../error.ts";
 import { module } from "./_wasm/vp8.generated.ts";
@@ -29,9 +35,7 @@ function ourPlanes(webp: Uint8Array) {
 
 async function assertAsLibwebp(webp: Uint8Array, label: string) {
   const theirs = await pipe("dwebp", "-quiet -yuv -o - -- -", webp);
-  const ours = ourPlanes(webp);
-  assert.equal(ours.length, theirs.length, label);
-  assert.equal(ours.findIndex((sample, i) => sample !== theirs[i]), -1, label);
+  assertSame(ourPlanes(webp), theirs, label);
 }
 
 function asWebp(frame: Uint8Array) {

@@ -1,6 +1,6 @@
 // The two passes of a separable filter. Weights have 14 fraction bits; between the passes, samples
 // have 6, and are not clamped.
-import { pick } from "../../../../_core/_wasm/vectors";
+import { pick, zipHighBytes, zipLowBytes } from "../../../../_core/_wasm/vectors";
 
 /**
  * Sums rows into one row of `length` 16-bit samples. Each of the taps, from `taps` to `tapsEnd`,
@@ -29,16 +29,6 @@ export function blendRows(taps: usize, tapsEnd: usize, length: usize, to: usize)
     v128.store(to + 2 * x, i16x8.narrow_i32x4_s(i32x4.shr_s(a, 8), i32x4.shr_s(b, 8)));
     v128.store(to + 2 * x, i16x8.narrow_i32x4_s(i32x4.shr_s(c, 8), i32x4.shr_s(d, 8)), 16);
   }
-}
-
-// @inline
-function zipLowBytes(a: v128, b: v128): v128 {
-  return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-}
-
-// @inline
-function zipHighBytes(a: v128, b: v128): v128 {
-  return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
 }
 
 /** A mask that puts each channel of one pixel beside the same of the next. */

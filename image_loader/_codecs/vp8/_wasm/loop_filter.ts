@@ -1,6 +1,14 @@
 // Takes a row of macroblocks through the loop filter (RFC 6386, 15.1). Samples that do not lie side
 // by side are gathered into vectors first: columns, and the rows of U with those of V.
-import { zipHigh, zipLow } from "../../../../_core/_wasm/vectors";
+import {
+  storeTransposed,
+  zipHigh,
+  zipHighBytes,
+  zipHighWords,
+  zipLow,
+  zipLowBytes,
+  zipLowWords,
+} from "../../../../_core/_wasm/vectors";
 import { filterEdges, setThresholds } from "./edge_filters";
 import {
   columns,
@@ -22,41 +30,8 @@ const FIRST_EDGE: usize = GATHERED + 16 * REACH;
 export const FILTER_LEVELS: usize = memory.data(8);
 
 // @inline
-function zipBytesLow(a: v128, b: v128): v128 {
-  return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-}
-
-// @inline
-function zipBytesHigh(a: v128, b: v128): v128 {
-  return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
-}
-
-// @inline
-function zipWordsLow(a: v128, b: v128): v128 {
-  return v128.shuffle<i32>(a, b, 0, 4, 1, 5);
-}
-
-// @inline
-function zipWordsHigh(a: v128, b: v128): v128 {
-  return v128.shuffle<i32>(a, b, 2, 6, 3, 7);
-}
-
-// @inline
 function zipRows(at: i32, step: i32): v128 {
-  return zipBytesLow(v128.load64_zero(at), v128.load64_zero(at + step));
-}
-
-// @inline
-function storeColumnPair(to: usize, upper: v128, lower: v128): void {
-  v128.store(to, v128.shuffle<i64>(upper, lower, 0, 2));
-  v128.store(to, v128.shuffle<i64>(upper, lower, 1, 3), 16);
-}
-
-/** Each argument has four columns of four rows. */
-// @inline
-function storeColumns(to: usize, a: v128, b: v128, c: v128, d: v128): void {
-  storeColumnPair(to, zipWordsLow(a, b), zipWordsLow(c, d));
-  storeColumnPair(to + 32, zipWordsHigh(a, b), zipWordsHigh(c, d));
+  return zipLowBytes(v128.load64_zero(at), v128.load64_zero(at + step));
 }
 
 /** Makes eight vectors of eight columns. Half of each is from `upper`, and half from `lower`. */
@@ -70,8 +45,8 @@ function gatherColumns(upper: i32, lower: i32, to: usize): void {
   const f = zipRows(lower + 2 * step, step);
   const g = zipRows(lower + 4 * step, step);
   const h = zipRows(lower + 6 * step, step);
-  storeColumns(to, zipLow(a, b), zipLow(c, d), zipLow(e, f), zipLow(g, h));
-  storeColumns(to + 64, zipHigh(a, b), zipHigh(c, d), zipHigh(e, f), zipHigh(g, h));
+  storeTransposed(to, zipLow(a, b), zipLow(c, d), zipLow(e, f), zipLow(g, h));
+  storeTransposed(to + 64, zipHigh(a, b), zipHigh(c, d), zipHigh(e, f), zipHigh(g, h));
 }
 
 // @inline
@@ -83,10 +58,10 @@ function storeHalves(first: i32, second: i32, halves: v128): void {
 /** Each argument has two columns of eight rows, zipped. */
 // @inline
 function storeRows(at: i32, step: i32, a: v128, b: v128, c: v128, d: v128): void {
-  storeHalves(at, at + step, zipWordsLow(zipLow(a, b), zipLow(c, d)));
-  storeHalves(at + 2 * step, at + 3 * step, zipWordsHigh(zipLow(a, b), zipLow(c, d)));
-  storeHalves(at + 4 * step, at + 5 * step, zipWordsLow(zipHigh(a, b), zipHigh(c, d)));
-  storeHalves(at + 6 * step, at + 7 * step, zipWordsHigh(zipHigh(a, b), zipHigh(c, d)));
+  storeHalves(at, at + step, zipLowWords(zipLow(a, b), zipLow(c, d)));
+  storeHalves(at + 2 * step, at + 3 * step, zipHighWords(zipLow(a, b), zipLow(c, d)));
+  storeHalves(at + 4 * step, at + 5 * step, zipLowWords(zipHigh(a, b), zipHigh(c, d)));
+  storeHalves(at + 6 * step, at + 7 * step, zipHighWords(zipHigh(a, b), zipHigh(c, d)));
 }
 
 /** The inverse of `gatherColumns`. */
@@ -103,18 +78,18 @@ function scatterColumns(upper: i32, lower: i32, from: usize): void {
   storeRows(
     upper,
     step,
-    zipBytesLow(a, b),
-    zipBytesLow(c, d),
-    zipBytesLow(e, f),
-    zipBytesLow(g, h),
+    zipLowBytes(a, b),
+    zipLowBytes(c, d),
+    zipLowBytes(e, f),
+    zipLowBytes(g, h),
   );
   storeRows(
     lower,
     step,
-    zipBytesHigh(a, b),
-    zipBytesHigh(c, d),
-    zipBytesHigh(e, f),
-    zipBytesHigh(g, h),
+    zipHighBytes(a, b),
+    zipHighBytes(c, d),
+    zipHighBytes(e, f),
+    zipHighBytes(g, h),
   );
 }
 

@@ -1,5 +1,5 @@
 // Dequantises blocks and inverts their transforms (RFC 6386, 14). A block's samples are one vector.
-import { lanes, pick } from "../../../../_core/_wasm/vectors";
+import { lanes, pick, storeTransposed } from "../../../../_core/_wasm/vectors";
 import { AC_QLOOKUP, DC_QLOOKUP, TRANSPOSE_BLOCK, UNZIGZAG } from "./tables.generated";
 import { BLOCK_BYTES, LEVELS, Y2_BLOCK } from "./tokens";
 
@@ -89,26 +89,12 @@ function takeBlock(block: i32, steps: usize, dc: i32): void {
 }
 
 // @inline
-function setWorkTransposed(a: v128, b: v128, c: v128, d: v128): void {
-  const lowAb = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
-  const lowCd = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
-  const highAb = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
-  const highCd = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
-  setWork(
-    v128.shuffle<i64>(lowAb, lowCd, 0, 2),
-    v128.shuffle<i64>(lowAb, lowCd, 1, 3),
-    v128.shuffle<i64>(highAb, highCd, 0, 2),
-    v128.shuffle<i64>(highAb, highCd, 1, 3),
-  );
-}
-
-// @inline
 function walshPass(): void {
   const a = i32x4.add(work(0), work(3));
   const b = i32x4.add(work(1), work(2));
   const c = i32x4.sub(work(1), work(2));
   const d = i32x4.sub(work(0), work(3));
-  setWorkTransposed(i32x4.add(a, b), i32x4.add(c, d), i32x4.sub(a, b), i32x4.sub(d, c));
+  storeTransposed(WORK, i32x4.add(a, b), i32x4.add(c, d), i32x4.sub(a, b), i32x4.sub(d, c));
 }
 
 /** Inverts Y2, for `lumaDc`. */
@@ -139,7 +125,7 @@ function cosinePass(transposes: bool): void {
   const c = i32x4.sub(times(second, SINE), i32x4.add(fourth, times(fourth, COSINE)));
   const d = i32x4.add(times(fourth, SINE), i32x4.add(second, times(second, COSINE)));
   if (transposes) {
-    setWorkTransposed(i32x4.add(a, d), i32x4.add(b, c), i32x4.sub(b, c), i32x4.sub(a, d));
+    storeTransposed(WORK, i32x4.add(a, d), i32x4.add(b, c), i32x4.sub(b, c), i32x4.sub(a, d));
   } else setWork(i32x4.add(a, d), i32x4.add(b, c), i32x4.sub(b, c), i32x4.sub(a, d));
 }
 

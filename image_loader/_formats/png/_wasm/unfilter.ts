@@ -1,7 +1,7 @@
 // Filtering (PNG 3rd edition, section 9).
 // PNG stores each byte less a prediction from its neighbours: a (left), b (above), c (above left).
 // A row's first byte names its predictor.
-import { pick } from "../../../../_core/_wasm/vectors";
+import { pick, storeTransposed } from "../../../../_core/_wasm/vectors";
 
 const enum Filter {
   None,
@@ -85,19 +85,6 @@ function setMasks(pixel: usize): void {
   }
 }
 
-/** Stores four vectors in SQUARE, with rows and columns swapped. */
-// @inline
-function storeTransposed(a: v128, b: v128, c: v128, d: v128): void {
-  const lowAb = v128.shuffle<i32>(a, b, 0, 4, 1, 5);
-  const lowCd = v128.shuffle<i32>(c, d, 0, 4, 1, 5);
-  const highAb = v128.shuffle<i32>(a, b, 2, 6, 3, 7);
-  const highCd = v128.shuffle<i32>(c, d, 2, 6, 3, 7);
-  v128.store(SQUARE, v128.shuffle<i64>(lowAb, lowCd, 0, 2));
-  v128.store(SQUARE, v128.shuffle<i64>(lowAb, lowCd, 1, 3), 16);
-  v128.store(SQUARE, v128.shuffle<i64>(highAb, highCd, 0, 2), 32);
-  v128.store(SQUARE, v128.shuffle<i64>(highAb, highCd, 1, 3), 48);
-}
-
 // @inline
 function loadSpread(at: usize): v128 {
   return pick(v128.load(at), SPREAD);
@@ -155,7 +142,7 @@ function stepGroup(group: usize, from: usize, to: usize, stride: usize, pixel: u
   const toStep = stride - pixel;
   const fromStep = toStep + 1;
   // deno-fmt-ignore
-  storeTransposed(
+  storeTransposed(SQUARE, 
     loadSpread(from + 1), loadSpread(from + 1 + fromStep),
     loadSpread(from + 1 + 2 * fromStep), loadSpread(from + 1 + 3 * fromStep),
   );
@@ -171,7 +158,7 @@ function stepGroup(group: usize, from: usize, to: usize, stride: usize, pixel: u
   const a3 = restore(group, 3, a2, b3, b2);
   v128.store(group + LATEST_A, a3);
   v128.store(group + LATEST_C, b3);
-  storeTransposed(a0, a1, a2, a3);
+  storeTransposed(SQUARE, a0, a1, a2, a3);
   v128.store(to, pick(v128.load(SQUARE), JOIN));
   v128.store(to + toStep, pick(v128.load(SQUARE, 16), JOIN));
   v128.store(to + 2 * toStep, pick(v128.load(SQUARE, 32), JOIN));
