@@ -1,11 +1,12 @@
 // Compiles the kernels. They are stored as plain SIMD, which every runtime has. Where there is
 // relaxed SIMD, which is faster and gives the same results on our inputs, three instructions are
 // exchanged for their twins.
-import { fromBase64 } from "./shims.ts";
+import { fromHex } from "./shims.ts";
 
 /** A kernel module as `deno task build` writes it. It is compiled when it is first borrowed. */
 export interface KernelModule<Kernels> {
-  base64: string;
+  /** Gzip finds fewer repeats in base64, which would make a bundle 15 kB larger. */
+  hex: string;
   /** Where the opcodes that have a relaxed twin are. */
   relaxable: number[];
   compiled?: WebAssembly.Module;
@@ -29,13 +30,13 @@ export function setOpcode(wasm: Uint8Array, at: number, opcode: number): void {
   wasm.set([opcode & 0x7f | 0x80, opcode >> 7], at);
 }
 
-function compile({ base64, relaxable }: KernelModule<unknown>): WebAssembly.Module {
-  const relaxed = fromBase64(base64);
+function compile({ hex, relaxable }: KernelModule<unknown>): WebAssembly.Module {
+  const relaxed = fromHex(hex);
   for (const at of relaxable) setOpcode(relaxed, at, RELAXED_TWINS.get(opcodeAt(relaxed, at))!);
   try {
     return new WebAssembly.Module(relaxed);
   } catch {
-    return new WebAssembly.Module(fromBase64(base64));
+    return new WebAssembly.Module(fromHex(hex));
   }
 }
 

@@ -49,6 +49,7 @@ export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
 
 /** `Uint8Array.fromHex`, for digits that have been checked. */
 export function fromHex(digits: string): Uint8Array<ArrayBuffer> {
+  if (Uint8Array.fromHex) return Uint8Array.fromHex(digits);
   return new Uint8Array(digits.length / 2).map((_, i) =>
     parseInt(digits.slice(2 * i, 2 * i + 2), 16)
   );

@@ -89,7 +89,7 @@ function embed({ wasm, relaxed }: { wasm: Uint8Array<ArrayBuffer>; relaxed: numb
     "export interface Kernels {",
     ...members,
     "}",
-    `export const module = { idle: [] as Kernels[], relaxable: [${relaxable}], base64: "${wasm.toBase64()}" };`,
+    `export const module = { idle: [] as Kernels[], relaxable: [${relaxable}], hex: "${wasm.toHex()}" };`,
   ].join("\n");
 }
 
