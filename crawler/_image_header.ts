@@ -54,7 +54,9 @@ function jpegSize(view: DataView): Size {
     while (view.getUint8(at) !== 0xff || view.getUint8(at + 1) === 0xff) at++;
     const marker = view.getUint8(at + 1);
     if (marker >= SOF0 && marker <= SOF15 && ![DHT, JPG, DAC].includes(marker)) {
-      return sized(view.getUint16(at + 7), view.getUint16(at + 5), isTurned(exif));
+      // A scanner may give the height only after the data.
+      const height = view.getUint16(at + 5) || Infinity;
+      return sized(view.getUint16(at + 7), height, isTurned(exif));
     }
     const isExif = marker === APP1 && view.getUint32(at + 4) === EXIF_SIGNATURE;
     if (isExif) exif ??= orNothing(() => tiffTags(view, at + 10));

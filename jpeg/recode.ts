@@ -4,11 +4,17 @@ import { borrowEncoder } from "./_encoder/kernels.ts";
 import { checkMetadata } from "./_encoder/options.ts";
 import { MOST_MCU_BLOCKS, writeProgressive } from "./_encoder/progressive.ts";
 import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
-import { findEnd, type JpegHeader, payloadsOf, readHeader } from "./_format/header.ts";
-import { END_OF_FILE, MARKER } from "./_format/markers.ts";
+import {
+  findEnd,
+  isFrameMarker,
+  type JpegHeader,
+  payloadsOf,
+  readHeader,
+} from "./_format/header.ts";
+import { END_OF_FILE, MARKER, uint16 } from "./_format/markers.ts";
 import { commentSegments, fileStart, type JpegMetadata, SIGNATURES } from "./_format/metadata.ts";
 import { type Layout, relocatePictures } from "./_format/mpf.ts";
-import { findMarker, type Segment, truncated } from "./_format/segments.ts";
+import { findMarker, nextSegment, type Segment, truncated } from "./_format/segments.ts";
 import { checkPixels } from "./decode.ts";
 
 /** Options for {@linkcode recodeJpeg}. */
@@ -34,9 +40,16 @@ export interface RecodeChanges extends RecodeOptions {
 
 /** Sampling more blocks than this no longer changes which division into scans wins. */
 const SAMPLE_BLOCKS = 20_000;
+/** After the marker, the length and the precision. */
+const SOF_HEIGHT_AT = 5;
 
 function isDescriptive({ marker }: Segment): boolean {
   return marker >= MARKER.APP0 && marker <= MARKER.APP15 || marker === MARKER.COM;
+}
+
+/** Adobe's segment, which says what the components mean. */
+function isAdobeMark({ marker, payload }: Segment): boolean {
+  return marker === MARKER.APP14 && hasSignature(payload, "Adobe");
 }
 
 function startOfFile(
@@ -45,8 +58,7 @@ function startOfFile(
   { metadata, comment, keepsTrailer }: RecodeChanges,
 ): Uint8Array {
   const isKept = (segment: Segment): boolean => {
-    // Adobe's segment says what the components mean.
-    if (metadata) return segment.marker === MARKER.APP14;
+    if (metadata) return isAdobeMark(segment);
     if (hasSignature(segment.payload, SIGNATURES.mpf)) return Boolean(keepsTrailer);
     return segment.marker === MARKER.COM ? comment === undefined : isDescriptive(segment);
   };
@@ -70,6 +82,27 @@ function withTrailer(
   const file = concatBytes([...picture, trailer]);
   relocatePictures(old, { segments: readHeader(file).segments, end: file.length - trailer.length });
   return file;
+}
+
+/** The picture as it is coded, with its true height, and no metadata between its scans. */
+function asCoded(bytes: Uint8Array, { frame, segments }: JpegHeader): Uint8Array {
+  const parts: Uint8Array[] = segments.filter((segment) => !isDescriptive(segment)).map(
+    (segment) => {
+      const table = new Uint8Array(bytes.subarray(segment.start, segment.end));
+      if (isFrameMarker(segment.marker)) table.set(uint16(frame.height), SOF_HEIGHT_AT);
+      return table;
+    },
+  );
+  let from = findMarker(bytes, segments.at(-1)!.end);
+  let segment = nextSegment(bytes, from);
+  while (segment && segment.marker !== MARKER.EOI) {
+    if (isDescriptive(segment) || segment.marker === MARKER.DNL) {
+      parts.push(bytes.subarray(from, segment.start));
+      from = segment.end;
+    }
+    segment = nextSegment(bytes, segment.end);
+  }
+  return concatBytes([...parts, bytes.subarray(from, segment?.end)]);
 }
 
 /** The picture coded anew, in each form that is allowed. None, if its values are beyond the standard. */
@@ -129,12 +162,7 @@ export function recodeWith(bytes: Uint8Array, changes: RecodeChanges): Uint8Arra
   if (unsupported && end === undefined) throw truncated();
   const bodies = unsupported ? [] : recodings(bytes, header, progressive);
   if (bodies.length === 0 || (progressive ?? header.progressive) === header.progressive) {
-    const tables = segments.filter((segment) => !isDescriptive(segment)).map(({ start, end }) =>
-      bytes.subarray(start, end)
-    );
-    bodies.push(
-      concatBytes([...tables, bytes.subarray(findMarker(bytes, segments.at(-1)!.end), end)]),
-    );
+    bodies.push(asCoded(bytes, header));
   }
   const [smallest] = bodies.sort((a, b) => a.length - b.length);
   const picture = [startOfFile(bytes, header, changes), smallest];

@@ -28,10 +28,15 @@ export interface JpegHeader {
 }
 
 const MOST_SEGMENTS = 2 ** 16;
+/** libjpeg opens nothing higher, so such a height only holds the place for the real one. */
+const TALLEST = 65500;
+/** DNL and the end marker, and a little padding. */
+const TAIL_BYTES = 256;
 /** JFIF's units of density (T.871 section 10.1), in those to an inch. */
 const UNITS_PER_INCH = new Map([[1, 1], [2, 2.54]]);
 
-function isFrameMarker(marker: number): boolean {
+/** Whether a marker is one of SOF0 to SOF15. */
+export function isFrameMarker(marker: number): boolean {
   const isInRange = marker >= MARKER.SOF0 && marker <= MARKER.SOF15;
   return isInRange && marker !== MARKER.DHT && marker !== MARKER.DAC;
 }
@@ -109,18 +114,29 @@ function findUnsupported({ marker, payload }: Segment, frame: Frame): string | u
   return isFractional ? "fractional sampling" : undefined;
 }
 
+/** The height in DNL (B.2.5). Finding it takes a pass over the first scan, which needs a reason. */
+function findLateHeight(bytes: Uint8Array, scan: Segment, stated: number): number | undefined {
+  const tail = bytes.subarray(-TAIL_BYTES);
+  const endsInDnl = tail.some((byte, i) => byte === 0xff && tail[i + 1] === MARKER.DNL);
+  if (stated > 0 && stated < TALLEST && !endsInDnl) return undefined;
+  let segment = nextSegment(bytes, scan.end);
+  while (segment && segment.marker >= MARKER.RST0 && segment.marker < MARKER.SOI) {
+    segment = nextSegment(bytes, segment.end);
+  }
+  return segment?.marker === MARKER.DNL ? new ByteReader(segment.payload).uint(2) : undefined;
+}
+
 /** Reads a file's header, allocating nothing that depends on the picture's size. */
 export function readHeader(bytes: Uint8Array): JpegHeader {
   if (!hasSignature(bytes, "\xff\xd8")) {
     throw new JpegError("invalid_image", "decode", "the data does not start as a JPEG does");
   }
   const segments: Segment[] = [];
-  for (let offset = 2;;) {
-    const segment = nextSegment(bytes, offset);
+  let segment = nextSegment(bytes, 2);
+  while (segment?.marker !== MARKER.SOS) {
     if (!segment || segment.marker === MARKER.EOI) throw truncated();
-    if (segment.marker === MARKER.SOS) break;
     if (segments.push(segment) > MOST_SEGMENTS) throw damaged("the header has too many segments");
-    offset = segment.end;
+    segment = nextSegment(bytes, segment.end);
   }
   const frameHeader = segments.find(({ marker }) => isFrameMarker(marker));
   if (!frameHeader) throw damaged("the frame header is missing");
@@ -130,7 +146,8 @@ export function readHeader(bytes: Uint8Array): JpegHeader {
   if (!(count >= 1 && count <= 4) || payload.length < 6 + 3 * count) {
     throw damaged("the frame header is malformed");
   }
-  const height = dataView(payload).getUint16(1);
+  const statedHeight = dataView(payload).getUint16(1);
+  const height = findLateHeight(bytes, segment, statedHeight) || statedHeight;
   const width = dataView(payload).getUint16(3);
   if (width === 0 || height === 0) throw damaged(`the size is ${width}x${height}`);
 

@@ -29,6 +29,8 @@ export const MARKER = {
   SOS: 0xda,
   /** Define quantisation tables. */
   DQT: 0xdb,
+  /** Define number of lines: the height, from a scanner that knew it only after the data. */
+  DNL: 0xdc,
   /** Define restart interval. */
   DRI: 0xdd,
   /** Application data: JFIF. */
