@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
+import { brotliCompressSync, deflateRawSync, deflateSync } from "node:zlib";
+import { writeTiff } from "../image_loader/_metadata/tiff_writer.ts";
 import { readContainer } from "../image_loader/_formats/heif/container.ts";
 import { auxiliariesOf, otherPicturesOf } from "../image_loader/_formats/heif/contents.ts";
 import { convert, loadImage, Pool } from "../mod.ts";
-import { box, coded, grid, heif, ispe, nclx, variedPlanes, x265 } from "./harness/heif.ts";
+import { box, coded, grid, heif, ispe, mini, nclx, variedPlanes, x265 } from "./harness/heif.ts";
 import {
   bytesOf,
   gridOf,
@@ -13,7 +15,8 @@ import {
   toPng,
   uint32,
 } from "./harness/images.ts";
-import { cli, CORPUS, pipe, testWith } from "./harness/programs.ts";
+import { cli, CORPUS, pipe, run, testWith } from "./harness/programs.ts";
+import { text } from "./harness/tiff.ts";
 import { tempTree } from "./harness/trees.ts";
 import { sharp, sharpOf, view } from "./harness/viewer.ts";
 
@@ -158,6 +161,152 @@ testWith(["x265"], "matrix and range come from nclx, or else from the stream", a
         `${samples}: ${[...data.subarray(0, 3)]}`,
       );
     }
+  }
+});
+
+const ALPHA = box("auxC", uint32(0), "urn:mpeg:hevc:2015:auxid:1\0");
+const exifBy = (make: string) => writeTiff([[271, text(make)]], true);
+
+testWith(
+  ["x265", "ffmpeg"],
+  "a stream that names no range is limited, but its alpha is full",
+  async () => {
+    const silent = async (samples: number[]) => {
+      const stream = await flat(samples);
+      const trace = [
+        "-v",
+        "trace",
+        "-f",
+        "hevc",
+        "-i",
+        "-",
+        "-c",
+        "copy",
+        "-bsf:v",
+        "trace_headers",
+        "-f",
+        "null",
+        "-",
+      ];
+      assert.match(
+        (await run("ffmpeg", trace, { input: stream })).stderr,
+        /video_signal_type_present_flag +0 = 0/,
+      );
+      return stream;
+    };
+    for (const [luma, level] of [[16, 0], [126, 128], [235, 255]]) {
+      const colour = coded(await silent([luma, 128, 128]), TILE, TILE);
+      const alpha = { ...coded(await silent([235]), TILE, TILE, ALPHA), references: { auxl: [1] } };
+      assert.deepEqual([...(await loadImage(heif([colour, alpha]))).data.subarray(0, 4)], [
+        level,
+        level,
+        level,
+        235,
+      ]);
+      const { data, warnings } = await convert(heif([colour]));
+      assert.deepEqual([(await view(data)).data[0], warnings], [level, []]);
+    }
+  },
+);
+
+testWith(
+  ["x265"],
+  "where nclx and the stream disagree, Sony's stream is right, and others get a warning",
+  async () => {
+    for (
+      const [make, range, isFull, level, isWarned] of [
+        ["SONY", "full", false, 20, false],
+        ["Acme", "full", false, 5, true],
+        ["Acme", "limited", true, 20, true],
+        ["Acme", "full", true, 20, false],
+      ]
+    ) {
+      const picture = coded(
+        await flat([20, 128, 128], 8, `--range ${range}`),
+        TILE,
+        TILE,
+        nclx(1, 13, 6, isFull),
+      );
+      const exif = {
+        type: "Exif",
+        data: bytesOf(uint32(0), exifBy(make)),
+        references: { cdsc: [1] },
+      };
+      const { data, warnings } = await loadImage(heif([picture, exif]));
+      assert.deepEqual([data[0], /limited range/.test(warnings.join())], [level, isWarned], make);
+    }
+  },
+);
+
+testWith(["x265"], "each tile of a grid may have alpha of its own", async () => {
+  const tile = { ...coded(await flat([60, 128, 128]), TILE, TILE, nclx(1, 13, 6)), isHidden: true };
+  const alphas = [];
+  for (const [i, level] of [0, 200].entries()) {
+    alphas.push({
+      ...coded(await flat([level]), TILE, TILE, ALPHA),
+      references: { auxl: [2 + i] },
+    });
+  }
+  const { data, width } = await loadImage(
+    heif([grid([2, 3], 2, 120, 60, box("irot", [1])), tile, { ...tile }, ...alphas]),
+  );
+  assert.deepEqual([width, ...data.subarray(0, 4), data.at(-1)], [60, 60, 60, 60, 200, 0]);
+});
+
+testWith(["x265"], "a primary item that is a thumbnail gives way to its picture", async () => {
+  const tiles = await tilesOf(2);
+  const file = heif([
+    { ...tiles[0], references: { thmb: [2] } },
+    grid([3, 3], 2, 128, 64),
+    tiles[1],
+  ]);
+  const { width, warnings } = await convert(file);
+  assert.deepEqual([width, warnings], [128, []]);
+});
+
+testWith(["x265"], "compressed XMP is unpacked, or else left out with a warning", async () => {
+  const picture = coded(await flat([60, 128, 128]), TILE, TILE);
+  const xmp = bytesOf("<x:xmpmeta/>");
+  const load = (data, contentEncoding) =>
+    loadImage(
+      heif([picture, { type: "mime", contentType: "application/rdf+xml", contentEncoding, data }]),
+    );
+  for (
+    const [pack, coding] of [[deflateSync, "deflate"], [deflateRawSync, "deflate"], [
+      brotliCompressSync,
+      "br",
+    ]]
+  ) {
+    assert.deepEqual((await load(pack(xmp), coding)).xmp, xmp);
+  }
+  const broken = await load(deflateSync(xmp).fill(255, 2), "deflate");
+  assert.deepEqual([broken.xmp, /could not be read/.test(broken.warnings.join())], [
+    undefined,
+    true,
+  ]);
+});
+
+testWith(["x265"], "a mini box gives its picture, alpha, orientation and metadata", async () => {
+  const [main] = await tilesOf(1, "444");
+  const plain = await loadImage(
+    heif([{ ...main, properties: [...main.properties, nclx(1, 13, 6)] }]),
+  );
+  for (let orientation = 1; orientation <= 8; orientation++) {
+    const tagged = await sharpOf(plain).withMetadata({ orientation }).png().toBuffer();
+    const expected = await rawOf(sharp(tagged, { ignoreIcc: true }).autoOrient());
+    const { data } = await loadImage(mini(main, { orientation }));
+    assert.ok(largestDifference(data, expected.data) <= 1, `${orientation}`);
+  }
+  const blocks = { exif: exifBy("Acme"), xmp: bytesOf("<x:xmpmeta/>") };
+  const alpha = coded(await flat([99]), TILE, TILE);
+  for (const isDeflated of [false, true]) {
+    const [exif, xmp] = Object.values(blocks).map((block) =>
+      isDeflated ? deflateSync(block) : block
+    );
+    const file = mini(main, { alpha, exif, xmp, isDeflated });
+    const image = await loadImage(file);
+    assert.deepEqual([image.data[3], image.exif, image.xmp], [99, blocks.exif, blocks.xmp]);
+    await assert.rejects(loadImage(file.subarray(0, -99)), { code: "damaged" });
   }
 });
 

@@ -162,7 +162,7 @@ export function heif(items, { isDataFirst = false, isSplit = false, more = [] } 
       const extents = half ? uint32(...pieces) : [];
       return [...uint16(i + 1, +isInIdat, 0, extents.length / 8), ...extents];
     });
-    const infos = items.map(({ type, isHidden = false, contentType }, i) =>
+    const infos = items.map(({ type, isHidden = false, contentType, contentEncoding }, i) =>
       box(
         "infe",
         [2, 0, 0, +isHidden],
@@ -170,6 +170,7 @@ export function heif(items, { isDataFirst = false, isSplit = false, more = [] } 
         type,
         "\0",
         contentType ? `${contentType}\0` : "",
+        contentEncoding ? `${contentEncoding}\0` : "",
       )
     );
     const references = items.flatMap((item, i) =>
@@ -204,4 +205,27 @@ export function heif(items, { isDataFirst = false, isSplit = false, more = [] } 
   };
   if (isDataFirst) return bytesOf(ftyp, mdat, metaFor(ftyp.length));
   return bytesOf(ftyp, metaFor(ftyp.length + metaFor(0).length), mdat);
+}
+
+/** A file with a `mini` box for coded items of 64 x 64 pixels, in sRGB and 4:4:4 (ISO 23008-12, annex O). */
+export function mini(main, { alpha, exif, xmp, orientation = 1, isDeflated = false } = {}) {
+  const configurationOf = (item) => item.properties[0].subarray(8);
+  const blocks = [exif, xmp].filter(Boolean);
+  const hasBlocks = blocks.length > 0;
+  const fields = [
+    ...[[2, 0], [1, 0], [1, 0], [1, 1], [1, +!!alpha], [1, 0], [1, 0], [1, 0]],
+    ...[[1, +!!exif], [1, +!!xmp], [2, 3], [3, orientation - 1], [1, 0], [7, 63], [7, 63], [1, 0]],
+    ...alpha ? [[1, 0]] : [],
+    ...hasBlocks ? [[1, 1]] : [],
+    ...[[1, 1], [1, 1], [12, configurationOf(main).length], [28, main.data.length - 1]],
+    ...alpha ? [[28, alpha.data.length], [12, configurationOf(alpha).length]] : [],
+    ...hasBlocks ? [[1, +isDeflated], ...blocks.map((block) => [20, block.length - 1])] : [],
+  ];
+  const bits = fields.map(([count, value]) => value.toString(2).padStart(count, "0")).join("");
+  const header = bits.match(/.{1,8}/g).map((byte) => parseInt(byte.padEnd(8, "0"), 2));
+  const alphaChunks = alpha ? [configurationOf(alpha), alpha.data] : [];
+  return bytesOf(
+    box("ftyp", "mif3", "heic"),
+    box("mini", header, configurationOf(main), ...alphaChunks, main.data, ...blocks),
+  );
 }

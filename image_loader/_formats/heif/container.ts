@@ -10,6 +10,8 @@ export interface Item {
   type: string;
   /** Of a `mime` item. */
   contentType?: string;
+  /** How its data is compressed, as HTTP names that. */
+  contentEncoding?: string;
   isHidden: boolean;
   /** In the order in which they apply. */
   properties: Box[];
@@ -52,11 +54,13 @@ function readItems(iinf?: Uint8Array): Items {
     const type = readType(reader);
     const _name = readText(reader);
     const contentType = type === "mime" ? readText(reader) : undefined;
+    const contentEncoding = type === "mime" ? readText(reader) : undefined;
     const isHidden = (flags & 1) === 1;
     items.set(id, {
       id,
       type,
       contentType,
+      contentEncoding,
       isHidden,
       isElsewhere,
       properties: [],

@@ -1,8 +1,8 @@
-// What a HEIF's items are to its primary picture: its metadata, its colour, and the other pictures.
+// What a HEIF's items are to its primary picture: its colour, its transparency, and the other pictures.
 import { ByteReader, hasSignature } from "../../../_core/bytes.ts";
 import type { CodePoints } from "../../_codecs/hevc/vui.ts";
 import { bodyOf, openFullBox, readText } from "../boxes.ts";
-import { type Container, dataOf, type Item, targetsOf } from "./container.ts";
+import { type Container, type Item, targetsOf } from "./container.ts";
 
 /** A picture that adds to another. */
 export interface Auxiliary {
@@ -56,23 +56,30 @@ export function colourOf(item: Item): { icc?: Uint8Array; nclx?: CodePoints } {
   return { icc: icc?.slice(4), nclx: { primaries, transfer, matrix, isFullRange: flags >= 0x80 } };
 }
 
-/** A picture's EXIF and XMP. A block that describes nothing is taken to describe it. */
-export function metadataOf(
-  { items }: Container,
-  picture: Item,
-): { exif?: Uint8Array; xmp?: Uint8Array } {
-  const own = lineageOf(picture);
-  const find = (blocks: Item[]): Uint8Array | undefined => {
-    const block =
-      blocks.find((item) => targetsOf(item, "cdsc").some((target) => own.includes(target))) ??
-        blocks.find((item) => targetsOf(item, "cdsc").length === 0);
-    return block && dataOf(block)?.slice();
-  };
-  const exif = find(items.filter(({ type }) => type === "Exif"));
-  const xmp = find(items.filter(({ contentType }) => contentType === "application/rdf+xml"));
-  // EXIF starts with the offset of its TIFF header (A.2.1). Some writers leave that out.
-  const start = exif ? 4 + new ByteReader(exif).uint(4) : 0;
-  return { exif: exif && start < exif.length ? exif.subarray(start) : exif, xmp };
+function kindOf({ properties }: Item): Auxiliary["kind"] {
+  const urn = readText(openFullBox(bodyOf(properties, "auxC")).reader);
+  return AUXILIARY_KINDS.find(([pattern]) => pattern.test(urn))?.[1] ?? "other";
+}
+
+/**
+ * A picture's transparency. A derived one may leave that to its inputs, as a grid to its tiles:
+ * then it is derived from theirs in the same way. It is `"partial"` if only some have any.
+ */
+export function alphaOf({ items }: Container, picture: Item): Item | "partial" | undefined {
+  const alphas = new Map<Item, Item | "partial" | undefined>();
+  for (const item of items.filter((item) => kindOf(item) === "alpha").reverse()) {
+    for (const target of targetsOf(item, "auxl")) alphas.set(target, item);
+  }
+  function find(item: Item, depth: number): Item | "partial" | undefined {
+    if (alphas.has(item) || depth >= DEEPEST) return alphas.get(item);
+    const found = targetsOf(item, "dimg").map((input) => find(input, depth + 1));
+    const inputs = found.filter((alpha) => typeof alpha === "object");
+    const derived = { ...item, references: new Map([["dimg", inputs]]) };
+    const alpha = inputs.length === found.length ? derived : "partial";
+    alphas.set(item, found.some(Boolean) ? alpha : undefined);
+    return alphas.get(item);
+  }
+  return find(picture, 0);
 }
 
 /** The pictures that add to one. A `tmap` item pairs a picture with its gain map (ISO 21496-1). */
@@ -82,16 +89,15 @@ export function auxiliariesOf({ items }: Container, picture: Item): Auxiliary[] 
     const [base, map] = item.type === "tmap" ? targetsOf(item, "dimg") : [];
     if (base === picture && map) found.set(map, { item: map, kind: "gain map", pairing: item });
     if (found.has(item) || !targetsOf(item, "auxl").includes(picture)) continue;
-    const urn = readText(openFullBox(bodyOf(item.properties, "auxC")).reader);
-    const kind = AUXILIARY_KINDS.find(([pattern]) => pattern.test(urn))?.[1] ?? "other";
-    found.set(item, { item, kind });
+    found.set(item, { item, kind: kindOf(item) });
   }
   return [...found.values()];
 }
 
-/** The picture to show. Of a `tmap`, that is the ordinary one. */
+/** The picture to show. Of a `tmap`, that is the ordinary one; of a thumbnail, the one that it shows. */
 export function mainPictureOf({ primary }: Container): Item | undefined {
-  return primary?.type === "tmap" ? targetsOf(primary, "dimg")[0] : primary;
+  if (primary?.type === "tmap") return targetsOf(primary, "dimg")[0];
+  return primary && (targetsOf(primary, "thmb").find(({ type }) => type) ?? primary);
 }
 
 /** The pictures that stand alone, but for the main one and what can replace it. */

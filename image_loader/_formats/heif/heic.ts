@@ -1,44 +1,29 @@
 // A HEIF picture that is coded with HEVC, on our own decoder.
 import { unsupported } from "../../_codecs/hevc/bit_reader.ts";
 import { CHROMA } from "../../_codecs/hevc/sps.ts";
-import type { CodePoints } from "../../_codecs/hevc/vui.ts";
 import { isHdrTransfer, profileFromCodePoints } from "../../_colour/code_points.ts";
 import type { DecodeHints, ImageFile, Raster, Signals } from "../../decoder.ts";
 import { shrinkFor } from "./band.ts";
+import { ALPHA_CODE_POINTS, reconcile } from "./code_points.ts";
 import type { Container, Item } from "./container.ts";
-import { auxiliariesOf, colourOf, mainPictureOf, metadataOf } from "./contents.ts";
+import { alphaOf, colourOf, mainPictureOf } from "./contents.ts";
+import type { Blocks } from "./metadata.ts";
 import { isKnownMatrix } from "../../_colour/matrix.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
 import { type Rendering, renderRows } from "./rows.ts";
 import { decodeTiles } from "./shared_tiles.ts";
 
-const UNSPECIFIED = 2;
-/** What MIAF takes a picture to be when nothing says. Alpha always is this. */
-const DEFAULT_COLOUR: CodePoints = {
-  primaries: UNSPECIFIED,
-  transfer: UNSPECIFIED,
-  matrix: UNSPECIFIED,
-  isFullRange: true,
-};
 /** The decoder's planes and their copies, for each sample of a tile. */
 const TILE_BYTES_PER_SAMPLE = 8;
-
-/** The container outranks the stream. */
-function codePointsOf(nclx: CodePoints | undefined, { tiles }: Mosaic): CodePoints {
-  const inStream = tiles[0].sps.colour;
-  const colour = nclx ?? inStream ?? DEFAULT_COLOUR;
-  return colour.matrix === UNSPECIFIED && inStream
-    ? { ...colour, matrix: inStream.matrix }
-    : colour;
-}
 
 function readAlpha(
   container: Container,
   item: Item,
   { view: { crop } }: Mosaic,
 ): Mosaic | undefined {
-  const auxiliary = auxiliariesOf(container, item).find(({ kind }) => kind === "alpha");
-  const alpha = auxiliary && readMosaic(auxiliary.item);
+  const alphaItem = alphaOf(container, item);
+  if (alphaItem === "partial") throw unsupported("transparency on only some tiles");
+  const alpha = alphaItem && readMosaic(alphaItem);
   if (alpha && (alpha.view.crop.width !== crop.width || alpha.view.crop.height !== crop.height)) {
     throw unsupported("transparency of another size");
   }
@@ -77,11 +62,16 @@ function codedPixelsOf({ format, tiles }: Mosaic): number {
 }
 
 /** Opens a picture. Throws `unsupported` for one that needs another decoder. */
-export function openHeic(file: Uint8Array, container: Container, item: Item): ImageFile {
+export function openHeic(
+  file: Uint8Array,
+  container: Container,
+  item: Item,
+  blocks: Blocks,
+): ImageFile {
   const mosaic = readMosaic(item);
   const alpha = readAlpha(container, item, mosaic);
   const { icc: ownProfile, nclx } = colourOf(item);
-  const colour = codePointsOf(nclx, mosaic);
+  const { colour, warnings } = reconcile(nclx, mosaic.tiles[0].sps.colour, blocks.exif);
   const grey = mosaic.format.chromaFormat === CHROMA.MONOCHROME;
   if (!grey && !isKnownMatrix(colour.matrix)) {
     throw unsupported(`the colour matrix ${colour.matrix}`);
@@ -97,7 +87,7 @@ export function openHeic(file: Uint8Array, container: Container, item: Item): Im
   }
 
   function alphaRows(alpha: Mosaic, { onProgress }: DecodeHints): Generator<Uint8Array> {
-    const how: Rendering = { colour: DEFAULT_COLOUR, output: "grey", shrink: 1, smooth: true };
+    const how: Rendering = { colour: ALPHA_CODE_POINTS, output: "grey", shrink: 1, smooth: true };
     return renderRows(alpha, decodeTiles(alpha, { onProgress }, file), how);
   }
 
@@ -146,7 +136,8 @@ export function openHeic(file: Uint8Array, container: Container, item: Item): Im
     height,
     // The container says how to turn it. Its EXIF tag only repeats that.
     orientation: 1,
-    metadata: { ...metadataOf(container, item), icc },
+    metadata: { ...blocks, icc },
+    warnings,
     bytesPerPixel: 2 * (TILE_BYTES_PER_SAMPLE * tilePixels + bandPixels) / (width * height),
     codedPixels: Math.max(codedPixelsOf(mosaic), alpha ? codedPixelsOf(alpha) : 0),
     hdr: isHdrTransfer(transfer)

@@ -12,10 +12,10 @@ import {
   type Auxiliary,
   colourOf,
   mainPictureOf,
-  metadataOf,
   otherPicturesOf,
 } from "./contents.ts";
 import { openHeic } from "./heic.ts";
+import { type Blocks, metadataOf } from "./metadata.ts";
 import { checkWhole, declaredSize } from "./mosaic.ts";
 import { isTransform, reframingOf, viewOf } from "./view.ts";
 
@@ -34,12 +34,13 @@ export function openWithOwnDecoder(
   bytes: Uint8Array,
   container: Container = readContainer(bytes),
   item: Item | undefined = mainPictureOf(container),
+  blocks: Blocks = {},
 ): ImageFile | undefined {
   // A sequence may have no still picture.
   if (!item && bodyOf(boxesIn(bytes), "moov")) return undefined;
   if (!item) throw damaged("the file is truncated, or names no picture");
   try {
-    return openHeic(bytes, container, item);
+    return openHeic(bytes, container, item, blocks);
   } catch (error) {
     if (!(error instanceof ImageError && error.code === "unsupported")) throw error;
     // The other decoder would paint what is missing green.
@@ -55,9 +56,23 @@ async function openItem(
   { item, frame }: { item?: Item; frame?: number },
 ): Promise<ImageFile> {
   if (coder === "AVIF" && item) checkWhole(item, "AVIF");
-  const own = coder === "HEIC" && !frame ? openWithOwnDecoder(bytes, container, item) : undefined;
-  return own ??
+  const warnings: string[] = [];
+  const blocks = item ? await metadataOf(container, item, warnings) : {};
+  const own = coder === "HEIC" && !frame
+    ? openWithOwnDecoder(bytes, container, item, blocks)
+    : undefined;
+  const file = own ??
     await (await import("./library.ts")).openWithLibrary(bytes, coder, container, { item, frame });
+  Object.assign(file.metadata, blocks);
+  file.warnings = [...file.warnings ?? [], ...warnings];
+  return file;
+}
+
+async function containerOf(bytes: Uint8Array): Promise<Container> {
+  const mini = bodyOf(boxesIn(bytes), "mini");
+  if (!mini) return readContainer(bytes);
+  const items = (await import("./mini.ts")).itemsOfMini(bytes, mini);
+  return { primary: items[0], items, alternatives: [] };
 }
 
 function countFrames(bytes: Uint8Array): number {
@@ -100,10 +115,12 @@ async function openGainMap(
   const meaning = readGainMap({
     // It starts with a version of its own.
     iso: pairing && dataOf(pairing)?.subarray(1),
-    xmp: metadataOf(container, item).xmp,
-    appleExif: metadataOf(container, picture).exif,
+    xmp: (await metadataOf(container, item)).xmp,
+    appleExif: (await metadataOf(container, picture)).exif,
   });
-  if (!meaning) return undefined;
+  // A library can be pointed at another item only through a `meta` box.
+  const isReachable = item.type === "hvc1" || bodyOf(boxesIn(bytes), "meta") !== undefined;
+  if (!meaning || !isReachable) return undefined;
   const file = await openItem(bytes, coder, container, { item });
   if (pairing) file.metadata.icc = colourOf(pairing).icc;
   // A map that says nothing of its own is turned and cut as its picture is.
@@ -113,7 +130,7 @@ async function openGainMap(
 
 /** Opens a picture of a HEIC, HEIF or AVIF. */
 export async function openHeif(bytes: Uint8Array, coder: Coder, page = 0): Promise<ImageFile> {
-  const container = readContainer(bytes);
+  const container = await containerOf(bytes);
   const pages = pagesOf(bytes, container);
   if (page >= pages.count) throw noSuchPage(page, pages.count);
   const frame = pages.kind === "frames" ? page : 0;

@@ -8,7 +8,7 @@ import { ImageError } from "../../error.ts";
 import { bodyOf, boxesIn, openFullBox } from "../boxes.ts";
 import { openWithMagick } from "../magick.ts";
 import type { Container, Item } from "./container.ts";
-import { auxiliariesOf, colourOf, mainPictureOf } from "./contents.ts";
+import { alphaOf, colourOf, mainPictureOf } from "./contents.ts";
 import { viewOf } from "./view.ts";
 
 /** Libraries decode the primary item, so this is a copy of a file in which that is `item`. */
@@ -53,13 +53,14 @@ export async function openWithLibrary(
   container: Container,
   { item, frame }: { item?: Item; frame?: number },
 ): Promise<ImageFile> {
-  const source = !item || item === mainPictureOf(container) ? bytes : withPrimary(bytes, item);
+  const isPrimary = item === mainPictureOf(container) && !container.primary?.references.has("thmb");
+  const source = !item || isPrimary ? bytes : withPrimary(bytes, item);
   // ImageMagick ignores colour that is given as code points.
   const nclx = item && colourOf(item).nclx;
   const fallbackProfile = nclx && profileFromCodePoints(nclx.primaries, nclx.transfer);
   const file = await openWithMagick(source, coder, { fallbackProfile, frame });
   if (!nclx || !isHdrTransfer(nclx.transfer)) return file;
-  const hasAlpha = auxiliariesOf(container, item).some(({ kind }) => kind === "alpha");
+  const hasAlpha = alphaOf(container, item) !== undefined;
   const isDeep = coder === "AVIF" && !frame;
   file.hdr = { ...nclx, decode: isDeep ? () => decodeSignals(source, item, hasAlpha) : undefined };
   return file;
