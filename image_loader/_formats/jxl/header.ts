@@ -4,6 +4,8 @@
 export interface JxlHeader {
   isAnimated: boolean;
   orientation: number;
+  /** Whether it is coded in JPEG XL's own colour space, from which its profile must be reached. */
+  isXybWithProfile?: boolean;
   /** Code points of H.273, unless a profile or a power gives the colours. */
   colour?: { primaries: number; transfer: number };
 }
@@ -93,11 +95,9 @@ function skipExtraChannel(reader: BitReader): void {
   if (type === CHANNEL.CFA) reader.u32(U32.cfaChannel);
 }
 
-function readColour(reader: BitReader): JxlHeader["colour"] {
-  const isDefault = reader.flag();
-  const hasProfile = reader.flag();
+function readCodePoints(reader: BitReader): JxlHeader["colour"] {
   const space = reader.u32(U32.enumeration);
-  if (isDefault || hasProfile || space === COLOUR_SPACE.XYB) return undefined;
+  if (space === COLOUR_SPACE.XYB) return undefined;
   const readPoints = (count: number): number => {
     const kind = reader.u32(U32.enumeration);
     for (let i = 0; kind === CUSTOM && i < 2 * count; i++) reader.u32(U32.chromaticity);
@@ -131,6 +131,11 @@ export function readJxlHeader(codestream: Uint8Array): JxlHeader {
   skipBitDepth(reader);
   const _fits16Bits = reader.flag();
   for (let count = reader.u32(U32.extraChannels); count > 0; count--) skipExtraChannel(reader);
-  const _isXyb = reader.flag();
-  return { ...header, colour: readColour(reader) };
+  const isXyb = reader.flag();
+  const isSrgb = reader.flag();
+  if (isSrgb) return header;
+  const hasProfile = reader.flag();
+  return hasProfile
+    ? { ...header, isXybWithProfile: isXyb }
+    : { ...header, colour: readCodePoints(reader) };
 }
