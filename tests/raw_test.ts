@@ -1,11 +1,13 @@
 // Camera raw files, which these tests write in each maker's container, and the other rarer formats.
 import assert from "node:assert/strict";
-import { entryOf, writeTiff } from "../image_loader/_metadata/tiff_writer.ts";
+import { writeTiff } from "../image_loader/_metadata/tiff_writer.ts";
 import { convert, encodeJpeg } from "../mod.ts";
 import { box } from "./harness/heif.ts";
 import {
   bytesOf,
   gridOf,
+  largestDifference,
+  linear,
   makeImage,
   QUADRANTS,
   quadrants,
@@ -13,18 +15,27 @@ import {
   uint32,
 } from "./harness/images.ts";
 import { cli, testWith } from "./harness/programs.ts";
+import {
+  bytes,
+  long,
+  merged,
+  opaque,
+  plainTags,
+  rational,
+  short,
+  signed,
+  text,
+  tiffOf,
+} from "./harness/tiff.ts";
 import { assertAsValid, make, readTags, withTags } from "./harness/tools.ts";
 import { tempTree } from "./harness/trees.ts";
-import { assertQuadrants, view } from "./harness/viewer.ts";
+import { assertQuadrants, sharpOf, view } from "./harness/viewer.ts";
 
 const [WIDTH, HEIGHT] = [256, 192];
 const FULL = encodeJpeg(quadrants(WIDTH - 8, HEIGHT - 8));
 const THUMBNAIL = encodeJpeg(quadrants(160, 120));
 const TURNED = [2, 0, 3, 1].map((i) => QUADRANTS[i]);
 const DATE = "2019:07:14 18:30:00";
-const [bytes, text, short, long, rational, signed] = [1, 2, 3, 4, 5, 10].map(
-  (type) => (...values) => entryOf(type, type === 2 ? bytesOf(values[0], [0]) : values, true),
-);
 const CAMERA = [[271, text("Acme")], [272, text("One")], [274, short(6)]];
 const DETAILS = [[36867, text(DATE)], [40962, short(WIDTH)], [40963, short(HEIGHT)]];
 const SIZE = [[256, long(WIDTH)], [257, long(HEIGHT)]];
@@ -55,7 +66,7 @@ function sensorFile(jpeg: Uint8Array, ...more) {
     [33422, bytes(0, 1, 1, 2)],
   ];
   const tiff = writeTiff(
-    [...CAMERA, [254, long(1)], [330, sensor], [34665, DETAILS], ...more],
+    merged(...CAMERA, [254, long(1)], [330, sensor], [34665, DETAILS], ...more),
     true,
   );
   return bytesOf(
@@ -147,6 +158,125 @@ Deno.test("without one it is developed, with the camera's white balance; a thumb
     code: "unsupported",
     message: /no JPEG of full size/,
   });
+});
+
+Deno.test("a developed file has sRGB's midtones, in each of the eight orientations", async () => {
+  const scene = quadrants(WIDTH, HEIGHT, [255, 40, 90, 140].map((level) => [level, level, level]));
+  const samples = new Uint8Array(
+    Uint16Array.from(scene.data, (level) => 65535 * linear(level)).buffer,
+  );
+  const sensor = merged(
+    ...plainTags({ ...scene, data: samples }),
+    [254, long(0)],
+    [258, short(16, 16, 16)],
+    [262, short(34892)],
+  );
+  for (let orientation = 1; orientation <= 8; orientation++) {
+    const tags = merged(...CAMERA, ...DNG, [254, long(1)], [274, short(orientation)], [
+      330,
+      sensor,
+    ]);
+    const neutral = tags.filter(([tag]) => tag !== 50721 && tag !== 50728);
+    const { data, raw } = await convert(tiffOf(neutral, samples));
+    const expected = await view(
+      await sharpOf(scene).withMetadata({ orientation }).png().toBuffer(),
+    );
+    const seen = await view(data);
+    assert.deepEqual([raw, seen.width], ["developed", expected.width]);
+    assert.ok(
+      largestDifference(gridOf(seen, 2).flat(), gridOf(expected, 2).flat()) <= 3,
+      `${orientation}`,
+    );
+  }
+});
+
+testWith(
+  ["exiftool"],
+  "EXIF comes from the first JPEG that has it, or else from the file",
+  async () => {
+    const panasonic = (tags, ...jpegs) =>
+      bytesOf(
+        "IIU\0",
+        writeTiff([[2, short(WIDTH)], [3, short(HEIGHT)], ...tags], true).subarray(4),
+        ...jpegs,
+      );
+    const small = await withTags(
+      THUMBNAIL,
+      "-Orientation#=6",
+      "-Model=One",
+      `-DateTimeOriginal=${DATE}`,
+    );
+    const unturned = await withTags(THUMBNAIL, "-Model=One", `-DateTimeOriginal=${DATE}`);
+    for (
+      const file of [
+        panasonic([], small, FULL),
+        panasonic(CAMERA, unturned, FULL),
+        panasonic([...CAMERA, [34665, DETAILS]], THUMBNAIL, FULL),
+      ]
+    ) {
+      const { data } = await convert(file);
+      await assertQuadrants(data, TURNED);
+      const tags = await readTags(data);
+      assert.deepEqual([tags["IFD0:Model"], tags["ExifIFD:DateTimeOriginal"]], ["One", DATE]);
+    }
+  },
+);
+
+testWith(["exiftool"], "Adobe RGB is found in each maker's note", async () => {
+  const directory = (tags) => writeTiff(tags, true).subarray(8);
+  const entry = (
+    tag,
+    type,
+    value,
+  ) => [1, 0, tag & 255, tag >> 8, type, 0, 1, 0, 0, 0, value, 0, 0, 0, 0, 0, 0, 0];
+  const notes = [
+    [
+      "NIKON",
+      2,
+      (space) => bytesOf("Nikon\0\x02\x10\0\0", writeTiff([[0x1e, short(space)]], true)),
+    ],
+    ["Canon", 2, (space) => directory([[0xb4, short(space)]])],
+    ["PENTAX", 1, (space) => bytesOf("AOC\0II", directory([[0x37, short(space)]]))],
+    [
+      "OLYMPUS",
+      1,
+      (space) => bytesOf("OLYMPUS\0II\x03\0", entry(0x2020, 13, 30), entry(0x507, 3, space)),
+    ],
+  ];
+  for (const [make, adobeRgb, noteOf] of notes) {
+    for (const space of [adobeRgb, adobeRgb - 1]) {
+      const details = [...DETAILS, [37500, opaque(...noteOf(space))]];
+      const file = sensorFile(FULL, [271, text(make)], [34665, details]);
+      const isAdobeRgb = space === adobeRgb;
+      const noted = Object.entries(await readTags(file, "--n")).find(([name]) =>
+        /:ColorSpace$/.test(name)
+      );
+      assert.equal(noted[1], isAdobeRgb ? "Adobe RGB" : "sRGB", make);
+      const { "ICC_Profile:ProfileDescription": name = "" } = await readTags(
+        (await convert(file)).data,
+      );
+      assert.equal(/Adobe RGB/.test(name), isAdobeRgb, make);
+    }
+  }
+});
+
+Deno.test("a sky that looks like many JPEG starts does not hide the real one", async () => {
+  const sky = Array.from({ length: 3000 }, (_, i) => [0xff, 0xd8, 0xff, 200 + i % 56, 0, i % 9])
+    .flat();
+  const { raw, width } = await convert(sensorFile(bytesOf(sky, FULL)));
+  assert.deepEqual([raw, width], ["embedded", HEIGHT - 8]);
+});
+
+Deno.test("a raw file that starts as an ordinary small TIFF does not quietly become that", async () => {
+  const preview = quadrants(32, 24);
+  const file = tiffOf([...plainTags(preview), [271, text("Phase One")]], preview.data);
+  // An IIQ's mark is where the directory would start, so the directory is copied to the end.
+  const iiq = bytesOf(file, file.subarray(8, 200));
+  iiq.set([...new Uint8Array(Uint32Array.of(file.length).buffer), ...bytesOf("IIIICwaR")], 4);
+  await assert.rejects(convert(iiq), { code: "unsupported", message: /camera raw/ });
+  assert.match((await convert(file)).warnings.join(), /only its preview/);
+  const scan = tiffOf(plainTags(preview), preview.data);
+  assert.deepEqual((await convert(scan)).warnings, []);
 });
 
 testWith(["convert"], "PCX, DDS and TIFF with ZSTD convert", async () => {

@@ -52,7 +52,7 @@ function bytesPerPixelOf({ frame, progressive, unsupported }: JpegHeader): numbe
 }
 
 /** The profile of a camera's JPEG that has none, if its EXIF says that it is not sRGB. */
-export async function impliedProfile(exif?: Uint8Array): Promise<Uint8Array | undefined> {
+async function impliedProfile(exif?: Uint8Array): Promise<Uint8Array | undefined> {
   if (!readExif(exif).isAdobeRgb) return undefined;
   return (await import("../_colour/code_points.ts")).adobeRgbProfile();
 }

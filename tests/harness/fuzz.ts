@@ -5,7 +5,7 @@ import { readBmpLayout } from "../../image_loader/_formats/bmp/header.ts";
 import { readContainer } from "../../image_loader/_formats/heif/container.ts";
 import { openWithOwnDecoder } from "../../image_loader/_formats/heif/heif.ts";
 import { readJxlHeader } from "../../image_loader/_formats/jxl/header.ts";
-import { largestJpeg } from "../../image_loader/_formats/raw/embedded.ts";
+import { embeddedJpegs } from "../../image_loader/_formats/raw/embedded.ts";
 import { readRawFacts } from "../../image_loader/_formats/raw/facts.ts";
 import { readGainMap } from "../../image_loader/_metadata/read_gain_map.ts";
 import { rebuildExif } from "../../image_loader/_metadata/rebuild_exif.ts";
@@ -20,7 +20,7 @@ import {
   loadImage,
   sniffFormat,
 } from "../../mod.ts";
-import { box, coded, grid, heif, nclx, variedPlanes, x265 } from "./heif.ts";
+import { box, coded, grid, heif, mini, nclx, variedPlanes, x265 } from "./heif.ts";
 import { randomPicture } from "./hevc_writer.ts";
 import { bytesOf, deepPng, makeImage, pngChunk, seeded, toPng, toPnm, uint32 } from "./images.ts";
 import { which } from "./programs.ts";
@@ -104,6 +104,12 @@ export const SEEDS = {
       heif(grids),
       heif(masked),
       heif(derived),
+      mini(items[3], {
+        alpha: items[3],
+        xmp: deflateSync(REGIONS),
+        isDeflated: true,
+        orientation: 5,
+      }),
       ...which("x265") ? x265Files() : [],
     ];
   },
@@ -142,6 +148,7 @@ export const SEEDS = {
       { compression: "deflate", tile: true, tileWidth: 16, tileHeight: 16 },
       { compression: "packbits", bigtiff: true },
       { compression: "none" },
+      { compression: "jpeg", tile: true, tileWidth: 16, tileHeight: 16 },
     ].flatMap((options) =>
       [PHOTO, WITH_ALPHA].map((image) => tagged(image).tiff(options).toBuffer())
     );
@@ -156,6 +163,7 @@ export const SEEDS = {
       "convert b.png -colors 9 -compress none bmp2:out.bmp",
       "convert b.png -define bmp:subtype=RGB565 out.bmp",
       "convert b.png -alpha set out.bmp",
+      "convert b.png -colors 9 '(' +clone -alpha set ')' out.ico",
       ...["zip16", "rle"].map((kind) => `ffmpeg -v error -i b.png -compression ${kind} out.exr`),
       "ffmpeg -v error -loop 1 -i b.png -frames:v 3 -vf hue=h=90*n -f apng out.png",
     ];
@@ -291,7 +299,7 @@ export async function fuzz(
     try {
       readContainer(file);
       readJxlHeader(file);
-      largestJpeg(file, new Set(readRawFacts(file).sensorOffsets));
+      embeddedJpegs(file, new Set(readRawFacts(file).sensorOffsets));
       readGainMap({ iso: file, xmp: file, appleExif: file });
       const exif = rebuildExif(file);
       if (exif) {

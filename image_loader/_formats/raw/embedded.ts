@@ -1,7 +1,7 @@
 // Finds the JPEGs that a camera put into its raw file. Each maker points to them in its own way, some
 // from their notes, so they are found by their own first bytes.
 import { hasSignature } from "../../../_core/bytes.ts";
-import { findEnd, type JpegHeader, readHeader } from "../../../jpeg/internal.ts";
+import { findEnd, type JpegHeader, MARKER, readHeader } from "../../../jpeg/internal.ts";
 import { JpegError } from "../../../jpeg/mod.ts";
 
 /** A JPEG in a file. */
@@ -11,18 +11,31 @@ export interface Embedded {
 }
 
 const START = "\xff\xd8\xff";
-const MOST_TRIED = 64;
+/** Each takes a pass over what follows it. */
+const MOST_READ = 64;
+/** Cameras write a dozen. */
+const MOST_SEGMENTS = 128;
+
+/** Bright pixels can look like a JPEG's start, but not like segments that lead tightly to a scan. */
+function leadsToScan(file: Uint8Array, start: number): boolean {
+  let hasFrame = false;
+  let at = start + 2;
+  for (let count = 0; count < MOST_SEGMENTS && file[at] === 0xff; count++) {
+    const marker = file[at + 1];
+    if (marker === MARKER.SOS) return hasFrame;
+    const standsAlone = marker >= MARKER.RST0 && marker <= MARKER.EOI;
+    if (!(marker >= MARKER.SOF0 && marker <= MARKER.COM) || standsAlone) return false;
+    hasFrame ||= marker <= MARKER.SOF2;
+    at += 2 + (file[at + 2] << 8 | file[at + 3]);
+  }
+  return false;
+}
 
 function readAt(file: Uint8Array, at: number): Embedded | undefined {
   try {
     const bytes = file.subarray(at);
     const header = readHeader(bytes);
-    // What only looks like a start has stray bytes before its first segment, or between two.
-    const isTight = header.segments.every(({ start }, i) =>
-      start === (header.segments[i - 1]?.end ?? 2)
-    );
-    const end = isTight && !header.unsupported && header.colour !== "grey" &&
-      findEnd(bytes, header);
+    const end = !header.unsupported && header.colour !== "grey" && findEnd(bytes, header);
     return end ? { bytes: bytes.subarray(0, end), header } : undefined;
   } catch (error) {
     if (error instanceof JpegError) return undefined;
@@ -30,21 +43,14 @@ function readAt(file: Uint8Array, at: number): Embedded | undefined {
   }
 }
 
-/** The largest whole picture. Those at `sensorOffsets` hold the sensor's data, and are none. */
-export function largestJpeg(file: Uint8Array, sensorOffsets: Set<number>): Embedded | undefined {
-  const pixelsOf = (jpeg?: Embedded): number =>
-    jpeg ? jpeg.header.frame.width * jpeg.header.frame.height : 0;
-  let largest: Embedded | undefined;
-  let tried = 0;
-  for (
-    let at = file.indexOf(0xff);
-    at >= 0 && tried < MOST_TRIED;
-    at = file.indexOf(0xff, at + 1)
-  ) {
-    if (!hasSignature(file, START, at) || sensorOffsets.has(at)) continue;
-    tried++;
-    const jpeg = readAt(file, at);
-    if (pixelsOf(jpeg) > pixelsOf(largest)) largest = jpeg;
+/** The whole pictures, in order. Those at `sensorOffsets` hold the sensor's data, and are none. */
+export function embeddedJpegs(file: Uint8Array, sensorOffsets: Set<number>): Embedded[] {
+  const found: (Embedded | undefined)[] = [];
+  let at = file.indexOf(0xff);
+  while (at >= 0 && found.length < MOST_READ) {
+    const isStart = hasSignature(file, START, at) && !sensorOffsets.has(at);
+    if (isStart && leadsToScan(file, at)) found.push(readAt(file, at));
+    at = file.indexOf(0xff, at + 1);
   }
-  return largest;
+  return found.filter((jpeg) => jpeg !== undefined);
 }

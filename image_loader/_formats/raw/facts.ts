@@ -7,11 +7,16 @@ import { type Directory, TiffReader } from "../../_metadata/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
 import { bodyOf, boxesIn } from "../boxes.ts";
 import { metadataOf, sensorDirectories } from "../tiff/directories.ts";
+import { isCanonAdobeRgb, isNotedAsAdobeRgb } from "./maker_note.ts";
 
 /** What is known of a raw file without a library. */
 export interface RawFacts {
   metadata: JpegMetadata;
   size?: Size;
+  /** Whether its maker note says that its JPEG is in Adobe RGB. */
+  isAdobeRgb?: boolean;
+  /** Whether its JPEG has more of EXIF's tags than the file itself. */
+  prefersJpegExif?: boolean;
   /** Where the strips and tiles of the sensor's data start. */
   sensorOffsets: number[];
   /** Whether some of them end past the file, which LibRaw would fill in. */
@@ -47,7 +52,9 @@ function factsOfCr3(bytes: Uint8Array): RawFacts {
   const interoperability = detailsReader?.child(details, TAG.InteroperabilityIFD);
   const exif = reader && buildExif({ first, details, gps, interoperability }, reader.littleEndian);
   const size = reader && sizeIn(reader, first, [TAG.ImageWidth, TAG.ImageLength]);
-  return { metadata: { exif, xmp: find(bytes, UUID.xmp) }, size, sensorOffsets: [] };
+  const note = TiffReader.open(bodyOf(boxes, "CMT3") ?? new Uint8Array());
+  const isAdobeRgb = note && isCanonAdobeRgb(note);
+  return { metadata: { exif, xmp: find(bytes, UUID.xmp) }, size, isAdobeRgb, sensorOffsets: [] };
 }
 
 function sizeOfSensor(
@@ -76,12 +83,17 @@ export function readRawFacts(bytes: Uint8Array): RawFacts {
   if (!reader || !first) return { metadata: {}, sensorOffsets: [] };
   const sensors = sensorDirectories(reader);
   const { icc: _, ...metadata } = metadataOf(reader, first);
-  // Panasonic's JPEG has more of the tags than its file.
-  if (hasSignature(bytes, "IIU")) delete metadata.exif;
   const all = (...tags: number[]): number[] =>
     sensors.flatMap((sensor) => tags.flatMap((tag) => reader.numbers(sensor, tag)));
   const sensorOffsets = all(TAG.StripOffsets, TAG.TileOffsets);
   const lengths = all(TAG.StripByteCounts, TAG.TileByteCounts);
   const isCutShort = sensorOffsets.some((offset, i) => offset + lengths[i] > bytes.length);
-  return { metadata, size: sizeOfSensor(reader, first, sensors), sensorOffsets, isCutShort };
+  return {
+    metadata,
+    size: sizeOfSensor(reader, first, sensors),
+    isAdobeRgb: isNotedAsAdobeRgb(reader, first),
+    prefersJpegExif: hasSignature(bytes, "IIU"),
+    sensorOffsets,
+    isCutShort,
+  };
 }

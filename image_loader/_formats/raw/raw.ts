@@ -1,10 +1,16 @@
 // A camera's raw file: its own JPEG where that is of full size, or else what LibRaw makes of it.
+import { mapEach } from "../../../_core/shims.ts";
+import { adobeRgbProfile } from "../../_colour/code_points.ts";
+import { levelOf } from "../../_colour/light.ts";
 import type { Size } from "../../_metadata/change.ts";
+import { readExif } from "../../_metadata/exif.ts";
+import { TiffReader } from "../../_metadata/tiff_reader.ts";
+import { TAG } from "../../_metadata/tiff_tags.ts";
 import { isAbrupt } from "../../deadline.ts";
-import type { ImageFile } from "../../decoder.ts";
+import type { DecodeHints, ImageFile, Raster } from "../../decoder.ts";
 import { ImageError, TRUNCATED } from "../../error.ts";
-import { impliedProfile, openPicture } from "../jpeg.ts";
-import { largestJpeg } from "./embedded.ts";
+import { openPicture } from "../jpeg.ts";
+import { type Embedded, embeddedJpegs } from "./embedded.ts";
 import { readRawFacts } from "./facts.ts";
 
 /** A sensor has a rim that no picture shows. */
@@ -26,25 +32,67 @@ function explain(cause: unknown): never {
   throw new ImageError("unsupported", "the camera raw file", reason, { cause });
 }
 
+/** The sRGB level for each that LibRaw gives, which are under the curve of BT.709. */
+function srgbLevels(): Uint8ClampedArray {
+  return Uint8ClampedArray.from({ length: 256 }, (_, level) => {
+    const signal = level / 255;
+    return levelOf(signal < 0.081 ? signal / 4.5 : ((signal + 0.099) / 1.099) ** (1 / 0.45));
+  });
+}
+
 async function openWithLibRaw(bytes: Uint8Array): Promise<ImageFile> {
   const { openWithMagick } = await import("../magick.ts");
   // LibRaw goes by the content, whichever raw format it is told.
   const file = await openWithMagick(bytes, "DNG").catch(explain);
-  return { ...file, decode: (hints) => Promise.resolve(file.decode(hints)).catch(explain) };
+  async function decode(hints: DecodeHints): Promise<Raster> {
+    const raster = await Promise.resolve(file.decode(hints)).catch(explain);
+    const levels = srgbLevels();
+    const strips = mapEach(raster.strips, (strip) => strip.map((level) => levels[level]));
+    // A profile in the file is the camera's, not that of what LibRaw made.
+    return { ...raster, strips, icc: undefined };
+  }
+  return { ...file, decode };
 }
 
-/** Opens a DNG, CR2, CR3, NEF, ARW, RAF, ORF or RW2. */
+function pixelsOf({ header: { frame } }: Embedded): number {
+  return frame.width * frame.height;
+}
+
+/** The orientation that a block states. */
+function orientationIn(exif?: Uint8Array): number | undefined {
+  const reader = exif && TiffReader.open(exif);
+  const isStated = reader?.directories(1)[0]?.entries.has(TAG.Orientation);
+  return isStated ? readExif(exif).orientation : undefined;
+}
+
+/** Opens a camera's raw file. */
 export async function openRaw(bytes: Uint8Array): Promise<ImageFile> {
   const facts = readRawFacts(bytes);
-  const jpeg = largestJpeg(bytes, new Set(facts.sensorOffsets));
-  const own = jpeg?.header.metadata;
-  const exif = facts.metadata.exif ?? own?.exif;
-  const icc = own?.icc ?? await impliedProfile(exif);
-  const metadata = { ...facts.metadata, exif, icc, xmp: facts.metadata.xmp ?? own?.xmp };
-  const developed = facts.size ? undefined : await openWithLibRaw(bytes);
-  if (jpeg && isFullSize(jpeg.header.frame, facts.size ?? developed!)) {
-    return { ...openPicture(jpeg.bytes, { ...jpeg.header, metadata }), raw: "embedded" };
+  const jpegs = embeddedJpegs(bytes, new Set(facts.sensorOffsets));
+  const [largest] = jpegs.toSorted((a, b) => pixelsOf(b) - pixelsOf(a));
+  // The largest JPEG may be bare, and leave the metadata to a smaller one.
+  const described = jpegs.map(({ header }) => header.metadata);
+  const blocks = [facts.metadata.exif, described.find(({ exif }) => exif)?.exif];
+  if (facts.prefersJpegExif) blocks.reverse();
+  const exif = blocks.find(Boolean);
+  const orientation = blocks.map(orientationIn).find(Boolean);
+  const isAdobeRgb = facts.isAdobeRgb || blocks.some((block) => readExif(block).isAdobeRgb);
+  const icc = largest?.header.metadata.icc ?? (isAdobeRgb ? adobeRgbProfile() : undefined);
+  const xmp = facts.metadata.xmp ?? described.find(({ xmp }) => xmp)?.xmp;
+  const metadata = { ...facts.metadata, exif, icc, xmp };
+
+  let developed = facts.size ? undefined : await openWithLibRaw(bytes);
+  if (largest && isFullSize(largest.header.frame, facts.size ?? developed!)) {
+    const picture = openPicture(largest.bytes, { ...largest.header, metadata });
+    return { ...picture, orientation, raw: "embedded" };
   }
   if (facts.isCutShort) throw new ImageError("damaged", "the camera raw file", TRUNCATED);
-  return { ...developed ?? await openWithLibRaw(bytes), metadata, raw: "developed" };
+  developed ??= await openWithLibRaw(bytes);
+  // ImageMagick passes on only the turns, and not the mirrors.
+  return {
+    ...developed,
+    orientation: orientation ?? developed.orientation,
+    metadata,
+    raw: "developed",
+  };
 }

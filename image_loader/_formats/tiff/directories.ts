@@ -1,5 +1,5 @@
 // What a TIFF's directories are: pages, previews, or a camera's raw data.
-import { hasSignature } from "../../../_core/bytes.ts";
+import { METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import type { JpegMetadata } from "../../../jpeg/mod.ts";
 import { factsOf } from "../../_metadata/exif.ts";
 import { iptcFrom } from "../../_metadata/iptc.ts";
@@ -10,41 +10,85 @@ import { PHOTOMETRIC } from "./layout.ts";
 
 /** Bits of NewSubfileType. */
 const SUBFILE = { PREVIEW: 1, MASK: 4 };
-/** Sony's, Nikon's and Pentax's. */
-const RAW_COMPRESSIONS = [32767, 34713, 65535];
+/** Sony's, Epson's, Samsung's two, Kodak's two, Nikon's and Pentax's. */
+const RAW_COMPRESSIONS = [32767, 32769, 32770, 32772, 32867, 65000, 34713, 65535];
+/** What follows the TIFF header in Canon's CR2, and in Phase One's IIQ. */
+const RAW_MARK = /^(CR.\0|IIII.waR|MMMMRaw)/s;
+const HEADER_BYTES = 8;
 const MOST_CHILDREN = 16;
+/** A camera's file that has this many times the bytes that its tags account for hides something. */
+const HIDING_FACTOR = 4;
 
 function isPage(reader: TiffReader, directory: Directory): boolean {
   const type = reader.number(directory, TAG.NewSubfileType) ?? 0;
   return directory.entries.size > 0 && (type & (SUBFILE.PREVIEW | SUBFILE.MASK)) === 0;
 }
 
-/** The directories that are pages. If none is, the first will do. */
-export function pagesAmong(reader: TiffReader, directories: Directory[]): Directory[] {
-  const pages = directories.filter((directory) => isPage(reader, directory));
-  return pages.length > 0 ? pages : directories.slice(0, 1);
+function childrenOf(reader: TiffReader, directory?: Directory): Directory[] {
+  return reader.numbers(directory, TAG.SubIFDs).slice(0, MOST_CHILDREN)
+    .flatMap((offset) => reader.directoryAt(offset) ?? []);
+}
+
+/** The first few directories, and those below the first. */
+function leadingDirectories(reader: TiffReader): Directory[] {
+  const tops = reader.directories(MOST_CHILDREN);
+  return [...tops, ...childrenOf(reader, tops[0])];
+}
+
+/** A picture, and the directory that describes it. */
+export interface Page {
+  picture: Directory;
+  description: Directory;
+}
+
+/** TIFF/EP puts a preview and the metadata first, and the picture in a directory below. */
+function pageAt(reader: TiffReader, top: Directory): Page | undefined {
+  if (isPage(reader, top)) return { picture: top, description: top };
+  const picture = childrenOf(reader, top).find((child) =>
+    isPage(reader, child) && child.entries.has(TAG.PhotometricInterpretation)
+  );
+  return picture &&
+    { picture, description: { ...top, entries: new Map([...top.entries, ...picture.entries]) } };
+}
+
+/** A file's pages, without its previews and masks. */
+export function pagesOf(reader: TiffReader): Page[] {
+  return reader.directories().flatMap((top) => pageAt(reader, top) ?? []);
 }
 
 /** The directories of a sensor's data. */
 export function sensorDirectories(reader: TiffReader): Directory[] {
-  const tops = reader.directories(MOST_CHILDREN);
-  const children = reader.numbers(tops[0], TAG.SubIFDs).slice(0, MOST_CHILDREN)
-    .flatMap((offset) => reader.directoryAt(offset) ?? []);
-  return [...tops, ...children].filter((directory) =>
-    [PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW].includes(
-      reader.number(directory, TAG.PhotometricInterpretation)!,
-    ) ||
-    RAW_COMPRESSIONS.includes(reader.number(directory, TAG.Compression)!)
-  );
+  return leadingDirectories(reader).filter((directory) => {
+    const photometric = reader.number(directory, TAG.PhotometricInterpretation);
+    const isGrey = (photometric ?? 0) <= PHOTOMETRIC.BLACK_IS_ZERO;
+    return photometric === PHOTOMETRIC.CFA || photometric === PHOTOMETRIC.LINEAR_RAW ||
+      isGrey && directory.entries.has(TAG.CFAPattern) ||
+      RAW_COMPRESSIONS.includes(reader.number(directory, TAG.Compression)!);
+  });
 }
 
 /** Whether a TIFF is a camera's raw file, whose first picture may be only a small preview. */
 export function isRaw(reader: TiffReader): boolean {
   const [first] = reader.directories(1);
   if (!first?.entries.size) return false;
-  return first.entries.has(TAG.DNGVersion) || hasSignature(reader.bytes, "CR\x02", 8) ||
-    !isPage(reader, first) && first.entries.has(TAG.SubIFDs) ||
-    sensorDirectories(reader).length > 0;
+  const mark = String.fromCharCode(...reader.bytes.subarray(HEADER_BYTES, 2 * HEADER_BYTES));
+  if (RAW_MARK.test(mark) || sensorDirectories(reader).length > 0) return true;
+  // Programs copy DNGVersion into the ordinary pictures that they develop.
+  const isLikeRaw = first.entries.has(TAG.DNGVersion) || first.entries.has(TAG.SubIFDs);
+  return isLikeRaw && !pageAt(reader, first);
+}
+
+/** Whether a camera made a file that is mostly data to which no standard tag points. */
+export function hidesData(reader: TiffReader): boolean {
+  const directories = leadingDirectories(reader);
+  if (!directories[0].entries.has(TAG.Make) || directories.length >= MOST_CHILDREN) return false;
+  const sizes = directories.flatMap((directory) => [
+    ...[...directory.entries.values()].map(({ data }) => data.length),
+    ...reader.numbers(directory, TAG.StripByteCounts),
+    ...reader.numbers(directory, TAG.TileByteCounts),
+  ]);
+  const accounted = sizes.reduce((sum, size) => sum + size, METADATA_LIMITS.exif);
+  return reader.bytes.length > HIDING_FACTOR * accounted;
 }
 
 /** What a directory says about its picture. */

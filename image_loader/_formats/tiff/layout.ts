@@ -7,6 +7,7 @@ import { TAG } from "../../_metadata/tiff_tags.ts";
 export const COMPRESSION = {
   NONE: 1,
   LZW: 5,
+  JPEG: 7,
   DEFLATE: 8,
   PACKBITS: 32773,
   OLD_DEFLATE: 32946,
@@ -15,12 +16,13 @@ export const COMPRESSION = {
 /** Values of PhotometricInterpretation. */
 // deno-fmt-ignore
 export const PHOTOMETRIC = {
-  WHITE_IS_ZERO: 0, BLACK_IS_ZERO: 1, RGB: 2, PALETTE: 3, CMYK: 5, CIELAB: 8, CFA: 32803, LINEAR_RAW: 34892,
+  WHITE_IS_ZERO: 0, BLACK_IS_ZERO: 1, RGB: 2, PALETTE: 3, CMYK: 5, YCBCR: 6, CIELAB: 8,
+  CFA: 32803, LINEAR_RAW: 34892,
 };
 /** Values of Predictor. */
 export const PREDICTOR = { NONE: 1, HORIZONTAL: 2, FLOATING_POINT: 3 };
 /** Values of SampleFormat. */
-export const SAMPLE_FORMAT = { UNSIGNED: 1, FLOAT: 3 };
+export const SAMPLE_FORMAT = { UNSIGNED: 1, SIGNED: 2, FLOAT: 3 };
 
 /** A page. Strips are treated as tiles of its whole width. */
 export interface TiffLayout extends Size {
@@ -43,6 +45,7 @@ export interface TiffLayout extends Size {
   /** The data of each tile: row by row, and plane by plane. */
   segments: Uint8Array[];
   colourMap: number[];
+  jpegTables?: Uint8Array;
 }
 
 const COLOURS = new Map([
@@ -51,9 +54,12 @@ const COLOURS = new Map([
   [PHOTOMETRIC.RGB, 3],
   [PHOTOMETRIC.PALETTE, 1],
   [PHOTOMETRIC.CMYK, 4],
+  [PHOTOMETRIC.YCBCR, 3],
 ]);
-const EXTRA_SAMPLE = { ASSOCIATED_ALPHA: 1, UNASSOCIATED_ALPHA: 2 };
-const SEPARATE_PLANES = 2;
+/** Values of ExtraSamples. */
+export const EXTRA_SAMPLE = { ASSOCIATED_ALPHA: 1, UNASSOCIATED_ALPHA: 2 };
+/** A value of PlanarConfiguration. */
+export const SEPARATE_PLANES = 2;
 /** The kernel that undoes differences holds a pixel in one vector. */
 const MOST_PIXEL_BYTES = 16;
 
@@ -65,7 +71,13 @@ function hasKnownSamples(
   if (photometric === PHOTOMETRIC.PALETTE && layout.colourMap.length !== 3 * 2 ** depth) {
     return false;
   }
-  if (isLookedUp && (samples > 1 || depth > 8)) return false;
+  if (isLookedUp && (samples > 1 || isFloat)) return false;
+  const isJpeg = layout.compression === COMPRESSION.JPEG;
+  // Only the JPEG decoder makes RGB of YCbCr.
+  if (photometric === PHOTOMETRIC.YCBCR) {
+    return isJpeg && depth === 8 && samples === 3 && layout.planes === 1;
+  }
+  if (isJpeg) return depth === 8;
   if (isFloat) {
     return [16, 32, 64].includes(depth) && photometric !== PHOTOMETRIC.CMYK &&
       predictor !== PREDICTOR.HORIZONTAL;
@@ -90,7 +102,9 @@ export function readTiffLayout(reader: TiffReader, page: Directory): TiffLayout 
   const offsets = reader.numbers(page, isTiled ? TAG.TileOffsets : TAG.StripOffsets);
   const lengths = reader.numbers(page, isTiled ? TAG.TileByteCounts : TAG.StripByteCounts);
   const isPlain = compression === COMPRESSION.NONE;
-  const canPredict = !isPlain && compression !== COMPRESSION.PACKBITS;
+  const canPredict = ![COMPRESSION.NONE, COMPRESSION.PACKBITS, COMPRESSION.JPEG].includes(
+    compression,
+  );
   const layout: TiffLayout = {
     width,
     height,
@@ -114,13 +128,14 @@ export function readTiffLayout(reader: TiffReader, page: Directory): TiffLayout 
       reader.bytes.subarray(at, isPlain ? undefined : at + lengths[i])
     ),
     colourMap: reader.numbers(page, TAG.ColorMap),
+    jpegTables: page.entries.get(TAG.JPEGTables)?.data,
   };
   const { tile, planes } = layout;
   const count = planes * Math.ceil(width / tile.width) * Math.ceil(height / tile.height);
   const isWhole = [width, height, tile.width, tile.height].every(Number.isInteger) &&
     offsets.length === count && lengths.length === count && !lengths.includes(0);
   const isUsual = Object.values(COMPRESSION).includes(compression) &&
-    Object.values(SAMPLE_FORMAT).includes(format) &&
+    (format === SAMPLE_FORMAT.UNSIGNED || layout.isFloat) &&
     Object.values(PREDICTOR).includes(layout.predictor) &&
     samples === COLOURS.get(photometric)! + Number(layout.hasAlpha) &&
     get(TAG.FillOrder, 1) === 1 && get(TAG.InkSet, 1) === 1 && isUniform(TAG.BitsPerSample);

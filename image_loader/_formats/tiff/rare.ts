@@ -1,12 +1,23 @@
-// The TIFFs that go to ImageMagick: fax, JPEG, YCbCr, Lab, and odd depths or samples.
-import { dataView } from "../../../_core/bytes.ts";
+// The TIFFs that go to ImageMagick: fax, old JPEG, YCbCr, Lab, and odd depths or samples.
+import { concatBytes, dataView } from "../../../_core/bytes.ts";
 import { joinStrips } from "../../../_core/pixels.ts";
 import { levelsOfLab } from "../../_colour/light.ts";
 import { type Directory, TiffReader } from "../../_metadata/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
 import type { ImageFile, Raster } from "../../decoder.ts";
+import { ImageError } from "../../error.ts";
 import { openWithMagick } from "../magick.ts";
-import { PHOTOMETRIC, SAMPLE_FORMAT } from "./layout.ts";
+import { EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMAT, SEPARATE_PLANES } from "./layout.ts";
+
+// deno-fmt-ignore
+const STORAGE: number[] = [
+  TAG.ImageWidth, TAG.ImageLength, TAG.BitsPerSample, TAG.Compression, TAG.PhotometricInterpretation,
+  TAG.FillOrder, TAG.StripOffsets, TAG.SamplesPerPixel, TAG.RowsPerStrip, TAG.StripByteCounts,
+  TAG.PlanarConfiguration, TAG.T4Options, TAG.T6Options, TAG.Predictor, TAG.WhitePoint,
+  TAG.PrimaryChromaticities, TAG.ColorMap, TAG.TileWidth, TAG.TileLength, TAG.TileOffsets,
+  TAG.TileByteCounts, TAG.InkSet, TAG.ExtraSamples, TAG.SampleFormat, TAG.SMinSampleValue,
+  TAG.SMaxSampleValue, TAG.JPEGTables,
+];
 
 /**
  * ImageMagick clips floats to 0..1, which ruins Lab. So it is given the file as RGB, once for each
@@ -31,22 +42,76 @@ async function decodeFloatLab(bytes: Uint8Array): Promise<Raster> {
   return { ...raster, icc: undefined, strips: [data] };
 }
 
-/** A file whose first directory is `page`, as ImageMagick cannot be asked for a later one. */
-function startingWith(reader: TiffReader, { offset }: Directory): Uint8Array {
+/** Whether a tag says how the pixels are stored. The orientation is not among them: we apply that. */
+function isAboutStorage(tag: number): boolean {
+  return STORAGE.includes(tag) || tag >= TAG.JPEGProc && tag <= TAG.ReferenceBlackWhite;
+}
+
+/**
+ * A copy of the file whose only directory is `page`, with only the tags that decoding needs.
+ * ImageMagick cannot be asked for a later page, fails on odd tags, and flips some pictures by their
+ * orientation but not others.
+ */
+function withBarePage(reader: TiffReader, { offset, entries, link }: Directory): Uint8Array {
   const { bytes, littleEndian, offsetSize } = reader;
-  if (offset === reader.directories(1)[0].offset) return bytes;
-  const copy = new Uint8Array(bytes);
-  if (offsetSize === 4) dataView(copy).setUint32(offsetSize, offset, littleEndian);
-  else dataView(copy).setBigUint64(offsetSize, BigInt(offset), littleEndian);
+  const countBytes = offsetSize === 4 ? 2 : 8;
+  const entryBytes = 4 + 2 * offsetSize;
+  const end = Math.min(link.byteOffset - bytes.byteOffset, bytes.length);
+  const kept: Uint8Array[] = [];
+  for (let at = offset + countBytes; at + entryBytes <= end; at += entryBytes) {
+    const tag = dataView(bytes).getUint16(at, littleEndian);
+    if (isAboutStorage(tag) && entries.has(tag)) kept.push(bytes.subarray(at, at + entryBytes));
+  }
+  const integer = (value: number, size: number): number[] => {
+    const lowestFirst = Array.from({ length: size }, (_, i) => Math.floor(value / 256 ** i) % 256);
+    return littleEndian ? lowestFirst : lowestFirst.reverse();
+  };
+  // The old directory's place is free, but the file may end where its link should be.
+  const directory = concatBytes([
+    integer(kept.length, countBytes),
+    ...kept,
+    integer(0, offsetSize),
+  ]);
+  const copy = concatBytes([
+    bytes,
+    new Uint8Array(Math.max(0, offset + directory.length - bytes.length)),
+  ]);
+  copy.set(directory, offset);
+  copy.set(integer(offset, offsetSize), offsetSize);
   return copy;
 }
 
-/** Opens a page. */
-export async function openRareTiff(reader: TiffReader, page: Directory): Promise<ImageFile> {
-  const bytes = startingWith(reader, page);
-  const file = await openWithMagick(bytes, "TIFF");
-  const isLab = reader.number(page, TAG.PhotometricInterpretation) === PHOTOMETRIC.CIELAB;
-  const isFloat = reader.number(page, TAG.SampleFormat) === SAMPLE_FORMAT.FLOAT;
+/** ImageMagick reads a second sample beside a palette's index as the next index, unless it is alpha. */
+function markExtraAsAlpha(bytes: Uint8Array): void {
+  const reader = TiffReader.open(bytes)!;
+  const [page] = reader.directories(1);
+  if (reader.number(page, TAG.ExtraSamples) !== 0) return;
+  reader.setNumber(page, TAG.ExtraSamples, EXTRA_SAMPLE.UNASSOCIATED_ALPHA);
+}
+
+/** Opens a page, whose profile is `icc`. */
+export async function openRareTiff(
+  reader: TiffReader,
+  page: Directory,
+  icc?: Uint8Array,
+): Promise<ImageFile> {
+  const get = (tag: number): number | undefined => reader.number(page, tag);
+  const isFloat = get(TAG.SampleFormat) === SAMPLE_FORMAT.FLOAT;
+  const isPlanar = get(TAG.PlanarConfiguration) === SEPARATE_PLANES &&
+    get(TAG.SamplesPerPixel)! > 1;
+  // ImageMagick would give far too bright a picture.
+  if (isPlanar && get(TAG.BitsPerSample) === 32 && !isFloat) {
+    throw new ImageError("unsupported", "TIFF", "it uses planes of 32-bit integers");
+  }
+  const bytes = withBarePage(reader, page);
+  if (get(TAG.PhotometricInterpretation) === PHOTOMETRIC.PALETTE) markExtraAsAlpha(bytes);
+  const file = await openWithMagick(bytes, "TIFF", { fallbackProfile: icc });
+  const isLab = get(TAG.PhotometricInterpretation) === PHOTOMETRIC.CIELAB;
+  if (get(TAG.SampleFormat) === SAMPLE_FORMAT.SIGNED && get(TAG.BitsPerSample)! > 8) {
+    file.warnings = ["its samples are signed numbers, such as heights, and may show as black"];
+  }
   if (isLab && isFloat) file.decode = () => decodeFloatLab(bytes);
+  // The orientation is our EXIF's.
+  file.orientation = undefined;
   return file;
 }

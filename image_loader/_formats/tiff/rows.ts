@@ -9,7 +9,8 @@ import {
   setPalette,
   stripRowsFor,
 } from "../bitmaps/kernels.ts";
-import { PHOTOMETRIC, PREDICTOR, type TiffLayout } from "./layout.ts";
+import { openJpegSegment } from "./jpeg_segments.ts";
+import { COMPRESSION, PHOTOMETRIC, PREDICTOR, type TiffLayout } from "./layout.ts";
 import { openSegment } from "./segments.ts";
 
 /** What decoding needs beside the layout. */
@@ -34,14 +35,16 @@ export function channelsOf({ photometric, samples }: TiffLayout): number {
 }
 
 function paletteOf({ photometric, depth, colourMap }: TiffLayout): (index: number) => number[] {
-  const count = 2 ** depth;
   if (photometric === PHOTOMETRIC.PALETTE) {
+    const count = 2 ** depth;
     // Some writers give 8 bits where 16 are due.
     const scale = colourMap.every((value) => value < 256) ? 1 : 257;
     return (index) => [0, 1, 2].map((c) => Math.round(colourMap[c * count + index] / scale));
   }
   const isInverted = photometric === PHOTOMETRIC.WHITE_IS_ZERO;
-  return (index) => [255 * (isInverted ? count - 1 - index : index) / (count - 1)];
+  // Deeper samples have been narrowed by then.
+  const most = 2 ** Math.min(depth, 8) - 1;
+  return (index) => [255 * (isInverted ? most - index : index) / most];
 }
 
 /** Decodes tiles, a few rows at a time. */
@@ -54,6 +57,8 @@ class TileDecoder {
   readonly #samples: number;
   readonly #stride: number;
   readonly #isLookedUp: boolean;
+  /** RGB for each index of 16 bits, which is too many for the kernels' palette. */
+  readonly #largePalette?: Uint8Array;
   readonly #pieceRows: number;
   /** Each step reads from one of these, and writes to the other. */
   readonly #buffers: number[];
@@ -71,7 +76,14 @@ class TileDecoder {
     const widest = Math.max(this.#stride, tile.width * this.pixelBytes);
     this.#pieceRows = stripRowsFor(widest);
     this.#buffers = [0, 1].map(() => arena.allocate(this.#pieceRows * widest));
-    if (this.#isLookedUp) setPalette(arena, paletteOf(layout));
+    if (!this.#isLookedUp) return;
+    const colourAt = paletteOf(layout);
+    setPalette(arena, colourAt);
+    if (depth <= 8 || photometric !== PHOTOMETRIC.PALETTE) return;
+    this.#largePalette = new Uint8Array(3 * 2 ** depth);
+    for (let index = 0; index < 2 ** depth; index++) {
+      this.#largePalette.set(colourAt(index), 3 * index);
+    }
   }
 
   /** Yields the first `rows` of a tile. */
@@ -79,7 +91,9 @@ class TileDecoder {
     const { compression, tile } = this.#layout;
     const mark = this.#arena.allocate(0);
     const demand = { size: rows * this.#stride, largestRead: this.#pieceRows * this.#stride };
-    const reader = openSegment(this.#arena, data, compression, demand, this.#aids.zstd);
+    const reader = compression === COMPRESSION.JPEG
+      ? openJpegSegment(this.#arena, data, this.#layout, demand)
+      : openSegment(this.#arena, data, compression, demand, this.#aids.zstd);
     for (let y = 0; y < rows; y += this.#pieceRows) {
       const count = Math.min(this.#pieceRows, rows - y);
       const stored = reader.read(count * this.#stride);
@@ -109,15 +123,28 @@ class TileDecoder {
       step((from, to) => this.#joinFloats(from, to, rows));
     }
     if (isFloat) step((from, to) => this.#levelFloats(from, to, rows, plane));
+    if (this.#largePalette) {
+      step((from, to) => this.#lookUpWide(from, to, rows * width));
+      return address;
+    }
     if (isWide) step((from, to) => kernels.narrow(from, to, rows * stride / 2));
     if (!this.#isLookedUp) return address;
-    const shape = { width, depth, channels: this.pixelBytes };
+    const shape = { width, depth: Math.min(depth, 8), channels: this.pixelBytes };
+    const indexStride = isWide ? width : stride;
     step((from, to) => {
       for (let y = 0; y < rows; y++) {
-        lookUpRow(this.#arena, from + y * stride, to + y * width * shape.channels, shape);
+        lookUpRow(this.#arena, from + y * indexStride, to + y * width * shape.channels, shape);
       }
     });
     return address;
+  }
+
+  #lookUpWide(from: number, to: number, count: number): void {
+    const { bytes } = this.#arena;
+    for (let i = 0; i < count; i++) {
+      const index = bytes[from + 2 * i] | bytes[from + 2 * i + 1] << 8;
+      for (let c = 0; c < 3; c++) bytes[to + 3 * i + c] = this.#largePalette![3 * index + c];
+    }
   }
 
   /** The floating-point predictor stores a row's highest bytes first, and then the next (Technical Note 3). */

@@ -10,7 +10,7 @@ import { COMPRESSION } from "./layout.ts";
 export interface SegmentReader {
   /** The address of the next `size` bytes, which must not be changed. */
   read(size: number): number;
-  /** Verifies a checksum, after up to `limit` bytes that are not needed. */
+  /** Ends the reading. A checksum is verified, after up to `limit` bytes that are not needed. */
   finish?(limit: number): void;
 }
 

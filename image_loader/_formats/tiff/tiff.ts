@@ -6,7 +6,8 @@ import type { ImageFile, Raster } from "../../decoder.ts";
 import { importZstd } from "../../deps.ts";
 import { ImageError, pageOf, TRUNCATED } from "../../error.ts";
 import { withoutBlackMatte } from "../matte.ts";
-import { isRaw, metadataOf, pagesAmong } from "./directories.ts";
+import { hidesData, isRaw, metadataOf, type Page, pagesOf } from "./directories.ts";
+import { isUsualJpeg } from "./jpeg_segments.ts";
 import { COMPRESSION, PHOTOMETRIC, readTiffLayout, type TiffLayout } from "./layout.ts";
 import { channelsOf, decodeTiffRows } from "./rows.ts";
 
@@ -43,23 +44,45 @@ function openUsual(layout: TiffLayout, icc?: Uint8Array): ImageFile {
 /** How many pages a file has. */
 export function countTiffPages(bytes: Uint8Array): number {
   const reader = TiffReader.open(bytes)!;
-  return isRaw(reader) ? 1 : pagesAmong(reader, reader.directories()).length;
+  return isRaw(reader) ? 1 : Math.max(1, pagesOf(reader).length);
+}
+
+async function openPage(reader: TiffReader, { picture, description }: Page): Promise<ImageFile> {
+  const metadata = metadataOf(reader, description);
+  const layout = readTiffLayout(reader, picture);
+  const isOurs = layout && (layout.compression !== COMPRESSION.JPEG || isUsualJpeg(layout));
+  const file = isOurs
+    ? openUsual(layout, metadata.icc)
+    : await (await import("./rare.ts")).openRareTiff(reader, picture, metadata.icc);
+  file.metadata = metadata;
+  return file;
+}
+
+async function openRaw(bytes: Uint8Array): Promise<ImageFile> {
+  return await (await import("../raw/raw.ts")).openRaw(bytes);
+}
+
+/** Some raw files pass for a small TIFF, as only their maker's own tags lead to the sensor's data. */
+async function openHidden(bytes: Uint8Array, preview: ImageFile): Promise<ImageFile> {
+  const raw = await openRaw(bytes).catch((error) => {
+    if (!(error instanceof ImageError)) throw error;
+  });
+  if (raw && raw.width * raw.height > preview.width * preview.height) return raw;
+  const warning =
+    "most of the file could not be read; if it is camera raw, this is only its preview";
+  return { ...preview, warnings: [...preview.warnings ?? [], warning] };
 }
 
 /** Opens a page. */
 export async function openTiff(bytes: Uint8Array, page = 0): Promise<ImageFile> {
   const reader = TiffReader.open(bytes)!;
-  if (isRaw(reader)) return await (await import("../raw/raw.ts")).openRaw(bytes);
-  const directories = reader.directories();
-  if (!directories[0]?.entries.size) throw new ImageError("damaged", "TIFF", TRUNCATED);
-  const pages = pagesAmong(reader, directories);
-  const directory = pageOf(pages, page);
-  const metadata = metadataOf(reader, directory);
-  const layout = readTiffLayout(reader, directory);
-  const file = layout
-    ? openUsual(layout, metadata.icc)
-    : await (await import("./rare.ts")).openRareTiff(reader, directory);
-  file.metadata = metadata;
+  if (isRaw(reader)) return await openRaw(bytes);
+  const [first] = reader.directories(1);
+  if (!first?.entries.size) throw new ImageError("damaged", "TIFF", TRUNCATED);
+  const found = pagesOf(reader);
+  // Some writers mark their only picture as a preview.
+  const pages = found.length > 0 ? found : [{ picture: first, description: first }];
+  const file = await openPage(reader, pageOf(pages, page));
   file.pages = { count: pages.length, kind: "pages" };
-  return file;
+  return pages.length === 1 && hidesData(reader) ? await openHidden(bytes, file) : file;
 }

@@ -1,9 +1,20 @@
 import assert from "node:assert/strict";
-import { deepPng, largestDifference, seeded } from "../../../tests/harness/images.ts";
+import {
+  bytesOf,
+  deepPng,
+  largestDifference,
+  makeImage,
+  psnr,
+  quadrants,
+  seeded,
+  toPng,
+} from "../../../tests/harness/images.ts";
 import { pipe, testWith } from "../../../tests/harness/programs.ts";
+import { bytes, long, merged, plainTags, short, tiffOf } from "../../../tests/harness/tiff.ts";
 import { make } from "../../../tests/harness/tools.ts";
+import { assertQuadrants, sharpOf, view } from "../../../tests/harness/viewer.ts";
 import { TiffReader } from "../../_metadata/tiff_reader.ts";
-import { loadImage } from "../../mod.ts";
+import { convert, loadImage } from "../../../mod.ts";
 import { readTiffLayout } from "./layout.ts";
 
 const TYPES = [
@@ -70,3 +81,128 @@ testWith(
     }
   },
 );
+
+testWith(
+  ["convert", "tiffcp"],
+  "JPEG in strips and tiles decodes to libtiff's samples",
+  async () => {
+    const files = { "in.png": toPng(makeImage("photo", 75, 50)) };
+    const kinds = [["", "jpeg"], ["", "jpeg:r"], ["-colorspace gray", "jpeg"], [
+      "-colorspace cmyk",
+      "jpeg",
+    ], [
+      "-interlace plane",
+      "jpeg:r",
+    ]];
+    for (const [type, compression] of kinds) {
+      for (const shape of ["-s -r 16", "-s -r 64", "-t -w 32 -l 16"]) {
+        const line =
+          `convert in.png ${type} -compress none a.tif && tiffcp -c ${compression} ${shape} a.tif out.tif`;
+        const file = await make(line, files);
+        const plain = await make("tiffcp -c none in.tif out.tif", { "in.tif": file });
+        const [ours, theirs] = await Promise.all([file, plain].map((tiff) => loadImage(tiff)));
+        assert.ok(psnr(ours.data, theirs.data) > 48, line);
+      }
+    }
+  },
+);
+
+testWith(["convert", "tiffcp", "tiffset"], "each kind of TIFF is turned once", async () => {
+  const files = { "in.png": toPng(quadrants(64, 48)) };
+  for (
+    const how of [
+      "-compress none a.tif && tiffcp -c jpeg -r 16 a.tif",
+      "-colorspace YCbCr -compress lzw",
+    ]
+  ) {
+    for (let orientation = 1; orientation <= 8; orientation++) {
+      const file = await make(
+        `convert in.png ${how} out.tif && tiffset -s 274 ${orientation} out.tif`,
+        files,
+      );
+      const expected = await view(
+        await sharpOf(quadrants(64, 48)).withMetadata({ orientation }).png().toBuffer(),
+      );
+      const seen = await view((await convert(file)).data);
+      assert.ok(
+        seen.width === expected.width && psnr(seen.data, expected.data) > 25,
+        `${how} ${orientation}`,
+      );
+    }
+  }
+});
+
+Deno.test("stray tags, and a preview before the picture, cost no TIFF its picture", async () => {
+  const picture = quadrants(64, 48);
+  const preview = quadrants(8, 6);
+  const files = [
+    [...plainTags(picture), [50706, bytes(1, 4, 0, 0)]],
+    [...plainTags(preview, picture.data.length), [254, long(1)], [330, plainTags(picture)]],
+    // ImageMagick reads this one, as its ink set is not the usual.
+    [...plainTags(picture), [332, short(2)], [0, short(1)], [65001, long(1, 2, 3)], [
+      34665,
+      long(9),
+    ]],
+  ].map((tags) => tiffOf(tags, picture.data, preview.data));
+  for (const file of files) {
+    const { data, format, width, warnings } = await convert(file);
+    assert.deepEqual([format, width, warnings], ["tiff", 64, []]);
+    await assertQuadrants(data);
+  }
+});
+
+Deno.test("a colour map is read in 16 bits, or in the 8 that some writers give, for indexes of any depth", async () => {
+  const colours = [[200, 60, 50], [70, 170, 80]];
+  for (const depth of [8, 16]) {
+    for (const scale of [257, 1]) {
+      const count = 2 ** depth;
+      const indexes = [1, count - 2];
+      const map = new Uint16Array(3 * count);
+      indexes.forEach((index, i) =>
+        colours[i].forEach((level, c) => map[c * count + index] = scale * level)
+      );
+      const data = new Uint8Array((depth === 8 ? Uint8Array : Uint16Array).from(indexes).buffer);
+      const colourMap = { type: 3, count: map.length, data: new Uint8Array(map.buffer) };
+      const tags = merged(
+        ...plainTags({ width: 2, height: 1, channels: 1, data }),
+        [258, short(depth)],
+        [262, short(3)],
+        [320, colourMap],
+      );
+      assert.deepEqual(
+        [...(await loadImage(tiffOf(tags, data))).data],
+        colours.flat(),
+        `${depth} ${scale}`,
+      );
+    }
+  }
+});
+
+Deno.test("kinds that ImageMagick would get wrong are mended, refused or named", async () => {
+  const load = (data: number[], ...tags) =>
+    loadImage(
+      tiffOf(
+        merged(...plainTags({ width: 2, height: 1, channels: 1, data }), ...tags),
+        bytesOf(data),
+      ),
+    );
+  const map = short(...Array.from({ length: 768 }, (_, i) => 257 * (i % 256)));
+  const indexed = [[258, short(8, 8)], [262, short(3)], [277, short(2)], [320, map], [
+    338,
+    short(0),
+  ]];
+  assert.deepEqual([...(await load([9, 255, 7, 255], ...indexed)).data], [
+    9,
+    9,
+    9,
+    255,
+    7,
+    7,
+    7,
+    255,
+  ]);
+  const heights = await load([1, 0, 2, 0], [258, short(16)], [339, short(2)]);
+  assert.match(heights.warnings.join(), /signed numbers/);
+  const planes = [[258, short(32, 32, 32)], [262, short(2)], [277, short(3)], [284, short(2)]];
+  await assert.rejects(load(new Array(24).fill(9), ...planes), { code: "unsupported" });
+});
