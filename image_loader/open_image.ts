@@ -2,7 +2,6 @@ import { hasSignature } from "../_core/bytes.ts";
 import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../_core/pixels.ts";
 import { JpegError } from "../jpeg/mod.ts";
 import { modelOf } from "./_colour/colour_profile.ts";
-import type { Coder } from "./_formats/magick.ts";
 import { readExif, trimExif } from "./_metadata/exif.ts";
 import type { Decoder, ImageFile, Raster } from "./decoder.ts";
 import { ImageError, noSuchPage } from "./error.ts";
@@ -26,15 +25,11 @@ export interface OpenOptions extends LoadOptions {
   page?: number;
 }
 
-function magick(coder: Coder): Decoder {
-  return async (bytes) => (await import("./_formats/magick.ts")).openWithMagick(bytes, coder);
-}
-
 const DECODERS: Record<ImageFormat, Decoder> = {
   avif: async (bytes, page) =>
     (await import("./_formats/heif/heif.ts")).openHeif(bytes, "AVIF", page),
   bmp: async (bytes) => (await import("./_formats/bmp/bmp.ts")).openBmp(bytes),
-  dds: magick("DDS"),
+  dds: async (bytes) => (await import("./_formats/dds.ts")).openDds(bytes),
   exr: async (bytes) => (await import("./_formats/exr.ts")).openExr(bytes),
   gif: async (bytes, page) => (await import("./_formats/gif.ts")).openGif(bytes, page),
   hdr: async (bytes) => (await import("./_formats/hdr.ts")).openHdr(bytes),
@@ -44,15 +39,15 @@ const DECODERS: Record<ImageFormat, Decoder> = {
   jpeg: async (bytes, page) => (await import("./_formats/jpeg.ts")).openJpeg(bytes, page),
   jpeg2000: async (bytes) => (await import("./_formats/jpeg2000.ts")).openJpeg2000(bytes),
   jxl: async (bytes, page) => (await import("./_formats/jxl/jxl.ts")).openJxl(bytes, page),
-  pcx: magick("PCX"),
+  pcx: async (bytes) => (await import("./_formats/pcx.ts")).openPcx(bytes),
   pfm: async (bytes) => (await import("./_formats/pfm.ts")).openPfm(bytes),
   png: async (bytes, page) => (await import("./_formats/png/png.ts")).openPng(bytes, page),
   pnm: async (bytes) => (await import("./_formats/pnm.ts")).openPnm(bytes),
-  psd: async (bytes) => (await import("./_formats/psd.ts")).openPsd(bytes),
+  psd: async (bytes) => (await import("./_formats/psd/psd.ts")).openPsd(bytes),
   qoi: async (bytes) => (await import("./_formats/qoi.ts")).openQoi(bytes),
   raw: async (bytes) => (await import("./_formats/raw/raw.ts")).openRaw(bytes),
-  svg: async (bytes) => (await import("./_formats/svg/svg.ts")).openSvg(bytes),
-  tga: magick("TGA"),
+  svg: async (bytes) => (await import("./_formats/svg/svg.ts")).openSvg(bytes, openImage),
+  tga: async (bytes) => (await import("./_formats/tga.ts")).openTga(bytes),
   tiff: async (bytes, page) => (await import("./_formats/tiff/tiff.ts")).openTiff(bytes, page),
   webp: async (bytes, page) => (await import("./_formats/webp/webp.ts")).openWebp(bytes, page),
 };

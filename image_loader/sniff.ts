@@ -1,5 +1,5 @@
 // Tells formats apart by their first bytes.
-import { hasSignature } from "../_core/bytes.ts";
+import { hasSignature, uint24 } from "../_core/bytes.ts";
 
 /** A format that can be loaded. */
 // deno-fmt-ignore
@@ -93,9 +93,28 @@ function isPcx(bytes: Uint8Array): boolean {
     planes >= 1 && planes <= 4;
 }
 
+/** An icon or a cursor: a count of entries, of which the first lies behind them all. */
+function isIcon(bytes: Uint8Array): boolean {
+  const count = bytes[4];
+  if (!(count > 0) || bytes[5] !== 0) return false;
+  if (hasSignature(bytes, "\0\0\x01\0")) return bytes[11] === 0;
+  const firstAt = uint24(bytes, 18);
+  return hasSignature(bytes, "\0\0\x02\0") && firstAt >= 6 + 16 * count && bytes[21] === 0;
+}
+
+/** A DIB has no signature, but its header's size, one plane, and a usual depth. */
+function isDib(bytes: Uint8Array): boolean {
+  const hasHeaderSize = BMP_HEADER_SIZES.includes(bytes[0]) && hasSignature(bytes, "\0\0\0", 1);
+  const planesAt = bytes[0] === BMP_HEADER_SIZES[0] ? 8 : 12;
+  const depth = bytes[planesAt + 2];
+  return hasHeaderSize && hasSignature(bytes, "\x01\0", planesAt) &&
+    [1, 2, 4, 8, 16, 24, 32].includes(depth) && bytes[planesAt + 3] === 0;
+}
+
 /**
  * The format of a file, by its content. TGA has no signature, and that of a compressed SVG is
- * gzip's, so these two go by `name`. A camera raw file that is built as a TIFF counts as one.
+ * gzip's, so these two go by `name`. A camera raw file that is built as a TIFF counts as one, a
+ * cursor as `ico`, and a DIB as `bmp`.
  *
  * @example Usage
  * ```ts
@@ -117,14 +136,13 @@ export function sniffFormat(bytes: Uint8Array, name = ""): ImageFormat | undefin
     const brands = String.fromCharCode(...bytes.subarray(8, bytes[3]));
     if (brands.startsWith("crx ")) return "raw";
     if (/^(.{4})*avi[fs]/s.test(brands)) return "avif";
-    return /^(.{4})*(hei[cxms]|hev[cx]|m[is]f1)/s.test(brands) ? "heif" : undefined;
+    return /^(.{4})*(hei[cxms]|hev[cx]|mif[123]|msf1)/s.test(brands) ? "heif" : undefined;
   }
   if (/\.tga$/i.test(name) && bytes[1] <= 1 && [1, 2, 3, 9, 10, 11].includes(bytes[2])) {
     return "tga";
   }
-  if (hasSignature(bytes, "\0\0\x01\0") && bytes[4] > 0 && bytes[5] === 0 && bytes[11] === 0) {
-    return "ico";
-  }
+  if (isIcon(bytes)) return "ico";
+  if (isDib(bytes)) return "bmp";
   if (hasSignature(bytes, "P")) {
     const start = String.fromCharCode(...bytes.subarray(0, SNIFF_BYTES)).replace(/#.*/g, " ");
     if (/^P([1-6]\s+\d+\s+\d+\s|7\s+(WIDTH|HEIGHT|DEPTH|MAXVAL|TUPLTYPE))/.test(start)) {

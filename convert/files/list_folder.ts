@@ -20,11 +20,13 @@ export interface Listing {
 
 /**
  * Folders that hold these beside their photos have converted without failing, and must go on doing so.
- * An SVG is among them if it is compressed.
+ * A compressed SVG and a cursor are among them.
  */
 const OPTIONAL_FORMATS: ImageFormat[] = ["dds", "exr", "pcx", "pfm", "raw"];
+const CURSOR_TYPE = 2;
 
-function kindByContent(path: string): "image" | "optional" | undefined {
+/** What a file is by its first bytes, if it is an image. */
+export function kindByContent(path: string): "image" | "optional" | undefined {
   const start = attempt(() => {
     using file = files.open(path);
     const buffer = new Uint8Array(SNIFF_BYTES);
@@ -33,7 +35,8 @@ function kindByContent(path: string): "image" | "optional" | undefined {
   // A file that cannot be read may be an image, and will be reported when its turn comes.
   if (!start) return "image";
   const format = sniffFormat(start);
-  if (format) return OPTIONAL_FORMATS.includes(format) ? "optional" : "image";
+  const isCursor = format === "ico" && start[2] === CURSOR_TYPE;
+  if (format) return OPTIONAL_FORMATS.includes(format) || isCursor ? "optional" : "image";
   return sniffFormat(start, path) && "optional";
 }
 

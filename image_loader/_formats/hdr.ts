@@ -45,7 +45,7 @@ function* readRows(
 /** Opens a Radiance RGBE picture. */
 export function openHdr(bytes: Uint8Array): ImageFile {
   const text = String.fromCharCode(...bytes.subarray(0, 16384));
-  const size = /\n\r?\n([-+])Y (\d+) ([-+])X (\d+)\r?\n/.exec(text);
+  const size = /\n\r?\n([-+])Y +(\d+) +([-+])X +(\d+) *\r?\n/.exec(text);
   if (!size) throw damaged("the header is malformed");
   if (text.slice(0, size.index).includes("FORMAT=32-bit_rle_xyze")) {
     throw new ImageError("unsupported", "HDR", "it holds XYZ colours instead of RGB");

@@ -8,7 +8,7 @@ import { ImageError, TRUNCATED } from "../error.ts";
 
 // deno-fmt-ignore
 const CODERS = [
-  "AVIF", "BMP", "DDS", "DNG", "EXR", "HEIC", "ICO", "J2K", "JP2", "JPEG", "JXL", "PCX", "PSD", "QOI",
+  "AVIF", "BMP", "DDS", "DNG", "EXR", "HEIC", "J2K", "JP2", "JPEG", "JXL", "PCX", "PSD", "QOI",
   "TGA", "TIFF",
 ] as const;
 

@@ -1,5 +1,5 @@
 // IPTC-IIM records, and the Photoshop image resources in which a JPEG or a PSD holds them.
-import { ByteReader, concatBytes, hasSignature, latin1 } from "../../_core/bytes.ts";
+import { ByteReader, concatBytes, latin1 } from "../../_core/bytes.ts";
 import { uint16, uint32 } from "../../jpeg/internal.ts";
 
 /** Resources by their numbers. */
@@ -23,24 +23,30 @@ export interface DataSet {
 }
 
 const SIGNATURE = "8BIM";
+/** ImageReady, PhotoDeluxe and Lightroom sign some of theirs differently. */
+const SIGNATURES = /^(8BIM|MeSa|PHUT|AgHg|DCSR)$/;
 const TAG_MARKER = 0x1c;
 /** A length with this bit gives the size of the real length. */
 const EXTENDED = 0x8000;
 
-/** The descriptive ones among some resources. */
-export function readResources(bytes: Uint8Array = new Uint8Array()): Resources {
-  const resources: Resources = new Map();
+/** Yields each resource's number and data, as far as they make sense. */
+export function* eachResource(bytes: Uint8Array): Generator<[number, Uint8Array]> {
   const reader = new ByteReader(bytes);
-  while (hasSignature(reader.take(SIGNATURE.length), SIGNATURE)) {
+  while (SIGNATURES.test(String.fromCharCode(...reader.take(SIGNATURE.length)))) {
     const id = reader.uint(2);
     // The name, with its length, and the data are padded to even sizes.
     reader.take(reader.uint(1) | 1);
     const data = reader.take(reader.uint(4));
     if (reader.remaining < 0) break;
-    if (Object.values<number>(RESOURCE).includes(id)) resources.set(id, data);
+    yield [id, data];
     reader.take(data.length % 2);
   }
-  return resources;
+}
+
+/** The descriptive ones among some resources. */
+export function readResources(bytes: Uint8Array = new Uint8Array()): Resources {
+  const descriptive = Object.values<number>(RESOURCE);
+  return new Map([...eachResource(bytes)].filter(([id]) => descriptive.includes(id)));
 }
 
 /** Resources as bytes, if there are any. */

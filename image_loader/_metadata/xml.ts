@@ -1,4 +1,4 @@
-// As much of XML as editing an XMP packet takes. Text stays as it is written, entities and all.
+// As much of XML as editing an XMP packet or an SVG takes. Text stays as it is written, entities and all.
 
 /** An attribute. */
 export interface Attribute {
@@ -90,4 +90,35 @@ export function elementsIn({ children }: Element): Element[] {
 export function escapeXml(text: string): string {
   return text.replace(/[^\P{Cc}\t\n\r]|[\ufffe\uffff]/gu, "")
     .replace(/[<>&"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+const ENTITIES = new Map(Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" }));
+const LAST_CODE_POINT = 0x10ffff;
+
+/** The text that XML's references stand for. Those that a DOCTYPE declares stay. */
+export function unescapeXml(text: string): string {
+  return text.replace(/&(?:#(x[\da-f]+|\d+)|(\w+));/gi, (reference, digits, name) => {
+    const code = Number(`0${digits}`);
+    return code <= LAST_CODE_POINT ? String.fromCodePoint(code) : ENTITIES.get(name) ?? reference;
+  });
+}
+
+/** An element's name without its prefix. */
+export function localName({ name }: Element): string {
+  return name.slice(name.indexOf(":") + 1);
+}
+
+/** The text of an element's attribute. */
+export function attributeOf({ attributes }: Element, name: string): string | undefined {
+  const written = attributes.find((attribute) => attribute.name === name)?.value;
+  return written && unescapeXml(written);
+}
+
+/** The text directly in an element, without comments and instructions. */
+export function textOf({ children }: Element): string {
+  return children.map((child) => {
+    if (typeof child !== "string") return "";
+    if (child.startsWith("<![CDATA[")) return child.slice("<![CDATA[".length, -"]]>".length);
+    return child.startsWith("<") ? "" : unescapeXml(child);
+  }).join("");
 }

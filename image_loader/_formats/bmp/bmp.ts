@@ -1,4 +1,4 @@
-// BMP. We decode the usual kinds; the others go to ImageMagick.
+// BMP and DIB. We decode the usual kinds; the others go to ImageMagick.
 import { dataView } from "../../../_core/bytes.ts";
 import type { ImageFile, Raster } from "../../decoder.ts";
 import { TRUNCATED } from "../../error.ts";
@@ -31,9 +31,9 @@ function rowsOf(layout: BmpLayout): Rows {
   return { ...layout, stride };
 }
 
-/** Many writers leave the bits of alpha at zero, and mean an opaque picture. */
+/** Many writers leave the fourth byte at zero, and mean an opaque picture. */
 function usesAlpha({ depth, masks, data, height, stride }: Rows): boolean {
-  if (depth !== 32 || masks[3] === 0) return false;
+  if (depth !== 32 || masks[3] === 0) return depth === 16 && masks[3] !== 0;
   const view = dataView(data);
   for (let at = 0; at < height * stride; at += 4) {
     if (view.getUint32(at, true) & masks[3]) return true;
@@ -87,18 +87,32 @@ function* decodeRows(rows: Rows, channels: number): Generator<Uint8Array> {
   }
 }
 
-function decode(layout: BmpLayout): Raster {
+/** A bitmap's pixels. */
+export function decodeBitmap(layout: BmpLayout): Raster {
   const { width, height, icc } = layout;
   const rows = rowsOf(layout);
   const channels = usesAlpha(rows) ? 4 : 3;
   return { width, height, channels, icc, strips: decodeRows(rows, channels) };
 }
 
-/** Opens a BMP. */
+/** A bitmap that is meant for a printer may only wrap a file of another format. */
+async function openWrapped({ compression, data }: BmpLayout): Promise<ImageFile> {
+  if (compression === BI.PNG) return await (await import("../png/png.ts")).openPng(data);
+  const { jpeg: _, ...file } = await (await import("../jpeg.ts")).openJpeg(data);
+  return file;
+}
+
+/** Opens a BMP or a DIB. */
 export async function openBmp(bytes: Uint8Array): Promise<ImageFile> {
   const layout = readBmpLayout(bytes);
   if (!layout) return await (await import("../magick.ts")).openWithMagick(bytes, "BMP");
-  const { width, height, icc, density } = layout;
-  const bytesPerPixel = Number(isRunCoded(layout));
-  return { width, height, metadata: { icc, density }, bytesPerPixel, decode: () => decode(layout) };
+  const { width, height, compression, icc, density } = layout;
+  if (compression === BI.JPEG || compression === BI.PNG) return await openWrapped(layout);
+  return {
+    width,
+    height,
+    metadata: { icc, density },
+    bytesPerPixel: Number(isRunCoded(layout)),
+    decode: () => decodeBitmap(layout),
+  };
 }

@@ -1,7 +1,15 @@
 import assert from "node:assert/strict";
-import { bytesOf, deepPng, largestDifference, seeded } from "../../../tests/harness/images.ts";
+import {
+  bytesOf,
+  deepPng,
+  largestDifference,
+  quadrants,
+  seeded,
+  toPng,
+} from "../../../tests/harness/images.ts";
 import { pipe, testWith } from "../../../tests/harness/programs.ts";
 import { make } from "../../../tests/harness/tools.ts";
+import { encodeJpeg } from "../../../jpeg/mod.ts";
 import { loadImage } from "../../mod.ts";
 import { readBmpLayout } from "./header.ts";
 
@@ -69,6 +77,9 @@ Deno.test("a BMP's bit fields, runs and unused alpha are read as Windows does", 
     const [file, expected] of [
       [bmp(2, 1, 16, 0, [], [0x1f, 0x40, 0x20, 0x80]), [132, 0, 255, 0, 8, 0]],
       [bmp(1, 1, 16, 3, [0xf800, 0x7e0, 0x1f], [0x01, 0x04]), [0, 130, 8]],
+      [bmp(1, 1, 16, 3, [0xf00, 0xf0, 0xf], [0x81, 0x0f]), [255, 136, 17]],
+      [bmp(1, 1, 16, 6, [0xf00, 0xf0, 0xf, 0xf000], [0x81, 0x3f]), [255, 136, 17, 51]],
+      [bmp(1, 1, 16, 3, [0x30, 0xe, 0x1], [0x3f, 0]), [255, 255, 255]],
       [bmp(1, 1, 32, 3, [0x3ff00000, 0xffc00, 0x3ff], little(0x3ff80000)), [255, 128, 0]],
       [bmp(1, -2, 32, 0, [], little(0x010203, 0x040506)), [1, 2, 3, 4, 5, 6]],
       [bmp(1, 2, 32, 0, [], little(0x010203, 0x7f040506)), [4, 5, 6, 127, 1, 2, 3, 0]],
@@ -82,8 +93,17 @@ Deno.test("a BMP's bit fields, runs and unused alpha are read as Windows does", 
   ) {
     const { data, density } = await loadImage(file);
     assert.deepEqual([[...data], density], [expected, { x: 300, y: 150 }]);
+    // A DIB is the same without the first header.
+    assert.deepEqual([...(await loadImage(file.subarray(14))).data], expected);
   }
   for (const file of [bmp(4, 2, 8, 1, greys, [4, 1, 0, 0]), bmp(2, 2, 24, 0, [], little(1, 2))]) {
     await assert.rejects(loadImage(file), { code: "damaged", message: /truncated/ });
+  }
+});
+
+Deno.test("a BMP that wraps a PNG or a JPEG gives that picture", async () => {
+  for (const [compression, inner] of [[5, toPng(quadrants())], [4, encodeJpeg(quadrants())]]) {
+    const { data, format } = await loadImage(bmp(64, 48, 0, compression, [], inner));
+    assert.deepEqual([format, data], ["bmp", (await loadImage(inner)).data]);
   }
 });

@@ -1,10 +1,10 @@
 // The headers of a Windows or OS/2 bitmap: BITMAPFILEHEADER, and BITMAPCOREHEADER to BITMAPV5HEADER.
-import { dataView } from "../../../_core/bytes.ts";
+import { dataView, hasSignature } from "../../../_core/bytes.ts";
 import type { Density } from "../../../jpeg/mod.ts";
 import { ImageError, TRUNCATED } from "../../error.ts";
 
 /** The values of biCompression that we decode. */
-export const BI = { RGB: 0, RLE8: 1, RLE4: 2, BITFIELDS: 3, ALPHABITFIELDS: 6 };
+export const BI = { RGB: 0, RLE8: 1, RLE4: 2, BITFIELDS: 3, JPEG: 4, PNG: 5, ALPHABITFIELDS: 6 };
 
 /** Everything that decides what a bitmap's bytes mean. */
 export interface BmpLayout {
@@ -37,14 +37,14 @@ const BF_OFF_BITS = 10;
 const PROFILE_EMBEDDED = 0x4d424544;
 const METRES_PER_INCH = 0.0254;
 const DEFAULT_MASKS = { 16: [0x7c00, 0x3e0, 0x1f, 0], 32: [0xff0000, 0xff00, 0xff, 0xff000000] };
-/** Five bits each, or six for green. */
-const USUAL_SHORT_MASKS = [DEFAULT_MASKS[16], [0xf800, 0x7e0, 0x1f, 0]].map(String);
 /** By compression. */
 const DEPTHS = new Map([
   [BI.RGB, [1, 2, 4, 8, 16, 24, 32]],
   [BI.RLE8, [8]],
   [BI.RLE4, [4]],
   [BI.BITFIELDS, [16, 32]],
+  [BI.JPEG, [0]],
+  [BI.PNG, [0]],
   [BI.ALPHABITFIELDS, [16, 32]],
 ]);
 
@@ -53,26 +53,34 @@ export function damaged(reason: string): ImageError {
   return new ImageError("damaged", "BMP", reason);
 }
 
-/** A bitmap's layout; `undefined` for a rare kind, such as one that holds a JPEG. */
-export function readBmpLayout(bytes: Uint8Array): BmpLayout | undefined {
+/** A bitmap from its second header on, and where in that its pixels start, if a file header says. */
+function withoutFileHeader(file: Uint8Array): { bytes: Uint8Array; offset: number } {
+  if (!hasSignature(file, "BM")) return { bytes: file, offset: 0 };
+  if (file.length < FILE_HEADER_BYTES) throw damaged(TRUNCATED);
+  const offset = dataView(file).getUint32(BF_OFF_BITS, true) - FILE_HEADER_BYTES;
+  return { bytes: file.subarray(FILE_HEADER_BYTES), offset };
+}
+
+/** The layout of a BMP, or of a DIB, which lacks the first header; `undefined` for a rare kind. */
+export function readBmpLayout(file: Uint8Array): BmpLayout | undefined {
+  const { bytes, offset } = withoutFileHeader(file);
   const view = dataView(bytes);
-  function read(offset: number, length: 2 | 4 = 4): number {
-    const at = FILE_HEADER_BYTES + offset;
+  function read(at: number, length: 2 | 4 = 4): number {
     if (at + length > bytes.length) throw damaged(TRUNCATED);
     return length === 2 ? view.getUint16(at, true) : view.getUint32(at, true);
   }
   const size = read(0);
-  const field = (offset: number): number => offset + 4 <= size ? read(offset) : 0;
+  const field = (at: number): number => at + 4 <= size ? read(at) : 0;
   // The oldest header has four fields of 16 bits.
   const isCore = size === HEADER_BYTES.CORE;
   const [width, height, _planes, depth] = isCore
-    ? [4, 6, 8, 10].map((offset) => read(offset, 2))
+    ? [4, 6, 8, 10].map((at) => read(at, 2))
     : [read(AT.biWidth) | 0, read(AT.biHeight) | 0, 1, read(AT.biBitCount, 2)];
   const compression = field(AT.biCompression);
   if (!DEPTHS.get(compression)?.includes(depth)) return undefined;
 
   // After the shortest header, the masks stand where the longer ones have them.
-  const hasMasks = compression >= BI.BITFIELDS;
+  const hasMasks = compression === BI.BITFIELDS || compression === BI.ALPHABITFIELDS;
   const hasAlphaMask = compression === BI.ALPHABITFIELDS ||
     size >= HEADER_BYTES.V3 && size !== HEADER_BYTES.OS2;
   const masks = hasMasks
@@ -80,17 +88,15 @@ export function readBmpLayout(bytes: Uint8Array): BmpLayout | undefined {
       i < 3 || hasAlphaMask ? read(AT.bV4RedMask + 4 * i, depth === 16 ? 2 : 4) : 0
     )
     : DEFAULT_MASKS[depth === 16 ? 16 : 32];
-  if (depth === 16 && !USUAL_SHORT_MASKS.includes(masks.join())) return undefined;
   const maskBytes = hasMasks && size === HEADER_BYTES.INFO ? 4 * (3 + Number(hasAlphaMask)) : 0;
-  const paletteAt = FILE_HEADER_BYTES + size + maskBytes;
+  const paletteAt = size + maskBytes;
   const paletteStep = isCore ? 3 : 4;
-  const colours = field(AT.biClrUsed) || (depth <= 8 ? 2 ** depth : 0);
+  const colours = field(AT.biClrUsed) || (depth > 0 && depth <= 8 ? 2 ** depth : 0);
   const paletteEnd = paletteAt + paletteStep * colours;
-  const offset = view.getUint32(BF_OFF_BITS, true);
   const dataAt = offset >= paletteAt ? offset : paletteEnd;
 
   const [x, y] = [AT.biXPelsPerMeter, AT.biYPelsPerMeter].map((at) => METRES_PER_INCH * field(at));
-  const profileAt = FILE_HEADER_BYTES + field(AT.bV5ProfileData);
+  const profileAt = field(AT.bV5ProfileData);
   const hasProfile = size >= HEADER_BYTES.V5 && field(AT.bV4CSType) === PROFILE_EMBEDDED;
   return {
     width,

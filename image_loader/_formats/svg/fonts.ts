@@ -57,9 +57,11 @@ export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFont
       [role, families],
     ) => [role, families.find((f) => filesOf(f).length > 0)]),
   );
-  const named = [...svg.matchAll(/font-family\s*[:=]\s*"?([^;"<>}]{1,200})/g)].flatMap((match) =>
-    match[1].split(",")
-  );
+  const named = [
+    ...svg.replace(/&(#3[49]|quot|apos);/g, "").matchAll(
+      /font-family\s*[:=]\s*"?([^;"<>}]{1,200})/g,
+    ),
+  ].flatMap((match) => match[1].split(","));
   const families = [...Object.values(generic), ...[...new Set(named)].slice(0, MOST_FILES)];
   const paths = families.flatMap((family) => family ? filesOf(family) : []);
   if (/[^\0-\u024f]/.test(svg)) {

@@ -5,7 +5,10 @@ import { importResvg } from "../../deps.ts";
 import { ImageError } from "../../error.ts";
 import { decodeXml, GZIP } from "../../sniff.ts";
 import { placeOnCanvas } from "../canvas.ts";
+import type { Opener } from "./embedded_images.ts";
 import { findFonts } from "./fonts.ts";
+import { prepareSvg } from "./prepare.ts";
+import { withAbsoluteSize } from "./size.ts";
 import { unpackSvg } from "./svgz.ts";
 
 async function guarded<T>(work: () => T): Promise<T> {
@@ -28,37 +31,23 @@ function unpremultiply(rgba: Uint8Array): Uint8Array {
   return rgba;
 }
 
-/** A browser's size for a picture that has none. */
-const DEFAULT_SIZE = { width: 300, height: 150 };
-
-/** Percentages are of a page that is not there. Without a view box either, they become the default size. */
-function withAbsoluteSize(svg: string): string {
-  let isRoot = true;
-  return svg.replace(/<!--.*?(?:-->|$)|(<(?:\w+:)?svg)(\s[^<>]*)/gs, (whole, name, attributes) => {
-    if (!name || !isRoot) return whole;
-    isRoot = false;
-    const share = /\s(?:width|height)\s*=\s*["'][\d.\s]+%\s*["']/g;
-    const rest: string = attributes.replace(share, "");
-    if (rest === attributes || /\sviewBox\s*=/.test(rest)) return whole;
-    const missing = Object.entries(DEFAULT_SIZE).filter(([side]) =>
-      !RegExp(`\\s${side}\\s*=`).test(rest)
-    );
-    return name + missing.map(([side, pixels]) => ` ${side}="${pixels}"`).join("") + rest;
-  });
-}
-
-/** Opens an SVG at its own size; without one, at that of its view box or else of its content. */
-export async function openSvg(bytes: Uint8Array): Promise<ImageFile> {
+/**
+ * Opens an SVG at its own size; without one, at that of its view box or else of its content. `open`
+ * is for the pictures that are embedded in it.
+ */
+export async function openSvg(bytes: Uint8Array, open: Opener): Promise<ImageFile> {
   const { Resvg } = await importResvg();
-  const text = withAbsoluteSize(
-    decodeXml(hasSignature(bytes, GZIP) ? await unpackSvg(bytes) : bytes),
+  const source = decodeXml(hasSignature(bytes, GZIP) ? await unpackSvg(bytes) : bytes);
+  const { draft, finish, embeddedPixels, background, lacking } = await prepareSvg(
+    withAbsoluteSize(source),
+    open,
   );
-  const hasText = /<(\w+:)?text[\s>]/.test(text);
-  const font = hasText ? findFonts(text) : { fontBuffers: [] };
-  const parse = (options = {}): Promise<InstanceType<typeof Resvg>> =>
-    guarded(() => new Resvg(text, { font, ...options }));
+  const hasText = /<(\w+:)?text[\s>]/.test(draft);
+  const font = hasText ? findFonts(draft) : { fontBuffers: [] };
+  const parse = (text: string, options = {}): Promise<InstanceType<typeof Resvg>> =>
+    guarded(() => new Resvg(text, { font, background, ...options }));
   // Parsing twice is cheap, and leaves nothing to free if the picture is never decoded.
-  const measured = await parse();
+  const measured = await parse(draft);
   const own = {
     width: Math.max(Math.round(measured.width), 1),
     height: Math.max(Math.round(measured.height), 1),
@@ -68,20 +57,25 @@ export async function openSvg(bytes: Uint8Array): Promise<ImageFile> {
   if (hasText && font.fontBuffers.length === 0) {
     warnings.push("its text was left out: no font could be read");
   }
-  if (/<image\b[^<>]*href\s*=\s*["'](?!data:)/.test(text)) {
+  if (/<image\b[^<>]*href\s*=\s*["'](?!\s*data:)/.test(draft)) {
     warnings.push("the images that it links to were left out");
+  }
+  if (lacking.length > 0) {
+    const names = [...new Set(lacking)].join(", ");
+    warnings.push(`it uses what cannot be drawn here, so check the picture: ${names}`);
   }
   return {
     ...own,
     metadata: {},
     warnings,
     bytesPerPixel: 16,
+    codedPixels: embeddedPixels,
     isDrawing: true,
     decode: async ({ size = own }) => {
       const isOwn = size.width === own.width && size.height === own.height;
       // The longer side is the less rounded.
       const mode = size.width >= size.height ? "width" : "height";
-      const svg = await parse(isOwn ? {} : { fitTo: { mode, value: size[mode] } });
+      const svg = await parse(await finish(), isOwn ? {} : { fitTo: { mode, value: size[mode] } });
       const image = await guarded(() => svg.render());
       const { width, height, pixels } = image;
       image.free();

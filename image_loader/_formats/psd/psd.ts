@@ -1,0 +1,105 @@
+// Photoshop's files. ImageMagick gives the pixels; what they mean and lack is worked out here.
+import { ByteReader } from "../../../_core/bytes.ts";
+import { mapEach } from "../../../_core/shims.ts";
+import { levelsOfLab } from "../../_colour/light.ts";
+import { iptcFrom } from "../../_metadata/iptc.ts";
+import type { ImageFile, Raster } from "../../decoder.ts";
+import { ImageError, TRUNCATED } from "../../error.ts";
+import { openWithMagick } from "../magick.ts";
+import { withoutWhiteMatte } from "../matte.ts";
+import { MODE, readSections, RESOURCE, type Sections } from "./sections.ts";
+
+const NOT_MERGED = 'it was saved without "Maximize compatibility"';
+const ADVICE = "save it again in Photoshop with that option on, or export it as PNG or TIFF";
+/** An ink is a colour space and four components, of two bytes each. */
+const INK_BYTES = 10;
+const LEVELS = 256;
+
+function opaque(raster: Raster): Raster {
+  if (raster.channels !== 4) return raster;
+  const fill = (rgba: Uint8Array): Uint8Array => rgba.map((level, i) => i % 4 === 3 ? 255 : level);
+  return { ...raster, strips: mapEach(raster.strips, fill) };
+}
+
+/** The sRGB colour that a duotone's inks give for each level of grey, if the file lists them. */
+function duotonePalette({ resources }: Sections): Uint8ClampedArray | undefined {
+  const reader = new ByteReader(
+    resources.get(RESOURCE.ALTERNATE_DUOTONE_COLORS) ?? new Uint8Array(),
+  );
+  const _version = reader.uint(2);
+  const _inks = reader.take(INK_BYTES * reader.uint(2));
+  if (reader.uint(2) !== LEVELS || reader.remaining < 3 * LEVELS) return undefined;
+  const colours = Array.from({ length: LEVELS }, () => {
+    const [lightness, a, b] = reader.take(3);
+    return levelsOfLab(lightness / 2.55, a - 128, b - 128);
+  });
+  return Uint8ClampedArray.from(colours.flat());
+}
+
+/** Grey pixels in the colours of a palette. */
+function inked(raster: Raster, palette: Uint8ClampedArray): Raster {
+  const from = raster.channels;
+  function paint(strip: Uint8Array): Uint8Array {
+    const rgba = new Uint8Array(strip.length / from * 4);
+    for (let pixel = 0; pixel < strip.length / from; pixel++) {
+      for (let c = 0; c < 3; c++) rgba[4 * pixel + c] = palette[3 * strip[from * pixel] + c];
+      rgba[4 * pixel + 3] = from === 4 ? strip[4 * pixel + 3] : 255;
+    }
+    return rgba;
+  }
+  return {
+    ...raster,
+    channels: 4,
+    grey: false,
+    icc: undefined,
+    strips: mapEach(raster.strips, paint),
+  };
+}
+
+/** Throws if a picture is white or clear throughout. */
+function unlessBlank(raster: Raster): Raster {
+  const { channels } = raster;
+  const strips = Array.from(raster.strips, (strip) => strip.slice());
+  const isShown = (strip: Uint8Array, at: number): boolean => channels !== 4 || strip[at | 3] > 0;
+  const hasMarks = strips.some((strip) =>
+    strip.some((level, at) => level < 255 && (channels !== 4 || at % 4 < 3) && isShown(strip, at))
+  );
+  if (hasMarks) return { ...raster, strips };
+  throw new ImageError("unsupported", "PSD", `${NOT_MERGED}, and would come out blank; ${ADVICE}`);
+}
+
+function warningsOf({ mode, isMerged, hasSpotColours }: Sections, hasPalette: boolean): string[] {
+  const warnings = [];
+  if (!isMerged) {
+    warnings.push(`${NOT_MERGED}, so masks, effects and adjustments may be missing; ${ADVICE}`);
+  }
+  const advice = "convert it to RGB in Photoshop for the true colours";
+  if (mode === MODE.DUOTONE) {
+    warnings.push(`its duotone inks were ${hasPalette ? "approximated" : "left out"}; ${advice}`);
+  } else if (mode === MODE.MULTICHANNEL || hasSpotColours) {
+    const inks = mode === MODE.MULTICHANNEL ? "multichannel inks" : "spot colour inks";
+    warnings.push(`its ${inks} were left out; ${advice}`);
+  }
+  return warnings;
+}
+
+/** Opens a Photoshop file's merged picture; without one, its layers' pixels laid over each other. */
+export async function openPsd(bytes: Uint8Array): Promise<ImageFile> {
+  const sections = readSections(bytes);
+  const { mode, isWhole, isMerged, isTransparent } = sections;
+  // ImageMagick would quietly give the bare background instead.
+  if (!isWhole) throw new ImageError("damaged", "PSD", TRUNCATED);
+  const file = await openWithMagick(bytes, "PSD");
+  const palette = mode === MODE.DUOTONE ? duotonePalette(sections) : undefined;
+  const { decode } = file;
+  file.metadata.iptc = iptcFrom(sections.resourceBytes);
+  file.warnings = warningsOf(sections, palette !== undefined);
+  file.decode = async (hints) => {
+    let raster = await decode(hints);
+    if (!isMerged) raster = unlessBlank(raster);
+    else if (!isTransparent && mode !== MODE.INDEXED) raster = opaque(raster);
+    return palette ? inked(raster, palette) : raster;
+  };
+  // Photoshop blends the merged picture with white. Other writers do not, and nothing marks that.
+  return withoutWhiteMatte(file);
+}

@@ -1,0 +1,38 @@
+// Names what a browser would draw, and the renderer does not.
+import { attributeOf, type Element, localName, textOf } from "../../_metadata/xml.ts";
+
+/** In the values of attributes, which by now hold all styles. */
+const IN_VALUES =
+  /(?<![\w-])(?:(?:ok)?l(?:ab|ch)|hwb|color(?:-mix)?|calc|inset|circle|ellipse|polygon|\w+3d)\(|context-(?:fill|stroke)|(?<=\d)(?:rem|v[wh])\b/g;
+const FREE_TEXT = /^(d|points|id|class|content|(\w+:)?href|\w+:.*|(aria|data)-.*)$/;
+const AT_ORIGIN = /^(0(px|%)?|left|top|\s)*$/;
+
+function lacksIn(element: Element): string[] {
+  const name = localName(element);
+  if (name === "foreignObject") {
+    // Illustrator keeps its own data in one, which no browser shows.
+    const isForBrowsers = /^$|xhtml/.test(attributeOf(element, "requiredExtensions") ?? "");
+    return isForBrowsers ? ["foreignObject (HTML text)"] : [];
+  }
+  if (/^(animate.*|set)$/.test(name)) return ["animation"];
+  const written = element.attributes.filter(({ name }) => !FREE_TEXT.test(name))
+    .map(({ name, value }) => `${name}:${value};`).join("");
+  const found = [...written.matchAll(IN_VALUES)].map(([text]) => text.replace("(", "()"));
+  const origin = /transform-origin:([^;]*)/.exec(written)?.[1] ?? "";
+  if (attributeOf(element, "transform") && !AT_ORIGIN.test(origin)) found.push("transform-origin");
+  if (/animation(-name)?:(?!none)/.test(written)) found.push("animation");
+  if (
+    name === "use" &&
+    element.attributes.some(({ name, value }) => /href$/.test(name) && value[0] !== "#")
+  ) {
+    found.push("use of another file");
+  }
+  return found;
+}
+
+/** The features in some elements that cannot be drawn. `sheets` are their `style` elements as they were. */
+export function lackingIn(elements: Element[], sheets: Element[]): string[] {
+  const hasText = elements.some((element) => localName(element) === "text");
+  const hasFonts = hasText && sheets.some((sheet) => /@font-face/.test(textOf(sheet)));
+  return [...elements.flatMap(lacksIn), ...hasFonts ? ["@font-face"] : []];
+}
