@@ -1,6 +1,7 @@
 // What sibling modules may use of this one, beside `mod.ts`. None of it is public.
 export { toSrgb } from "./_colour/colour_profile.ts";
 export { type Area, hasSwapped, type PictureChange, type Size } from "./_metadata/change.ts";
+export { readExif } from "./_metadata/exif.ts";
 export { checkDeadline, setDeadline, watchLoading } from "./deadline.ts";
 export type { DecodeHints, GainMap, Helpers, Raster, SharedWork, TileWork } from "./decoder.ts";
 export { outOfMemory } from "./error.ts";
@@ -13,6 +14,13 @@ export { hasImageExtension, hasUnreadableExtension, SNIFF_BYTES } from "./sniff.
 /** What edits metadata. A picture that has none does not load it. */
 export function importMetadataEditor(): Promise<typeof import("./_metadata/update.ts")> {
   return import("./_metadata/update.ts");
+}
+
+/** What finds and removes a location. */
+export function importLocation(): Promise<
+  typeof import("./_metadata/location/without_location.ts")
+> {
+  return import("./_metadata/location/without_location.ts");
 }
 
 /** What knows sRGB's profiles. A picture without a profile does not load it. */

@@ -156,7 +156,7 @@ testWith(
   async () => {
     const long = "é".repeat(90_000);
     const xmp = packet(
-      `<rdf:Description xmlns:dc="http://purl.org/dc/elements/1.1/" dc:source="Quay" dc:coverage="${long}"/>`,
+      `<rdf:Description xmlns:dc="http://purl.org/dc/elements/1.1/" dc:source="Quay" dc:identifier="${long}"/>`,
     );
     const source = toPng(quadrants(), pngChunk("iTXt", "XML:com.adobe.xmp\0\0\0\0\0", utf8(xmp)));
     const first = await jpegOf(source);
@@ -169,7 +169,7 @@ testWith(
     ) {
       const found = await readTags(jpeg);
       const { xmp, extendedXmp } = decodeJpeg(jpeg);
-      assert.ok(found["XMP-dc:Coverage"] === long && holds(xmp, "Quay"));
+      assert.ok(found["XMP-dc:Identifier"] === long && holds(xmp, "Quay"));
       assert.equal(
         found["XMP-xmpNote:HasExtendedXMP"],
         createHash("md5").update(extendedXmp).digest("hex").toUpperCase(),
@@ -431,6 +431,38 @@ testWith(
     const found = await tagsAfter(source, { stripGps: true });
     assert.match(found["Photoshop:IPTCDigest"], /^[\da-f]{32}$/);
     assert.equal(found["Photoshop:IPTCDigest"], found["File:CurrentIPTCDigest"]);
+  },
+);
+
+testWith(
+  ["exiftool"],
+  "a photo sphere's place in its panorama follows a resize, a crop and a turn",
+  async () => {
+    const names = [
+      "CroppedAreaImageWidth",
+      "CroppedAreaImageHeight",
+      "FullPanoWidth",
+      "FullPanoHeight",
+      "CroppedAreaLeft",
+      "CroppedAreaTop",
+    ]
+      .map((name) => `XMP-GPano:${name}Pixels`);
+    const tags = [200, 100, 400, 200, 40, 20].map((value, i) => `-${names[i]}=${value}`);
+    const upright = await withTags(JPEG, ...tags);
+    const sideways = await withTags(encodeJpeg(quadrants(100, 200)), ...tags, "-Orientation#=6");
+    for (const source of [upright, sideways]) {
+      for (
+        const [options, expected] of [
+          [{}, [200, 100, 400, 200, 40, 20]],
+          [{ maxWidth: 100 }, [100, 50, 200, 100, 20, 10]],
+          [{ fill: "100x100" }, [100, 100, 400, 200, 90, 20]],
+          [{ fill: "100x20", stripGps: true }, [100, 20, 200, 100, 20, 25]],
+        ]
+      ) {
+        const found = await tagsAfter(source, options);
+        assert.deepEqual(names.map((name) => found[name]), expected);
+      }
+    }
   },
 );
 

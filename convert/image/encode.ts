@@ -109,7 +109,7 @@ async function encodeOnce(conversion: Conversion): Promise<Encoded> {
   };
   const attachment = map &&
     await (await import("./gain_map.ts")).attach(map, treatment, mapBytes, onProgress);
-  const warnings = [...image.warnings, ...extrasLeftOut(conversion)];
+  const warnings = [...image.warnings, ...geometry.warnings, ...extrasLeftOut(conversion)];
   const options = {
     ...optionsFor(picture, warnings, attachment?.announcement),
     maxBytes: maxBytes && Math.max(1, maxBytes - (attachment?.bytes ?? 0)),

@@ -21,6 +21,8 @@ export interface Geometry {
   resamples: boolean;
   /** The density, if it is no longer the source's. */
   density?: Density;
+  /** What a user would not expect of it. */
+  warnings: string[];
 }
 
 /** Densities that differ by less are one, rounded twice; by more, they are a mistake. */
@@ -39,18 +41,21 @@ function scaled({ width, height }: Size, x: number, y = x): Size {
 function squared(
   image: OpenImage,
   { lossless }: ImageSettings,
-): Pick<Geometry, "size" | "density"> {
+): Pick<Geometry, "size" | "density" | "warnings"> {
   const size = turned(image, image.orientation);
   const stored = image.metadata.density;
-  if (!stored || lossless) return { size };
+  if (!stored || lossless) return { size, warnings: [] };
   const reframings = [...image.applied?.reframings ?? [], image];
   const { x, y } = hasSwapped({ reframings }) ? { x: stored.y, y: stored.x } : stored;
   const finest = Math.max(x, y);
   const aspect = finest / Math.min(x, y);
   if (aspect < PIXEL_ASPECT.least || aspect > PIXEL_ASPECT.most) {
-    return { size, density: x === stored.x ? undefined : { x, y } };
+    return { size, density: x === stored.x ? undefined : { x, y }, warnings: [] };
   }
-  return { size: scaled(size, finest / x, finest / y), density: { x: finest, y: finest } };
+  const square = scaled(size, finest / x, finest / y);
+  const warning = `it was stretched from ${size.width}x${size.height} to ` +
+    `${square.width}x${square.height}, as its pixels are not square (${x}x${y} dpi)`;
+  return { size: square, density: { x: finest, y: finest }, warnings: [warning] };
 }
 
 function checkSize({ width, height }: Size, maxPixels: number): void {
@@ -80,7 +85,7 @@ function middleOf(whole: Size, { width, height }: Size): Area | undefined {
 /** Plans a conversion. The size limits come last, so that they always hold. */
 export function planGeometry(image: OpenImage, settings: ImageSettings): Geometry {
   const { orientation } = image;
-  const { size: own, density } = squared(image, settings);
+  const { size: own, density, warnings } = squared(image, settings);
   const fill = parseDimensions(settings.fill);
   const size = fitInside(
     fill ?? scaled(own, parseShare(settings.scale ?? 1)),
@@ -96,5 +101,5 @@ export function planGeometry(image: OpenImage, settings: ImageSettings): Geometr
   const shown = middleOf(whole, target);
   const resamples = shown !== undefined || target.width !== image.width ||
     target.height !== image.height;
-  return { size, target, whole, shown, resamples, density };
+  return { size, target, whole, shown, resamples, density, warnings };
 }

@@ -1,5 +1,6 @@
 // Decides what of a source's metadata goes into its JPEG.
 import {
+  importLocation,
   importMetadataEditor,
   type OpenImage,
   type PictureChange,
@@ -54,18 +55,26 @@ export type Carrier = (
   addedXmp?: string,
 ) => JpegMetadata;
 
+/** What the flags leave of a source's metadata. */
+async function allowedBy(
+  { strip, stripGps }: ImageSettings,
+  metadata: JpegMetadata,
+): Promise<{ metadata: JpegMetadata; warnings: string[] }> {
+  if (strip) return { metadata: { density: metadata.density }, warnings: [] };
+  return stripGps ? (await importLocation()).withoutLocation(metadata) : { metadata, warnings: [] };
+}
+
 /** What makes a source's metadata true of a new picture. What cannot be kept adds a warning. */
 export async function carrierFor(image: OpenImage, settings: ImageSettings): Promise<Carrier> {
-  const { strip, stripGps, hdr, maxBytes = Infinity } = settings;
-  const { metadata } = image;
-  const source: JpegMetadata = strip ? { density: metadata.density } : metadata;
+  const { hdr, maxBytes = Infinity } = settings;
+  const { metadata: source, warnings: removed } = await allowedBy(settings, image.metadata);
   const needsEditor = source.exif || source.xmp || source.iptc || hdr;
   const editor = needsEditor ? await importMetadataEditor() : undefined;
   return (change, warnings, addedXmp) => {
-    const asked = { ...change, removesLocation: stripGps };
+    warnings.push(...removed);
     const mostExtension = MOST_FOR_EXTENSION * maxBytes;
     return {
-      ...editor?.updateMetadata(source, asked, warnings, { addedXmp, mostExtension }),
+      ...editor?.updateMetadata(source, change, warnings, { addedXmp, mostExtension }),
       density: change.density ?? source.density,
       comment: settings.comment ?? source.comment,
     };

@@ -35,7 +35,6 @@ export interface PictureChange extends Size {
   convertedToSrgb: boolean;
   /** Whether the source is no JPEG, whose EXIF follows other rules. */
   isFromOtherFormat?: boolean;
-  removesLocation?: boolean;
 }
 
 /** A position, in shares of the sides. */

@@ -92,14 +92,18 @@ export function withTexts(metadata: JpegMetadata, texts: [string, string][]): Jp
   const isKnown = knownIn(metadata, Xmp.parse(packet));
   const canAdd = packet?.includes("</rdf:RDF") ?? true;
   const placed = new Map<Place, string>();
-  const comments = [];
+  const comments: string[] = [];
+  const others: string[] = [];
   for (const [keyword, text] of texts) {
     const place = PLACES.get(keyword.toLowerCase());
     const value = place?.form === "date" ? isoDate(text.trim()) : text;
     if (place && value && canAdd && !placed.has(place) && !isKnown(place)) {
       placed.set(place, place.xmp.map((name) => propertyOf(name, place, value)).join(""));
-    } else comments.push(/^comment$/i.test(keyword) ? text : `${keyword}: ${text}`);
+    } else if (/^comment$/i.test(keyword)) comments.push(text);
+    else others.push(`${keyword}: ${text}`);
   }
+  // What a person wrote comes first, so that it stays when the location is removed.
+  comments.push(...others);
   const added = description([...placed.values()].join(""));
   return {
     ...metadata,

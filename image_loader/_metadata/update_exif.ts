@@ -3,9 +3,8 @@
 import { hasSignature, latin1 } from "../../_core/bytes.ts";
 import { METADATA_LIMITS } from "../../jpeg/internal.ts";
 import type { Density } from "../../jpeg/mod.ts";
-import { leftOut } from "../left_out.ts";
 import { hasSwapped, moveSubject, type PictureChange } from "./change.ts";
-import { buildExif, partsOf, rebuildExif } from "./rebuild_exif.ts";
+import { rebuildExif } from "./rebuild_exif.ts";
 import { type Directory, type Entry, TiffReader } from "./tiff_reader.ts";
 import { COLOUR_SPACE, TAG, TYPE, UNIT } from "./tiff_tags.ts";
 import { appendRoot, entryOf, type Tags, type Value, writeTiff } from "./tiff_writer.ts";
@@ -174,15 +173,6 @@ function withoutThumbnail(bytes: Uint8Array): Uint8Array {
   return end + 2 >= bytes.length ? bytes.subarray(0, start) : bytes.fill(0, start, end);
 }
 
-/** A maker note, a thumbnail or an unused byte could hold the location again, so they all go. */
-function withoutLocation(exif: Uint8Array, warnings: string[]): Uint8Array | undefined {
-  const reader = TiffReader.open(exif);
-  if (!reader) return undefined;
-  const parts = partsOf(reader);
-  if (parts.details?.entries.has(TAG.MakerNote)) warnings.push(leftOut("maker note"));
-  return buildExif({ ...parts, gps: undefined }, reader.littleEndian);
-}
-
 function edited(
   bytes: Uint8Array | undefined,
   change: PictureChange,
@@ -207,7 +197,6 @@ export function updateExif(
   warnings: string[] = [],
   density?: Density,
 ): Uint8Array | undefined {
-  if (change.removesLocation) return edited(withoutLocation(exif, warnings), change, density);
   const keepsThumbnail = !change.looksDifferent && exif.length <= METADATA_LIMITS.exif;
   const copy = new Uint8Array(exif);
   const block = edited(keepsThumbnail ? copy : withoutThumbnail(copy), change, density);

@@ -4,6 +4,7 @@ import { METADATA_LIMITS } from "../../jpeg/internal.ts";
 import type { JpegMetadata } from "../../jpeg/mod.ts";
 import { hasMoved, hasSwapped, type PictureChange } from "./change.ts";
 import { md5 } from "./md5.ts";
+import { movePanorama } from "./panorama.ts";
 import { moveRegions } from "./regions.ts";
 import {
   decodePacket,
@@ -27,18 +28,11 @@ export interface XmpOptions {
 }
 
 /** Properties that are, or speak of, what comes with a picture: a video, a gain map, depth, sound. */
-const ATTACHMENTS =
+export const ATTACHMENTS =
   "G?Camera:(MotionPhoto|MicroVideo).*|hdrgm:.*|G?Container:Directory|G(Image|Depth|Audio):.*";
 /** An editor's list of all that was ever pasted in. It can take megabytes. */
 const ANCESTORS = "photoshop:DocumentAncestors";
 const THUMBNAILS = "xmp:Thumbnails";
-/** Coordinates under any maker's prefix; IPTC's places; and what cannot be looked into. */
-const LOCATION = [
-  ".*:(.*(GPS|Gps|[Ll]atitude|[Ll]ongt?itude|[Aa]ltitude).*|gps.*|lat|lon|long|alt|EarthPose?)",
-  ".*:(Location(Created|Shown|Name)?|location|Sublocation|City|State|Country|CountryCode)",
-  ".*:(.*Maker[Nn]ote.*|shot_log_data)",
-  THUMBNAILS,
-].join("|");
 /** Room for the note that names the extension, and for the packet's frame. */
 const NOTE_BYTES = 512;
 const encoder = new TextEncoder();
@@ -54,7 +48,6 @@ function setAll(xmp: Xmp, names: string, value: string | number): void {
 function edit(xmp: Xmp, change: PictureChange): void {
   const { width, height, before, density } = change;
   xmp.remove(ATTACHMENTS);
-  if (change.removesLocation) xmp.remove(LOCATION);
   if (change.keepsPixels) return;
   if (change.looksDifferent) xmp.remove(THUMBNAILS);
   if (change.convertedToSrgb) xmp.remove("photoshop:ICCProfile");
@@ -70,6 +63,7 @@ function edit(xmp: Xmp, change: PictureChange): void {
   if (x && y && hasSwapped(change)) [x.text, y.text] = [y.text, x.text];
   if (hasMoved(change) || width !== before.width || height !== before.height) {
     moveRegions(xmp, change);
+    movePanorama(xmp, change);
   }
 }
 
@@ -101,7 +95,7 @@ function divide(parts: Xmp[], mostExtension: number, warnings: string[]): Packet
 
 /** A packet that cannot be parsed is kept if it can be, as some programs may make sense of it. */
 function keepUnread(packet: Uint8Array, change: PictureChange, warnings: string[]): Packets {
-  if (change.removesLocation || packet.length > METADATA_LIMITS.xmp) {
+  if (packet.length > METADATA_LIMITS.xmp) {
     warnings.push("its XMP block could not be read, and was left out");
     return {};
   }

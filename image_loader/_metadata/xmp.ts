@@ -26,11 +26,13 @@ export const NAMESPACES: Record<string, string> = {
   MPReg: "http://ns.microsoft.com/photo/1.2/t/Region#",
   hdrgm: "http://ns.adobe.com/hdr-gain-map/1.0/",
   GCamera: "http://ns.google.com/photos/1.0/camera/",
+  GPano: "http://ns.google.com/photos/1.0/panorama/",
   Container: "http://ns.google.com/photos/1.0/container/",
   Item: "http://ns.google.com/photos/1.0/container/item/",
 };
 const PREFIXES = new Map(Object.entries(NAMESPACES).map(([prefix, uri]) => [uri, prefix]));
 const NO_PROPERTY = /^(xmlns|xml:|rdf:(?!li$)|x:)/;
+const FRAME_ATTRIBUTE = /^(rdf:(about|parseType|resource)|xml:lang)$/;
 
 const scopes = new WeakMap<Element, Map<string, Attribute>>();
 
@@ -79,6 +81,11 @@ export class Property {
     else this.#element.children = [text];
   }
 
+  /** Whether it is a structure or an array with nothing in it. */
+  get isEmpty(): boolean {
+    return !this.#attribute && elementsIn(this.#element).length > 0 && this.parts.length === 0;
+  }
+
   /** Its fields or items. */
   get parts(): Property[] {
     return this.#attribute ? [] : propertiesIn(this.#element, this);
@@ -120,6 +127,28 @@ function propertiesIn(element: Element, parent?: Property): Property[] {
   return [...attributes.filter(({ name }) => !NO_PROPERTY.test(name)), ...children];
 }
 
+/** Leaves only properties and RDF's frame in an element, and returns the prefixes that they use. */
+function tidy(element: Element): Set<string> {
+  const inner = elementsIn(element);
+  const name = element.name && usualName(element.name, element);
+  const isValue = inner.length === 0 && name !== "" && !NO_PROPERTY.test(name);
+  element.children = element.children.filter((child) => {
+    if (typeof child !== "string") return true;
+    return isValue ? !/^<(!--|\?)/.test(child) : /^(\s*|<\?xpacket .*)$/s.test(child);
+  });
+  const own = element.attributes.filter(({ name }) => {
+    const usual = usualName(name, element);
+    return !NO_PROPERTY.test(usual) || FRAME_ATTRIBUTE.test(usual);
+  });
+  const used = new Set([element, ...own].map(({ name }) => name.split(":")[0]));
+  for (const child of inner) for (const prefix of tidy(child)) used.add(prefix);
+  element.attributes = element.attributes.filter((attribute) =>
+    own.includes(attribute) || used.has(attribute.name.replace(/^xmlns:/, ""))
+  );
+  for (const attribute of own) if (attribute.name.endsWith(":about")) attribute.value = "";
+  return used;
+}
+
 /** A packet that can be edited. */
 export class Xmp {
   readonly #document: Element;
@@ -154,6 +183,11 @@ export class Xmp {
     const found = this.find(pattern);
     for (const property of found) property.remove();
     return found.length > 0;
+  }
+
+  /** Removes all that is no property: comments, stray text, and namespaces that are not used. */
+  tidy(): void {
+    tidy(this.#document);
   }
 
   toString(): string {
