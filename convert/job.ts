@@ -1,7 +1,8 @@
 // A job is plain data, so a thread and a worker on another machine run it alike.
 import type { ImageFormat } from "../image_loader/mod.ts";
+import { ConvertError } from "./error.ts";
 import type { Converted } from "./image/pipeline.ts";
-import type { ImageOptions } from "./options.ts";
+import { IMAGE_OPTIONS, type ImageOptions } from "./options.ts";
 
 /** One image to convert. */
 export interface Job {
@@ -62,6 +63,8 @@ export interface JobSkipped {
   unsupported?: true;
   /** With `unsupported`: why not, if that was tried. */
   message?: string;
+  /** With `"exists"`: how that file differs from what this run asks for, such as its size limits. */
+  warnings?: string[];
 }
 
 /** A job that failed. */
@@ -88,4 +91,14 @@ export interface JobRunner extends AsyncDisposable {
 /** The result that stands for an error with a code. */
 export function failedBy({ code, message }: { code: string; message: string }): JobFailed {
   return { status: "failed", code, message };
+}
+
+/** The failure of a job that has a picture option at its top. Passing over a `strip` there would do harm. */
+export function misplacedOption(job: object): JobFailed | undefined {
+  const [name] = Object.entries(job)
+    .find(([name, value]) => value !== undefined && Object.hasOwn(IMAGE_OPTIONS, name)) ?? [];
+  if (name === undefined) return undefined;
+  const message = `Invalid option: ${name} belongs in the job's options, as in ` +
+    `{ source, options: { ${name} } }`;
+  return failedBy(new ConvertError("invalid_option", message));
 }

@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
 import { acceptJob } from "../convert/queue/_accept_job.ts";
+import { QUEUE_NAME } from "../convert/queue/_protocol.ts";
+import { connect } from "../convert/queue/_connect.ts";
+import { connectQueue } from "../mod.ts";
 import { makeImage, toPng } from "./harness/images.ts";
 import { cli, startCli, testWith, until } from "./harness/programs.ts";
 import { QUEUE_PERMISSIONS, startQueueWorker, startRedis } from "./harness/redis.ts";
@@ -49,6 +52,33 @@ testWith(
       (await assertAsLocal(tree)).stdout.replace(/, [\d.]+ s\n/, ""),
     );
     assert.doesNotMatch(await redis.ask("keys", "*replies*"), /./);
+  },
+);
+
+testWith(
+  REDIS,
+  "a job that runs again after its submitter has left leaves no reply behind",
+  async () => {
+    await using redis = await startRedis();
+    using tree = pictures(1);
+    const runner = await connectQueue(redis.url);
+    const job = { source: tree.path("in/0/0.png"), output: tree.path("out/a.jpg") };
+    assert.equal((await runner.run({ ...job, strip: true })).code, "invalid_option");
+    const cancelled = assert.rejects(runner.run(job), { code: "cancelled" });
+    const { bullmq, redis: connection } = await connect(redis.url);
+    const queue = new bullmq.Queue(QUEUE_NAME, { connection });
+    const { data } = await until(async () => (await queue.getWaiting())[0]);
+    await runner[Symbol.asyncDispose]();
+    await cancelled;
+
+    // A submitter of an earlier release does not say whether it listens, and must get its reply.
+    const { marksListening: _, ...older } = { ...data, submitter: "older" };
+    await queue.addBulk([data, older].map((data) => ({ name: "convert", data })));
+    await using _worker = await startQueueWorker(redis.url);
+    await until(async () => await queue.getCompletedCount() === 2);
+    await queue.close();
+    connection.disconnect();
+    assert.equal(await redis.ask("keys", "image-to-jpeg:*"), "image-to-jpeg:replies:older");
   },
 );
 

@@ -1,7 +1,7 @@
 import { host, startWorker } from "../../_host/mod.ts";
 import type { ImageInput } from "../../image_loader/mod.ts";
 import { asConvertError } from "../_failure.ts";
-import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
+import { failedBy, type Job, type JobResult, type JobRunner, misplacedOption } from "../job.ts";
 import { type OptionSpec, resolveOptions } from "../option_spec.ts";
 import { Threads } from "./threads.ts";
 
@@ -99,7 +99,7 @@ export class Pool implements JobRunner {
     signal?: AbortSignal,
   ): Promise<JobResult> {
     try {
-      return await this.#threads.run(job, signal);
+      return misplacedOption(job) ?? await this.#threads.run(job, signal);
     } catch (error) {
       return failedBy(asConvertError(error));
     }

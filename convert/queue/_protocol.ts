@@ -19,6 +19,8 @@ export interface StoredJob {
   options: ImageOptions & { sync?: boolean };
   /** The id of the submitter, whose list of replies gets the result. */
   submitter: string;
+  /** Whether the submitter keeps a key while it listens. Those of earlier releases do not. */
+  marksListening?: boolean;
 }
 
 /** An entry in a submitter's list of replies. */
@@ -31,6 +33,14 @@ export interface Reply {
 export function repliesKey(submitter: string): string {
   return `${QUEUE_NAME}:replies:${submitter}`;
 }
+
+/** The key that says that a submitter still collects its replies. Its value is `JOB_VERSION`. */
+export function listeningKey(submitter: string): string {
+  return `${QUEUE_NAME}:listening:${submitter}`;
+}
+
+/** The keys of a submitter that was killed go after this many seconds. */
+export const KEY_LIFE = 600;
 
 /** A worker's name says how many jobs it takes at once, so that submitters can keep it fed. */
 export function workerName(capacity: number): string {

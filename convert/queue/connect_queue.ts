@@ -3,11 +3,13 @@ import { fileFailure } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
 import { makeFolder } from "../files/atomic_write.ts";
 import { absolute, folderOf } from "../files/paths.ts";
-import { failedBy, type Job, type JobResult, type JobRunner } from "../job.ts";
+import { failedBy, type Job, type JobResult, type JobRunner, misplacedOption } from "../job.ts";
 import { ANSWER_SECONDS, connect, ignore, type Link } from "./_connect.ts";
 import {
   capacityOf,
   JOB_VERSION,
+  KEY_LIFE,
+  listeningKey,
   QUEUE_NAME,
   repliesKey,
   type Reply,
@@ -72,8 +74,11 @@ class Submitter implements JobRunner {
     this.#readReplies();
   }
 
-  async run({ source, output, overwrite = false, sync, options = {} }: Job): Promise<JobResult> {
+  async run(job: Job): Promise<JobResult> {
+    const { source, output, overwrite = false, sync, options = {} } = job;
     if (this.#failure) throw this.#failure;
+    const misplaced = misplacedOption(job);
+    if (misplaced) return misplaced;
     if (typeof source !== "string" || output === undefined) {
       return failedBy(
         new ConvertError(
@@ -98,6 +103,7 @@ class Submitter implements JobRunner {
       overwrite,
       options: sync ? { ...options, sync } : options,
       submitter: this.#id,
+      marksListening: true,
     };
     const pending = { ...Promise.withResolvers<JobResult>(), stored, addedAt: 0 };
     this.#pending.set(id, pending);
@@ -135,6 +141,8 @@ class Submitter implements JobRunner {
 
   #add(jobId: string, pending: Pending): void {
     pending.addedAt = performance.now();
+    // Each time, as Redis may have lost it. A waiting job is added again long before it runs out.
+    this.#link.redis.set(listeningKey(this.#id), JOB_VERSION, "EX", KEY_LIFE).catch(ignore);
     this.#queue.add("convert", pending.stored, { jobId }).catch((error) => {
       // Redis says no when it is full or read-only. While it is loading, the next repeat will do.
       if (error.name !== "ReplyError" || error.message.startsWith("LOADING")) return;
@@ -214,7 +222,7 @@ class Submitter implements JobRunner {
       const removals = [...this.#pending.keys()].map((id) => this.#queue.remove(id));
       await within(
         TIDY_SECONDS,
-        Promise.allSettled([...removals, redis.del(repliesKey(this.#id))]),
+        Promise.allSettled([...removals, redis.del(listeningKey(this.#id), repliesKey(this.#id))]),
       );
     }
     redis.disconnect();

@@ -5,7 +5,15 @@ import { failedBy, type JobResult } from "../job.ts";
 import { Pool, type PoolOptions } from "../pool/pool.ts";
 import { acceptJob } from "./_accept_job.ts";
 import { connect, ignore } from "./_connect.ts";
-import { QUEUE_NAME, repliesKey, type Reply, type StoredJob, workerName } from "./_protocol.ts";
+import {
+  KEY_LIFE,
+  listeningKey,
+  QUEUE_NAME,
+  repliesKey,
+  type Reply,
+  type StoredJob,
+  workerName,
+} from "./_protocol.ts";
 
 /** Options for {@linkcode startWorker}. */
 export interface QueueWorkerOptions extends PoolOptions {
@@ -25,8 +33,14 @@ const RECOVERY = {
   maxStalledCount: 100,
   runRetryDelay: 500,
 };
-/** Replies that no submitter collects go after this many seconds. */
-const REPLY_LIFE = 600;
+/**
+ * A job can run twice, as when its worker dies between replying and finishing it. The second reply
+ * may come after the submitter has tidied up and left, so looking and replying are one step.
+ */
+const REPLY_IF_HEARD = `
+  if ARGV[3] == "true" and redis.call("EXISTS", KEYS[2]) == 0 then return end
+  redis.call("RPUSH", KEYS[1], ARGV[1])
+  redis.call("EXPIRE", KEYS[1], ARGV[2])`;
 const CLOSE_SECONDS = 3;
 
 /**
@@ -65,10 +79,11 @@ export async function startWorker(
       ) => failedBy(asConvertError(error)));
       running.add(work);
       const reply: Reply = { id: id!, result: await work };
-      const key = repliesKey(data.submitter);
       running.delete(work);
       onResult?.(data.source, reply.result);
-      await redis.multi().rpush(key, JSON.stringify(reply)).expire(key, REPLY_LIFE).exec();
+      const keys = [repliesKey(data.submitter), listeningKey(data.submitter)];
+      const values = [JSON.stringify(reply), KEY_LIFE, String(data.marksListening)];
+      await redis.eval(REPLY_IF_HEARD, keys.length, ...keys, ...values);
     },
     { connection: redis, name: workerName(concurrency), concurrency, ...RECOVERY },
   ).on("error", ignore);
