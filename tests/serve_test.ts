@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { convert } from "../mod.ts";
-import { makeImage, quadrants, toPng } from "./harness/images.ts";
+import { makeImage, pngChunk, pngOf, quadrants, toPng } from "./harness/images.ts";
 import { cli, pipe, run, sleep, testWith, until } from "./harness/programs.ts";
 import { startService } from "./harness/service.ts";
 import { certificates, rawClient } from "./harness/sites.ts";
@@ -53,6 +53,18 @@ testWith(
     assert.doesNotMatch(service.process.output, /t0ken|legacy/);
   },
 );
+
+Deno.test("a request may lower the default limit on pixels, but never raise it", async () => {
+  await using service = await startService();
+  const huge = pngOf(20_000, 20_000, [8, 0], pngChunk("IDAT", [0]));
+  for (
+    const [limit, body, message] of [[1e9, huge, /268435456 pixels/], [9, PNG, /than 9 pixels/]]
+  ) {
+    const response = await service.client.post(`/convert?max-pixels=${limit}`, { body });
+    assert.match((await response.json()).message, message);
+    assert.equal(response.status, 413);
+  }
+});
 
 Deno.test("errors are JSON with a code and a cause, and download names are safe", async () => {
   await using service = await startService(["--max-upload", "100k", "--max-pixels", 10_000]);
