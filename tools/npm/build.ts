@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { bundleForBrowser, esbuild, ROOT } from "../bundle.ts";
 import { buildLibraries } from "./libraries.ts";
 import { buildDeclarations, buildModules } from "./modules.ts";
+import { shrink } from "./shrink.ts";
 import config from "../../deno.json" with { type: "json" };
 
 /** The command is no library. It runs from its source, on Deno. */
@@ -52,11 +53,12 @@ async function sourceOf(path: string): Promise<string> {
 }
 
 const worker = await bundleForBrowser("convert/_worker.ts", "tools/npm/worker_assets.js");
+const modules = await buildModules(
+  [...ENTRIES, "convert/_worker.ts", "_host/node.ts", "_host/browser.ts"],
+  sourceOf,
+);
 const outputs = new Map([
-  ...await buildModules(
-    [...ENTRIES, "convert/_worker.ts", "_host/node.ts", "_host/browser.ts"],
-    sourceOf,
-  ),
+  ...shrink(modules),
   ...buildDeclarations(ENTRIES),
   ...await buildLibraries(),
   ...UNBUILT.map((name) =>
