@@ -57,7 +57,10 @@ export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
       type: "boolean",
       help: "Take a longer name where another picture has the usual one",
     },
-    sync: { type: "boolean", help: "Flush each file to the disk before it counts as done" },
+    sync: {
+      type: "boolean",
+      help: "Flush each file to the disk, and exit with 1 if any image has no JPEG",
+    },
     dryRun: { type: "boolean", help: "Show what would be converted, and write nothing" },
   },
   "Web pages": {

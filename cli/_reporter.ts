@@ -1,3 +1,4 @@
+import { isVideoName } from "../convert/internal.ts";
 import type { JobConverted, JobSkipped, Outcome, Summary } from "../convert/mod.ts";
 import { LeftOutTally } from "./_left_out.ts";
 import { ProgressBar } from "./_progress.ts";
@@ -9,6 +10,7 @@ export interface ReportFlags {
   quiet?: boolean;
   dryRun?: boolean;
   hdr?: boolean;
+  sync?: boolean;
 }
 
 /** Prints a batch's progress, failures, results and summary. */
@@ -20,6 +22,9 @@ export class Reporter implements Disposable {
   readonly #start = performance.now();
   #existing = 0;
   #small = 0;
+  #videos = 0;
+  /** The images that did not fail, but have no JPEG either. */
+  #withoutJpeg = 0;
   #lossless = 0;
   readonly #raw = { embedded: 0, developed: 0 };
   readonly #leftOut = new LeftOutTally();
@@ -77,8 +82,13 @@ export class Reporter implements Disposable {
     if (line) this.note(`note: ${line}`);
   }
 
-  #skip({ source, output, reason, conflict, unsupported, message }: Outcome & JobSkipped): void {
-    const leftOut = (why: string): void => this.#print(Deno.stderr, `left out: ${source}: ${why}`);
+  #skip(outcome: Outcome & JobSkipped): void {
+    const { source, output, reason, conflict, unsupported, message, warnings = [] } = outcome;
+    const leftOut = (why: string): void => {
+      this.#withoutJpeg++;
+      this.#print(Deno.stderr, `left out: ${source}: ${why}`);
+    };
+    for (const warning of warnings) this.#print(Deno.stderr, `note: ${source}: ${warning}`);
     if (conflict) {
       leftOut(`${output} exists, and may show another picture; add --keep-both or --overwrite`);
     } else if (unsupported) {
@@ -89,6 +99,8 @@ export class Reporter implements Disposable {
       this.#existing++;
     } else if (reason === "too_small") {
       this.#small++;
+    } else if (isVideoName(source)) {
+      this.#videos++;
     }
   }
 
@@ -101,6 +113,11 @@ export class Reporter implements Disposable {
       );
     } else if (converted === 0 && this.#existing > 0) {
       remarks.push("--overwrite replaces existing outputs");
+    }
+    if (this.#videos > 0) {
+      remarks.push(
+        `${this.#videos} ${this.#videos === 1 ? "video was" : "videos were"} not copied`,
+      );
     }
     if (this.#small > 0) remarks.push(`${this.#small} below --min-size`);
     if (this.#lossless > 0) remarks.push(`${this.#lossless} recoded losslessly`);
@@ -122,12 +139,20 @@ export class Reporter implements Disposable {
 
   /** Prints the summary, and returns the exit status. */
   finish(summary: Summary): number {
-    const { json, quiet } = this.#flags;
+    const { json, quiet, sync } = this.#flags;
     const seconds = Math.round(performance.now() - this.#start) / 1000;
     this.noteLeftOut();
     if (json) this.#print(this.#results, JSON.stringify({ type: "summary", ...summary, seconds }));
     else if (!quiet) this.#print(this.#results, this.#summaryLine(summary, seconds));
-    return summary.failed > 0 ? 1 : 0;
+    // A script that asks for --sync is about to delete the sources.
+    const isUnsafe = sync && this.#withoutJpeg > 0;
+    if (isUnsafe) {
+      const sources = this.#withoutJpeg === 1
+        ? "1 source has"
+        : `${this.#withoutJpeg} sources have`;
+      this.#print(Deno.stderr, `error: ${sources} no JPEG, so do not delete the sources yet`);
+    }
+    return summary.failed > 0 || isUnsafe ? 1 : 0;
   }
 
   #print(stream: typeof Deno.stdout, text: string): void {

@@ -5,6 +5,7 @@ export type ConvertErrorCode =
   | ImageErrorCode
   | "invalid_option"
   | "does_not_fit"
+  | "location_kept"
   | "file_system"
   | "permission"
   | "timeout"

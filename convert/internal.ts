@@ -2,6 +2,7 @@
 export { attempt, folderOf, realPathOf, splitPath } from "./files/paths.ts";
 export type { Download } from "./files/download_index.ts";
 export { expandPattern, isPattern } from "./files/glob.ts";
+export { isVideoName } from "./files/companions.ts";
 export { CONFLICT, EXISTS, folderInTheWay } from "./files/namer.ts";
 export type { OutputFolder } from "./files/output_folder.ts";
 export { pageName } from "./files/output_names.ts";

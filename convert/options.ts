@@ -23,7 +23,7 @@ export interface ImageOptions {
   effort?: Effort;
   /** Whether the file sharpens as it loads. By default, only at the effort `"best"`. */
   progressive?: boolean;
-  /** Gives the best picture of at most this size. `quality` is then the highest to try; by default 100. */
+  /** Lowers the quality as far as it takes to stay within this size. It never raises it above `quality`. */
   maxBytes?: number;
   /** With `maxBytes`, makes the picture smaller where that looks better than a lower quality. */
   shrinkToFit?: boolean;
@@ -91,7 +91,7 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
     type: "boolean",
     help: "Write files that sharpen as they load, as best does anyway",
   },
-  maxBytes: { type: "size", help: "The best picture that fits this size, such as 200k" },
+  maxBytes: { type: "size", help: "Lower the quality to stay within this size, such as 200k" },
   shrinkToFit: { type: "boolean", help: "With --max-bytes: fewer pixels, where that looks better" },
   lossless: { type: "boolean", help: "Make JPEG sources smaller without changing a pixel" },
   reencode: { type: "boolean", help: "Encode a JPEG source anew even if it grows" },
@@ -136,8 +136,7 @@ export function resolveImageOptions(options: ImageOptions): ImageSettings {
       `Invalid option: ${clash.join(" and ")} exclude each other`,
     );
   }
-  const quality = options.quality ?? (options.maxBytes === undefined ? undefined : 100);
-  return resolveOptions(IMAGE_OPTIONS, { ...options, quality }) as unknown as ImageSettings;
+  return resolveOptions(IMAGE_OPTIONS, options) as unknown as ImageSettings;
 }
 
 /** A warning for each option that is neither an image option nor among `others`. */

@@ -3,7 +3,9 @@ import { type FileInfo, files } from "../../_host/mod.ts";
 import { asConvertError, fileFailure } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
 import { failedBy, type JobResult } from "../job.ts";
+import { isCompanionName } from "./companions.ts";
 import { matcherFor } from "./glob.ts";
+import { kindByContent } from "./list_folder.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";
 import { attempt, folderOf, join, realPathOf, splitPath } from "./paths.ts";
 import { type Found, type Visit, Walk, type WalkOptions } from "./walk.ts";
@@ -21,6 +23,12 @@ function isInPlaceOutput(path: string): boolean {
   if (!path.endsWith(IN_PLACE_SUFFIX)) return false;
   const source = path.slice(0, -IN_PLACE_SUFFIX.length).replace(/-[\da-f]{8}$/, "");
   return attempt(() => files.stat(source).isFile) ?? false;
+}
+
+/** Whether a path is of a video or a sidecar. An image under such a name is none. */
+function isCompanion(path: string): boolean {
+  if (!isCompanionName(path) || !attempt(() => files.stat(path).isFile)) return false;
+  return kindByContent(path) === undefined;
 }
 
 /** The inputs of one run. */
@@ -53,6 +61,7 @@ export class Inputs {
     try {
       const isOutput = isInPlaceOutput(path) && this.#isInPlace(path);
       if (isOutput) return { status: "skipped", reason: "is_output" };
+      if (isCompanion(path)) return { status: "skipped", reason: "not_an_image" };
       this.#add(path);
     } catch (error) {
       return failedBy(asConvertError(error));

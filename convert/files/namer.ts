@@ -12,6 +12,8 @@ export interface Planned {
   source: string;
   output?: string;
   result?: JobResult;
+  /** With a result: whether the file at `output` shows this source, or at least looks so. */
+  showsSource?: boolean;
   /** Whether a file is there, to be replaced. */
   overwrite?: boolean;
   /** With no result: what is to be converted. */
@@ -42,6 +44,10 @@ export function folderInTheWay(path: string): JobResult {
 export function hasClearWay(source: Source, folder: OutputFolder): boolean {
   return !folder.find(source.preferred) && !mayHaveContentName(source, folder) &&
     possibleFiles(source, folder).length === 0;
+}
+
+function stranger(file: Existing): Claim {
+  return { file, isSure: false, isStranger: true };
 }
 
 function planNew(source: Source, name: string, folder: OutputFolder): Planned {
@@ -93,7 +99,7 @@ export class Namer {
     const claims = this.#replacesAnything
       ? undefined
       : await this.#owners.find([source], folder, () => [file]);
-    const claim = claims?.get(source) ?? { file, isSure: false };
+    const claim = claims?.get(source) ?? stranger(file);
     return await this.#planClaimed(source, claim, folder);
   }
 
@@ -112,11 +118,12 @@ export class Namer {
 
   async #planClaimed(source: Source, claim: Claim, folder: OutputFolder): Promise<Planned> {
     const { overwrite, keepBoth } = this.#rules;
-    const { file, isSure } = claim;
+    const { file, isSure, isStranger } = claim;
     if (!isSure && keepBoth) return await planByContent(source, folder);
     folder.take(file.name);
     if (overwrite) return this.#planReplacing(source, file);
-    return { source: source.path, output: file.path, result: isSure ? EXISTS : CONFLICT };
+    const result = isSure ? EXISTS : CONFLICT;
+    return { source: source.path, output: file.path, result, showsSource: !isStranger };
   }
 
   #planReplacing(source: Source, file: Existing): Planned {
@@ -134,7 +141,7 @@ export class Namer {
     }
     const isAnothers = !file || folder.isTaken(preferred) || folder.isDownload(preferred) ||
       this.#rules.hasManyInputs && this.#inputs.isSource(file.path);
-    if (!isAnothers) return await this.#planClaimed(source, { file, isSure: false }, folder);
+    if (!isAnothers) return await this.#planClaimed(source, stranger(file), folder);
 
     const longer = longName(name, inPlace);
     if (folder.isFree(longer)) return planNew(source, longer, folder);
@@ -142,7 +149,7 @@ export class Namer {
     const earlier = !folder.isTaken(longer) &&
       possibleFiles(source, folder).find((f) => f.name === longer);
     if (earlier && this.#replacesAnything && !this.#inputs.isSource(earlier.path)) {
-      return await this.#planClaimed(source, { file: earlier, isSure: false }, folder);
+      return await this.#planClaimed(source, stranger(earlier), folder);
     }
     return await planByContent(source, folder);
   }

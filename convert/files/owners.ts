@@ -14,6 +14,8 @@ import { contentName, earlierNames, optionsFor, type Source } from "./source.ts"
 export interface Claim {
   file: Existing;
   isSure: boolean;
+  /** Whether it only has the name, and nothing says that it shows the source. */
+  isStranger?: boolean;
 }
 
 /** The milliseconds to which file systems round times: exFAT, HFS+ and FAT among them. */
@@ -67,11 +69,13 @@ export class Owners {
   readonly #comparer: Comparer;
   readonly #sample: Promise<unknown>[] = [];
   #sampleBytes = 0;
-  /** Whether a file had a source's name and time, but showed another picture. */
-  #timeMisleads = false;
+  /** Whether a source's name and time are not enough, as when such a file showed another picture. */
+  #timeMisleads: boolean;
 
-  constructor(comparer: Comparer) {
+  /** With `comparesAll`, no file is taken for a source's by its time alone. */
+  constructor(comparer: Comparer, comparesAll = false) {
     this.#comparer = comparer;
+    this.#timeMisleads = comparesAll;
   }
 
   /** The file of each source of a family that has one. Their names are taken in `folder`. */

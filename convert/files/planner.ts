@@ -21,6 +21,7 @@ export interface PlanOptions {
   exclude?: string[];
   overwrite?: boolean;
   keepBoth?: boolean;
+  sync?: boolean;
   dryRun?: boolean;
   allPages?: boolean;
   signal?: AbortSignal;
@@ -61,7 +62,9 @@ export class Planner {
   /** Yields what becomes of each source. Throws if the output, or a lone input, is unusable. */
   async *plan(paths: Paths): AsyncGenerator<Planned> {
     const rules = { ...this.#options, hasManyInputs: typeof paths !== "string" };
-    const namer = new Namer(this.inputs, new Owners(this.comparer), rules);
+    // Whoever asks for `sync` is about to delete the sources.
+    const owners = new Owners(this.comparer, this.#options.sync);
+    const namer = new Namer(this.inputs, owners, rules);
     const output = this.#output;
     if (typeof paths === "string") {
       this.inputs.addOnly(paths);

@@ -8,7 +8,7 @@ import { type RunOptions, runTasks, type Summary, type Task } from "../run_tasks
 import { backUp } from "./backup.ts";
 import { Comparer } from "./likeness.ts";
 import { isSimpleFile, onThisThread } from "./lone_file.ts";
-import { CONFLICT } from "./namer.ts";
+import { CONFLICT, EXISTS } from "./namer.ts";
 import { type Paths, Planner } from "./planner.ts";
 import { optionsFor } from "./source.ts";
 
@@ -40,6 +40,9 @@ export interface RunExtras {
 
 /** The failures that lie in a source itself. */
 const UNREADABLE = ["not_an_image", "unsupported", "damaged", "too_large", "timeout", "crashed"];
+
+/** The options that an existing output is held to. */
+const DEMANDS = ["strip", "stripGps", "maxBytes", "maxWidth", "maxHeight", "sync"] as const;
 
 /** Sends paths to `remote` and bytes to `local`. An `optional` job's source may be unreadable. */
 function combine(optional: WeakSet<Job>, local: JobRunner, remote: JobRunner = local): JobRunner {
@@ -81,11 +84,21 @@ export async function runFiles(
   const planner = new Planner(output, new Comparer(local, settings, signal), options);
   const optional = new WeakSet<Job>();
 
+  async function heldToDemands(output: string, result: JobResult): Promise<JobResult> {
+    const demands = { ...settings, sync: sync && !dryRun };
+    if (result.status !== "skipped" || !DEMANDS.some((name) => demands[name])) return result;
+    return await (await import("./existing_output.ts")).checkExisting(output, result, demands);
+  }
   async function* fileTasks(): AsyncGenerator<Task> {
     try {
-      for await (const { source, output, result, overwrite, input } of planner.plan(paths)) {
+      for await (const planned of planner.plan(paths)) {
+        const { source, output, result, showsSource, overwrite, input } = planned;
         if (result) {
-          yield { source, output, result };
+          yield {
+            source,
+            output,
+            result: showsSource ? await heldToDemands(output!, result) : result,
+          };
           continue;
         }
         const backup = overwrite && backsUp && !dryRun && !input!.page &&
@@ -101,7 +114,10 @@ export async function runFiles(
   }
   async function* allTasks(): AsyncGenerator<Task> {
     yield* fileTasks();
-    yield* moreTasks?.(planner) ?? [];
+    for await (const task of moreTasks?.(planner) ?? []) {
+      const isThere = "result" in task && task.result === EXISTS;
+      yield isThere ? { ...task, result: await heldToDemands(task.output!, EXISTS) } : task;
+    }
   }
   return await runTasks(allTasks(), combine(optional, local, options.runner), options);
 }

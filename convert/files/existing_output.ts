@@ -1,0 +1,89 @@
+// An output that is there already was made with an earlier run's options. This holds it to today's.
+import { files } from "../../_host/mod.ts";
+import { importLocation, readExif } from "../../image_loader/internal.ts";
+import { type JpegHeader, readHeader } from "../../jpeg/internal.ts";
+import { fileFailure } from "../_failure.ts";
+import { ConvertError } from "../error.ts";
+import { turned } from "../image/geometry.ts";
+import { failedBy, type JobResult, type JobSkipped } from "../job.ts";
+import type { ImageOptions } from "../options.ts";
+import { flushFolder } from "./atomic_write.ts";
+import { attempt, folderOf } from "./paths.ts";
+
+/** What a run asks of its outputs. */
+export type Demands = ImageOptions & { sync?: boolean };
+
+/** Most headers end within this. */
+const START_BYTES = 2 ** 17;
+const ADVICE = "add --overwrite to convert it again";
+const LOCATION_FAULTS = {
+  yes: "still holds its location",
+  perhaps: "still holds unknown metadata, which may give its location",
+  unlikely: "still holds its maker note",
+  no: undefined,
+};
+
+/** `undefined` if the file is no JPEG. Throws if it cannot be read. */
+function headerOf(path: string): JpegHeader | undefined {
+  using file = files.open(path);
+  const start = new Uint8Array(START_BYTES);
+  const length = file.read(start);
+  const header = attempt(() => readHeader(start.subarray(0, length)));
+  if (header) return header;
+  const whole = files.read(path);
+  return attempt(() => readHeader(whole));
+}
+
+function brokenLimits(path: string, header: JpegHeader | undefined, demands: Demands): string[] {
+  const { maxBytes = Infinity, maxWidth = Infinity, maxHeight = Infinity } = demands;
+  const { size } = files.stat(path);
+  const stored = header?.frame ?? { width: 0, height: 0 };
+  const { width, height } = turned(stored, readExif(header?.metadata.exif).orientation);
+  return [
+    size > maxBytes && `has ${size} bytes, more than --max-bytes ${maxBytes}`,
+    width > maxWidth && `is ${width} pixels wide, more than --max-width ${maxWidth}`,
+    height > maxHeight && `is ${height} pixels high, more than --max-height ${maxHeight}`,
+  ].filter((fault) => fault !== false);
+}
+
+async function locationIn(
+  { metadata }: JpegHeader,
+  { comment }: Demands,
+): Promise<keyof typeof LOCATION_FAULTS> {
+  const { withoutLocation } = await importLocation();
+  // This run would write its own comment too.
+  const isOwn = metadata.comment === comment;
+  return withoutLocation(isOwn ? { ...metadata, comment: undefined } : metadata).wasLocated;
+}
+
+/** An earlier run may have left the file in the system's cache. */
+function flush(path: string): void {
+  // Windows flushes no file that is open only for reading.
+  attempt(() => {
+    using file = files.open(path);
+    file.flush();
+  });
+  flushFolder(folderOf(path));
+}
+
+/** The result for a source whose output is at `path`: `skipped`, unless the file keeps a location. */
+export async function checkExisting(
+  path: string,
+  skipped: JobSkipped,
+  demands: Demands,
+): Promise<JobResult> {
+  try {
+    const header = headerOf(path);
+    const isStripped = demands.strip || demands.stripGps;
+    const location = header && isStripped ? await locationIn(header, demands) : "no";
+    const describe = (fault: string): string => `${path} exists and ${fault}; ${ADVICE}`;
+    if (location === "yes" || location === "perhaps") {
+      return failedBy(new ConvertError("location_kept", describe(LOCATION_FAULTS[location])));
+    }
+    if (demands.sync) flush(path);
+    const faults = [LOCATION_FAULTS[location] ?? [], brokenLimits(path, header, demands)].flat();
+    return faults.length > 0 ? { ...skipped, warnings: faults.map(describe) } : skipped;
+  } catch (error) {
+    return failedBy(fileFailure(`read "${path}"`, error));
+  }
+}
