@@ -17,7 +17,7 @@ export interface Prepared {
 }
 
 /** Comments, and then the start of the `svg` element. A DOCTYPE before it is the renderer's. */
-const ROOT = /<!--.*?-->|(<(?:\w+:)?svg[\s>])/gs;
+const ROOT = /<!--.*?(?:-->|$)|(<(?:\w+:)?svg[\s>])/gs;
 const PLAIN_COLOUR = /^(#[\da-f]{3,8}|(?!none|inherit|initial|unset|currentcolor)[a-z]+)$/i;
 
 /** Prepares a drawing. One that is too deep or large to take apart stays as it is. */

@@ -73,11 +73,11 @@ function hasKnownSamples(
   }
   if (isLookedUp && (samples > 1 || isFloat)) return false;
   const isJpeg = layout.compression === COMPRESSION.JPEG;
+  if (isJpeg && (depth !== 8 || isFloat)) return false;
   // Only the JPEG decoder makes RGB of YCbCr.
   if (photometric === PHOTOMETRIC.YCBCR) {
-    return isJpeg && depth === 8 && samples === 3 && layout.planes === 1;
+    return isJpeg && samples === 3 && layout.planes === 1;
   }
-  if (isJpeg) return depth === 8;
   if (isFloat) {
     return [16, 32, 64].includes(depth) && photometric !== PHOTOMETRIC.CMYK &&
       predictor !== PREDICTOR.HORIZONTAL;
