@@ -22,7 +22,7 @@ async function fitAt(photo: Uint8Array, fullWidth: number, quality: number, maxB
   let maxWidth = fullWidth;
   while (true) {
     const { data } = await convert(photo, { quality, maxWidth, reencode: true });
-    if (data.length <= maxBytes) return await convert(photo, { maxBytes, maxWidth });
+    if (data.length <= maxBytes) return await convert(photo, { maxBytes, maxWidth, quality: 100 });
     maxWidth = Math.floor(maxWidth * Math.min(0.97, (maxBytes / data.length) ** 0.55));
   }
 }

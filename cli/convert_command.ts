@@ -172,7 +172,8 @@ Usage: image-to-jpeg <folder | file | URL | saved page | -> [output folder] [fla
        image-to-jpeg worker --help   conversion on many machines
 
 Without an output folder, a.png gives a.png.new.jpg beside it. Sources are never changed.
-Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.`,
+Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.
+With --sync, it is also 1 when an image was left out.`,
   examples: `  image-to-jpeg photos out                      every image in a folder
   image-to-jpeg *.HEIC -o out                   the files that you name
   image-to-jpeg photos out -r --max-width 1600  subfolders too, and smaller
