@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type Browser, chromium } from "npm:playwright-core@1.66.1";
+import { chromium, type Page } from "npm:playwright-core@1.66.1";
 import { type Appearance, appearanceOf } from "./appearance.ts";
 
 /** Another project's way to show a file. */
@@ -53,20 +53,30 @@ function command(name: string, takes: RegExp, line: string, extension = "png"): 
   return { name, program, takes, decode };
 }
 
-let browser: Promise<Browser> | undefined;
+let opening: Promise<Page> | undefined;
+
+async function openPage(): Promise<Page> {
+  const args = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu", "--disable-quic"];
+  const browser = await chromium.launch({ executablePath: pathOf("chromium"), args });
+  return await browser.newPage({ colorScheme: "light" });
+}
 
 /** A file as an `img` shows it, which runs no script and fetches nothing. */
 async function showInChromium(file: string, folder: string): Promise<string> {
-  const args = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu", "--disable-quic"];
-  browser ??= chromium.launch({ executablePath: pathOf("chromium"), args });
-  await using page = await (await browser).newPage({ colorScheme: "light" });
+  const page = await (opening ??= openPage());
   const html = join(folder, "page.html");
   Deno.writeTextFileSync(html, `<body style="margin: 0"><img src="${pathToFileURL(file)}">`);
-  await page.goto(pathToFileURL(html).href);
-  await page.evaluate("document.images[0].decode()");
   const path = join(folder, "out.png");
-  await page.locator("img").screenshot({ path });
-  return path;
+  try {
+    await page.goto(pathToFileURL(html).href);
+    await page.evaluate("document.images[0].decode()");
+    await page.locator("img").screenshot({ path });
+    return path;
+  } catch (error) {
+    // A page that has crashed would refuse every later file.
+    await closeDecoders();
+    throw error;
+  }
 }
 
 function chromiumFor(takes: RegExp): Decoder {
@@ -75,7 +85,9 @@ function chromiumFor(takes: RegExp): Decoder {
 
 /** Ends the programs that are still running. */
 export async function closeDecoders(): Promise<void> {
-  await (await browser)?.close();
+  const page = await opening;
+  opening = undefined;
+  await page?.context().browser()!.close();
 }
 
 /** For each kind of file, the most trusted comes first. */
