@@ -26,8 +26,8 @@ export interface Styled {
 
 const COLOUR_ATTRIBUTE = /^(fill|stroke|(\w+-)?color|clip-path|mask|filter|marker-\w+)$/;
 const HAS_CALL = /(var|light-dark)\(/i;
-/** The renderer reads these only as attributes. */
-const ATTRIBUTE_PROPERTY = /^(transform|[cr]?[xy]|r|width|height)$/;
+/** The renderer reads these, and `mask-type`, only as attributes. */
+const GEOMETRY = /^(transform|[cr]?[xy]|r|width|height)$/;
 /** `use` within `use` multiplies the copies. */
 const MOST_COPIED = 2 ** 16;
 const MOST_NESTED_USES = 8;
@@ -116,8 +116,9 @@ class Cascade {
     for (const [name, declared] of style) {
       if (name.startsWith("--")) continue;
       const value = valueOf(name, declared);
-      const isAttribute = ATTRIBUTE_PROPERTY.test(name) && element.parent!.parent &&
-        !/^[a-z-]*$/.test(value);
+      const isRoot = !element.parent!.parent;
+      const isAttribute = name === "mask-type" ||
+        GEOMETRY.test(name) && !isRoot && /\d/.test(value);
       if (isAttribute) attributes.set(name, attribute(name, value));
       else declarations.push(`${name}:${value}`);
     }

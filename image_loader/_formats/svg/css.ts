@@ -15,6 +15,8 @@ export interface Rule {
 
 /** A string, or any one character. */
 const TOKEN = /"[^"]*"|'[^']*'|[^]/g;
+/** Up to four words for the style and the weight; the size, with a line height; and the families. */
+const FONT = /^((?:\S+\s+){0,4}?)([\d.]+[a-z%]+)(?:\s*\/\s*\S+)?\s+(.+)/s;
 const DEEPEST_BLOCK = 8;
 /** What a screen in light mode is not. A width is of a page that is not there. */
 const OTHER_MEDIA = /dark|print|speech|reduce\b|active|width|height|\bnot\b/i;
@@ -39,18 +41,28 @@ function withoutComments(text: string): string {
   return text.replace(/\/\*.*?(\*\/|$)/gs, " ");
 }
 
+/** The properties that one stands for. The renderer lacks `font`, and has `marker` only in sheets. */
+function longhandsOf(name: string, value: string): string[][] {
+  if (name === "marker") return ["start", "mid", "end"].map((place) => [`marker-${place}`, value]);
+  const [, manner, size, family] = name === "font" && FONT.exec(value) || [];
+  if (!size) return [[name, value]];
+  return [
+    ["font-style", /italic|oblique/.exec(manner)?.[0] ?? "normal"],
+    ["font-weight", /bold|\d00/.exec(manner)?.[0] ?? "normal"],
+    ["font-size", size],
+    ["font-family", family],
+  ];
+}
+
 /** The declarations of a block, or of a `style` attribute. */
 export function readDeclarations(block: string): Declaration[] {
   return split(withoutComments(block), ";").flatMap((text) => {
     const [, name, rest] = /^([\w-]+)\s*:(.*)$/s.exec(text) ?? [];
     if (!name) return [];
     const [value, priority] = rest.split(/!\s*(?=important$)/i);
-    const isCustom = name.startsWith("--");
-    return {
-      name: isCustom ? name : name.toLowerCase(),
-      value: value.trim(),
-      isImportant: priority !== undefined,
-    };
+    const isImportant = priority !== undefined;
+    return longhandsOf(name.startsWith("--") ? name : name.toLowerCase(), value.trim())
+      .map(([name, value]) => ({ name, value, isImportant }));
   });
 }
 

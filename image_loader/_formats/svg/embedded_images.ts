@@ -7,7 +7,7 @@ import { uint32 } from "../../../jpeg/internal.ts";
 import { type Attribute, type Element, localName, unescapeXml } from "../../_metadata/xml.ts";
 import type { ImageFile, Raster } from "../../decoder.ts";
 import { ImageError } from "../../error.ts";
-import { sniffFormat } from "../../sniff.ts";
+import { decodeXml, sniffFormat } from "../../sniff.ts";
 
 /** Opens a file of any format. */
 export type Opener = (bytes: Uint8Array) => Promise<ImageFile>;
@@ -90,6 +90,8 @@ export async function findEmbedded(
     try {
       const bytes = fromBase64(digits);
       const type = MEDIA_TYPES.get(sniffFormat(bytes, ".svg") ?? "");
+      const isRich = type?.includes("svg") && /<(image|text)\b/.test(decodeXml(bytes));
+      if (isRich) lacking.push("text or images in an embedded SVG");
       if (type) link.value = `data:${type};base64,${digits}`;
       else embedded.push({ link, file: await open(bytes) });
     } catch (error) {

@@ -76,3 +76,9 @@ export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFont
     ),
   };
 }
+
+/** Whether a drawing has Chinese, Japanese or Korean text, and the system no font that we know has it. */
+export function lacksGlyphs(svg: string): boolean {
+  const hasCjk = /<(\w+:)?t(ext|span)\b[^<>]*>[^<]*[\u3040-\u9fff\uac00-\ud7af]/.test(svg);
+  return hasCjk && !installed?.some(({ key }) => key !== "dejavusans" && WIDE_COVERAGE.test(key));
+}

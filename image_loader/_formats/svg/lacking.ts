@@ -3,7 +3,7 @@ import { attributeOf, type Element, localName, textOf } from "../../_metadata/xm
 
 /** In the values of attributes, which by now hold all styles. */
 const IN_VALUES =
-  /(?<![\w-])(?:(?:ok)?l(?:ab|ch)|hwb|color(?:-mix)?|calc|inset|circle|ellipse|polygon|\w+3d)\(|context-(?:fill|stroke)|(?<=\d)(?:rem|v[wh])\b/g;
+  /(?<![\w-])(?:(?:ok)?l(?:ab|ch)|hwb|color(?:-mix)?|calc|inset|circle|ellipse|polygon|\w+3d)\(|context-(?:fill|stroke)|(?<=\d)(?:rem|v[wh]|ch|r?lh)\b/g;
 const FREE_TEXT = /^(d|points|id|class|content|(\w+:)?href|\w+:.*|(aria|data)-.*)$/;
 const AT_ORIGIN = /^(0(px|%)?|left|top|\s)*$/;
 
@@ -20,6 +20,8 @@ function lacksIn(element: Element): string[] {
   const found = [...written.matchAll(IN_VALUES)].map(([text]) => text.replace("(", "()"));
   const origin = /transform-origin:([^;]*)/.exec(written)?.[1] ?? "";
   if (attributeOf(element, "transform") && !AT_ORIGIN.test(origin)) found.push("transform-origin");
+  if (parseFloat(attributeOf(element, "fr")!) > 0) found.push("fr in a gradient");
+  if (name === "svg" && attributeOf(element, "transform")) found.push("transform on svg");
   if (/animation(-name)?:(?!none)/.test(written)) found.push("animation");
   if (
     name === "use" &&

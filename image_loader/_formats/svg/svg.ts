@@ -6,7 +6,7 @@ import { ImageError } from "../../error.ts";
 import { decodeXml, GZIP } from "../../sniff.ts";
 import { placeOnCanvas } from "../canvas.ts";
 import type { Opener } from "./embedded_images.ts";
-import { findFonts } from "./fonts.ts";
+import { findFonts, lacksGlyphs } from "./fonts.ts";
 import { prepareSvg } from "./prepare.ts";
 import { withAbsoluteSize } from "./size.ts";
 import { unpackSvg } from "./svgz.ts";
@@ -56,6 +56,8 @@ export async function openSvg(bytes: Uint8Array, open: Opener): Promise<ImageFil
   const warnings = [];
   if (hasText && font.fontBuffers.length === 0) {
     warnings.push("its text was left out: no font could be read");
+  } else if (lacksGlyphs(draft)) {
+    warnings.push("its Chinese, Japanese or Korean text may be missing: no font for it was found");
   }
   if (/<image\b[^<>]*href\s*=\s*["'](?!\s*data:)/.test(draft)) {
     warnings.push("the images that it links to were left out");

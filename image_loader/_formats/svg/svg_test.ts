@@ -45,6 +45,12 @@ testWith(
       styled("rect{fill:red!important} rect:hover{fill:green}", rect('style="fill:blue"')),
       `<defs>${rect('id="r" style="fill:var(--c)"')}</defs>
       <use xlink:href="#r" style="--c:red"/><use x="32" href="#r" style="--c:blue"/>`,
+      styled(
+        "path{marker:url(#m)}",
+        `<marker id="m" markerWidth="32" markerHeight="48">${rect()}</marker><path d="M0 0H9"/>`,
+      ),
+      `<mask id="m" style="mask-type:alpha">${rect()}</mask>${rect('fill="red" mask="url(#m)"')}`,
+      '<text y="46" style="font: bold 60px/1 DejaVu Sans">■</text>',
       styled("svg{background:#123}", rect('fill="white"')),
       ...[
         "hsl(259.6, 59.7%, 57.9%)",
@@ -71,9 +77,11 @@ testWith(
     await using browser = await launchChromium();
     const page = await browser.newPage({ colorScheme: "light" });
     for (const svg of drawings) {
-      await page.setContent(`<img src="data:image/svg+xml;base64,${btoa(svg)}">`);
+      await page.setContent(
+        `<img src="data:image/svg+xml;base64,${new TextEncoder().encode(svg).toBase64()}">`,
+      );
       const expected = await view(await page.locator("img").screenshot());
-      const { data, warnings } = await convert(bytesOf(svg), { quality: 98 });
+      const { data, warnings } = await convert(new TextEncoder().encode(svg), { quality: 98 });
       const seen = await view(data);
       assert.deepEqual(
         [seen.width, seen.height, warnings],
@@ -97,6 +105,7 @@ Deno.test("what cannot be drawn is named", async () => {
       [styled("rect:nth-child(2n){fill:red}"), "CSS selector"],
       [styled("@font-face{font-family:A;src:url(a.woff)}", "<text>Hi</text>"), "@font-face"],
       ['<rect><set attributeName="fill" to="red"/></rect>', "animation"],
+      [image("image/svg+xml", bytesOf(drawing("<text>Hi</text>"))), "embedded SVG"],
       ['<use href="icons.svg#a"/>', "use of another file"],
       [image("image/png", bytesOf("no picture")), "embedded image"],
       [`${"<g>".repeat(99)}${rect('fill="var(--a)"')}${"</g>".repeat(99)}`, "var("],

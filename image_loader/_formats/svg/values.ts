@@ -41,7 +41,7 @@ function degreesOf(angle: string): number {
 
 /** CSS Color 4, section 7.1. */
 function sharesOfHsl([hue, ...percentages]: string[]): number[] {
-  const [saturation, lightness] = percentages.map((text) => parseFloat(text) / 100);
+  const [saturation, lightness] = percentages.map((text) => Math.min(parseFloat(text) / 100, 1));
   const chroma = saturation * Math.min(lightness, 1 - lightness);
   return [0, 8, 4].map((offset) => {
     const sector = (offset + degreesOf(hue) / 30 % 12 + 12) % 12;
