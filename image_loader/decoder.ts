@@ -46,6 +46,8 @@ export interface DecodeHints {
   untouched?: boolean;
   /** To be called during long work that gives no strip. It may throw. */
   onProgress?: () => void;
+  /** Hears of what a user should know, and shows only in the pixels. */
+  onWarning?: (warning: string) => void;
   /** HDR will be brought to sRGB, which is better done before it is rounded to 8 bits. */
   toneMaps?: boolean;
   helpers?: Helpers;

@@ -40,7 +40,7 @@ export async function loadImage(
   try {
     const { maxPixels, name = nameOf(input) } = options;
     const image = await openImage(await readInput(input), { name, maxPixels });
-    const raster = await image.decode({});
+    const raster = await image.decode({ onWarning: (warning) => image.warnings.push(warning) });
     const { format, orientation, warnings, extras = [], metadata } = image;
     const { width, height, channels, icc } = raster;
     return {

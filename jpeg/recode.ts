@@ -43,8 +43,9 @@ const SAMPLE_BLOCKS = 20_000;
 /** After the marker, the length and the precision. */
 const SOF_HEIGHT_AT = 5;
 
+/** APPn, COM, and the reserved markers between them. */
 function isDescriptive({ marker }: Segment): boolean {
-  return marker >= MARKER.APP0 && marker <= MARKER.APP15 || marker === MARKER.COM;
+  return marker >= MARKER.APP0;
 }
 
 /** Adobe's segment, which says what the components mean. */

@@ -239,7 +239,7 @@ Deno.test("nor does a property of any name, a PNG's text, a comment or a stray s
       ),
     ...[`Hello\nphotoshop:City: ${PLACE}`, BOTH, `${LATITUDE}\n${LONGITUDE}`, `<loc>${PLACE}</loc>`]
       .map((comment) => encodeJpeg(PICTURE, { comment })),
-    ...[0xe0, 0xe4, 0xec, 0xee].map((marker) =>
+    ...[0xe0, 0xe4, 0xec, 0xee, 0xf3].map((marker) =>
       bytesOf(JPEG.subarray(0, 2), segment(marker), JPEG.subarray(2))
     ),
     bytesOf(progressive.subarray(0, lastScan), segment(0xfe), progressive.subarray(lastScan)),

@@ -210,6 +210,7 @@ testWith(
     for (
       const file of [
         panasonic([], small, FULL),
+        sensorFile(bytesOf(unturned, FULL), [34665, undefined]),
         panasonic(CAMERA, unturned, FULL),
         panasonic([...CAMERA, [34665, DETAILS]], THUMBNAIL, FULL),
       ]

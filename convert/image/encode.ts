@@ -83,7 +83,9 @@ async function encodeOnce(conversion: Conversion): Promise<Encoded> {
   const { image, settings, geometry, map, onProgress } = conversion;
   const { quality, subsampling, effort, progressive, maxBytes } = settings;
   const carry = await carrierFor(image, settings);
-  const pixels = await upright(image, geometry, settings, conversion);
+  const warnings = [...image.warnings, ...geometry.warnings, ...extrasLeftOut(conversion)];
+  const onWarning = (warning: string): void => void warnings.push(warning);
+  const pixels = await upright(image, geometry, settings, { ...conversion, onWarning });
   const raster = map && pixels.channels === 1 ? await inColour(pixels) : pixels;
   const optionsFor = (
     picture: Raster,
@@ -109,7 +111,6 @@ async function encodeOnce(conversion: Conversion): Promise<Encoded> {
   };
   const attachment = map &&
     await (await import("./gain_map.ts")).attach(map, treatment, mapBytes, onProgress);
-  const warnings = [...image.warnings, ...geometry.warnings, ...extrasLeftOut(conversion)];
   const options = {
     ...optionsFor(picture, warnings, attachment?.announcement),
     maxBytes: maxBytes && Math.max(1, maxBytes - (attachment?.bytes ?? 0)),

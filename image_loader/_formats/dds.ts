@@ -1,4 +1,4 @@
-// DirectDraw surfaces, through ImageMagick, which takes all plain pixels to start with blue.
+// DirectDraw surfaces, through ImageMagick, which takes plain pixels with alpha to start with blue.
 import { dataView } from "../../_core/bytes.ts";
 import { mapEach } from "../../_core/shims.ts";
 import type { ImageFile } from "../decoder.ts";
@@ -6,7 +6,8 @@ import { openWithMagick } from "./magick.ts";
 
 /** Where the fields of DDS_PIXELFORMAT are. */
 const AT = { dwFlags: 80, dwRGBBitCount: 88, dwRBitMask: 92 };
-const DDPF_RGB = 0x40;
+/** DDPF_RGB and DDPF_ALPHAPIXELS. */
+const RGBA_FLAGS = 0x41;
 
 function withRedAndBlueSwapped(strip: Uint8Array, channels: number): Uint8Array {
   for (let at = 0; at < strip.length; at += channels) {
@@ -19,8 +20,8 @@ function withRedAndBlueSwapped(strip: Uint8Array, channels: number): Uint8Array 
 export async function openDds(bytes: Uint8Array): Promise<ImageFile> {
   const file = await openWithMagick(bytes, "DDS");
   const field = (at: number): number => dataView(bytes).getUint32(at, true);
-  const startsWithRed = (field(AT.dwFlags) & DDPF_RGB) !== 0 && field(AT.dwRGBBitCount) >= 24 &&
-    field(AT.dwRBitMask) === 0xff;
+  const isRgba = (field(AT.dwFlags) & RGBA_FLAGS) === RGBA_FLAGS && field(AT.dwRGBBitCount) === 32;
+  const startsWithRed = isRgba && field(AT.dwRBitMask) === 0xff;
   if (!startsWithRed) return file;
   return {
     ...file,

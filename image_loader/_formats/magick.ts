@@ -39,7 +39,7 @@ function failure(coder: Coder, message: string, cause?: unknown): ImageError {
       cause,
     });
   }
-  if (/not configured|not supported|unsupported/i.test(detail)) {
+  if (/not ?(configured|supported)|unsupported/i.test(detail)) {
     return new ImageError(
       "unsupported",
       coder,

@@ -19,7 +19,7 @@ testWith(
   },
 );
 
-Deno.test("a DDS's masks say which byte is red", async () => {
+Deno.test("a DDS's masks say which byte is red, with alpha and without", async () => {
   for (
     const [masks, pixel] of [[[0xff, 0xff00, 0xff0000], [1, 2, 3]], [[0xff0000, 0xff00, 0xff], [
       3,
@@ -27,23 +27,27 @@ Deno.test("a DDS's masks say which byte is red", async () => {
       1,
     ]]]
   ) {
-    const format = [32, 0x41, 0, 32, ...masks, 0xff000000];
-    const header = Uint32Array.of(
-      124,
-      0x100f,
-      1,
-      1,
-      4,
-      ...new Array(13).fill(0),
-      ...format,
-      0x1000,
-      0,
-      0,
-      0,
-      0,
-    );
-    const { data } = await loadImage(bytesOf("DDS ", new Uint8Array(header.buffer), pixel, [255]));
-    assert.deepEqual([...data], [1, 2, 3, 255]);
+    for (const [flags, alphaMask] of [[0x41, 0xff000000], [0x40, 0]]) {
+      const format = [32, flags, 0, 32, ...masks, alphaMask];
+      const header = Uint32Array.of(
+        124,
+        0x100f,
+        1,
+        1,
+        4,
+        ...new Array(13).fill(0),
+        ...format,
+        0x1000,
+        0,
+        0,
+        0,
+        0,
+      );
+      const { data } = await loadImage(
+        bytesOf("DDS ", new Uint8Array(header.buffer), pixel, [255]),
+      );
+      assert.deepEqual([...data.subarray(0, 3)], [1, 2, 3]);
+    }
   }
 });
 

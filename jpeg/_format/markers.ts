@@ -43,7 +43,6 @@ export const MARKER = {
   APP13: 0xed,
   /** Adobe's word on what the components mean. */
   APP14: 0xee,
-  APP15: 0xef,
   /** Comment. */
   COM: 0xfe,
 } as const;

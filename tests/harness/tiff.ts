@@ -30,5 +30,5 @@ export function plainTags({ width, height, channels, data }, at = 0) {
   ];
 }
 
-/** Tags, of which the later replace the earlier. */
-export const merged = (...tags) => [...new Map(tags)];
+/** Tags, of which the later replace the earlier. One without a value is left out. */
+export const merged = (...tags) => [...new Map(tags)].filter(([, value]) => value);

@@ -33,7 +33,8 @@ export async function upright(
   image: OpenImage,
   { target, whole, shown, resamples }: Geometry,
   settings: ImageSettings,
-  { onProgress, helpers }: Pick<DecodeHints, "onProgress" | "helpers"> = {},
+  { onProgress, onWarning, helpers }: Pick<DecodeHints, "onProgress" | "onWarning" | "helpers"> =
+    {},
 ): Promise<Raster> {
   const mustConvert = (icc?: Uint8Array): boolean =>
     !!icc && (!!settings.strip || icc.length > METADATA_LIMITS.icc);
@@ -47,6 +48,7 @@ export async function upright(
     untouched: !resamples && image.orientation === 1 && !settings.shrinkToFit,
     toneMaps: true,
     onProgress,
+    onWarning,
     helpers,
   });
   const srgb = raster.icc && await importSrgb();

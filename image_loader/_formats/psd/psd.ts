@@ -1,5 +1,5 @@
 // Photoshop's files. ImageMagick gives the pixels; what they mean and lack is worked out here.
-import { ByteReader } from "../../../_core/bytes.ts";
+import { ByteReader, concatBytes } from "../../../_core/bytes.ts";
 import { mapEach } from "../../../_core/shims.ts";
 import { levelsOfLab } from "../../_colour/light.ts";
 import { iptcFrom } from "../../_metadata/iptc.ts";
@@ -13,6 +13,8 @@ const NOT_MERGED = 'it was saved without "Maximize compatibility"';
 const ADVICE = "save it again in Photoshop with that option on, or export it as PNG or TIFF";
 /** An ink is a colour space and four components, of two bytes each. */
 const INK_BYTES = 10;
+/** The start of a merged picture in a compression that is not read, so that nothing is drawn. */
+const NO_PICTURE = [0, 2, 0, 0];
 const LEVELS = 256;
 
 function opaque(raster: Raster): Raster {
@@ -56,6 +58,10 @@ function inked(raster: Raster, palette: Uint8ClampedArray): Raster {
   };
 }
 
+function blank(): ImageError {
+  return new ImageError("unsupported", "PSD", `${NOT_MERGED}, and would come out blank; ${ADVICE}`);
+}
+
 /** Throws if a picture is white or clear throughout. */
 function unlessBlank(raster: Raster): Raster {
   const { channels } = raster;
@@ -65,7 +71,12 @@ function unlessBlank(raster: Raster): Raster {
     strip.some((level, at) => level < 255 && (channels !== 4 || at % 4 < 3) && isShown(strip, at))
   );
   if (hasMarks) return { ...raster, strips };
-  throw new ImageError("unsupported", "PSD", `${NOT_MERGED}, and would come out blank; ${ADVICE}`);
+  throw blank();
+}
+
+/** The file is whole, so what ImageMagick misses is a layer that it can draw. */
+function explainLack(cause: unknown): never {
+  throw cause instanceof ImageError && cause.code === "damaged" ? blank() : cause;
 }
 
 function warningsOf({ mode, isMerged, hasSpotColours }: Sections, hasPalette: boolean): string[] {
@@ -89,15 +100,17 @@ export async function openPsd(bytes: Uint8Array): Promise<ImageFile> {
   const { mode, isWhole, isMerged, isTransparent } = sections;
   // ImageMagick would quietly give the bare background instead.
   if (!isWhole) throw new ImageError("damaged", "PSD", TRUNCATED);
-  const file = await openWithMagick(bytes, "PSD");
+  // Where it can draw no layer, it gives the placeholder, which may be a notice in several languages.
+  const shown = isMerged ? bytes : concatBytes([bytes.subarray(0, sections.mergedAt), NO_PICTURE]);
+  const file = await openWithMagick(shown, "PSD");
   const palette = mode === MODE.DUOTONE ? duotonePalette(sections) : undefined;
   const { decode } = file;
   file.metadata.iptc = iptcFrom(sections.resourceBytes);
   file.warnings = warningsOf(sections, palette !== undefined);
   file.decode = async (hints) => {
-    let raster = await decode(hints);
-    if (!isMerged) raster = unlessBlank(raster);
-    else if (!isTransparent && mode !== MODE.INDEXED) raster = opaque(raster);
+    const decoding = Promise.resolve(decode(hints));
+    let raster = await (isMerged ? decoding : decoding.then(unlessBlank, explainLack));
+    if (isMerged && !isTransparent && mode !== MODE.INDEXED) raster = opaque(raster);
     return palette ? inked(raster, palette) : raster;
   };
   // Photoshop blends the merged picture with white. Other writers do not, and nothing marks that.

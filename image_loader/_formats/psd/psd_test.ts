@@ -8,19 +8,20 @@ const MODE = { grey: 1, rgb: 3, multichannel: 7, duotone: 8 };
 const NOT_MERGED = { 1057: [...uint32(1), 0, ...uint32(0, 0, 1)] };
 const NAMED = { 1006: bytesOf("\x07Alpha 1") };
 
-/** A layer of one pixel: red, green, blue and alpha. */
+/** A layer of one pixel: red, green, blue and alpha. A shape or a fill has none. */
 function layerOf(samples: number[]) {
-  const channels = [0, 1, 2, -1].map((id) => bytesOf(uint16(id), uint32(3)));
+  const side = Math.sign(samples.length);
+  const channels = [0, 1, 2, -1].map((id) => bytesOf(uint16(id), uint32(2 + side)));
   return {
     record: bytesOf(
-      uint32(0, 0, 1, 1),
+      uint32(0, 0, side, side),
       uint16(4),
       ...channels,
       "8BIMnorm",
       [255, 0, 0, 0],
       sized(uint32(0, 0, 0)),
     ),
-    data: bytesOf(samples.flatMap((sample) => [0, 0, sample])),
+    data: bytesOf(channels.flatMap((_, i) => [0, 0, ...samples.slice(i, i + 1)])),
   };
 }
 
@@ -79,6 +80,8 @@ Deno.test("without a merged picture, the layers come with a warning, and a blank
       message: advice,
     },
   );
+  const notice = psd(MODE.rgb, [9, 9, 9], NOT_MERGED, [[]]);
+  await assert.rejects(loadImage(notice), { code: "unsupported", message: advice });
   // A file without layers has nothing to merge.
   assert.deepEqual((await loadImage(psd(MODE.rgb, white, NOT_MERGED))).warnings, []);
 });

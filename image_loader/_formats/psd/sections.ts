@@ -21,6 +21,8 @@ export interface Sections {
   /** The image resources, as they are stored and by ID. */
   resourceBytes: Uint8Array;
   resources: Resources;
+  /** Where the merged picture starts. */
+  mergedAt: number;
   /** Whether the merged picture, which comes last, is all there. */
   isWhole: boolean;
   /** Whether it shows the layers. Without "Maximize compatibility" it is only a placeholder. */
@@ -82,6 +84,7 @@ export function readSections(bytes: Uint8Array): Sections {
   const [channels, height, width, depth, mode] = [2, 4, 4, 2, 2].map((size) => reader.uint(size));
   const [_palette, resourceBytes, layerSection] = [4, 4, lengthSize]
     .map((size) => reader.take(reader.uint(size)));
+  const mergedAt = reader.offset;
   const compression = reader.uint(2);
   const rows = channels * height;
   let size = compression === RAW ? rows * Math.ceil(width * depth / 8) : 0;
@@ -95,6 +98,7 @@ export function readSections(bytes: Uint8Array): Sections {
     mode,
     resourceBytes,
     resources,
+    mergedAt,
     isWhole: size <= reader.remaining,
     isMerged: !isPlaceholder || layers.count === 0,
     isTransparent: layers.isTransparent,

@@ -73,9 +73,8 @@ export async function openRaw(bytes: Uint8Array): Promise<ImageFile> {
   // The largest JPEG may be bare, and leave the metadata to a smaller one.
   const described = jpegs.map(({ header }) => header.metadata);
   const blocks = [facts.metadata.exif, described.find(({ exif }) => exif)?.exif];
-  if (facts.prefersJpegExif) blocks.reverse();
-  const exif = blocks.find(Boolean);
   const orientation = blocks.map(orientationIn).find(Boolean);
+  const exif = facts.prefersJpegExif ? blocks.findLast(Boolean) : blocks.find(Boolean);
   const isAdobeRgb = facts.isAdobeRgb || blocks.some((block) => readExif(block).isAdobeRgb);
   const icc = largest?.header.metadata.icc ?? (isAdobeRgb ? adobeRgbProfile() : undefined);
   const xmp = facts.metadata.xmp ?? described.find(({ xmp }) => xmp)?.xmp;

@@ -58,8 +58,7 @@ const COLOURS = new Map([
 ]);
 /** Values of ExtraSamples. */
 export const EXTRA_SAMPLE = { ASSOCIATED_ALPHA: 1, UNASSOCIATED_ALPHA: 2 };
-/** A value of PlanarConfiguration. */
-export const SEPARATE_PLANES = 2;
+const SEPARATE_PLANES = 2;
 /** The kernel that undoes differences holds a pixel in one vector. */
 const MOST_PIXEL_BYTES = 16;
 

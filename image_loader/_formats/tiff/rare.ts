@@ -5,9 +5,8 @@ import { levelsOfLab } from "../../_colour/light.ts";
 import { type Directory, TiffReader } from "../../_metadata/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
 import type { ImageFile, Raster } from "../../decoder.ts";
-import { ImageError } from "../../error.ts";
 import { openWithMagick } from "../magick.ts";
-import { EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMAT, SEPARATE_PLANES } from "./layout.ts";
+import { EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMAT } from "./layout.ts";
 
 // deno-fmt-ignore
 const STORAGE: number[] = [
@@ -97,12 +96,6 @@ export async function openRareTiff(
 ): Promise<ImageFile> {
   const get = (tag: number): number | undefined => reader.number(page, tag);
   const isFloat = get(TAG.SampleFormat) === SAMPLE_FORMAT.FLOAT;
-  const isPlanar = get(TAG.PlanarConfiguration) === SEPARATE_PLANES &&
-    get(TAG.SamplesPerPixel)! > 1;
-  // ImageMagick would give far too bright a picture.
-  if (isPlanar && get(TAG.BitsPerSample) === 32 && !isFloat) {
-    throw new ImageError("unsupported", "TIFF", "it uses planes of 32-bit integers");
-  }
   const bytes = withBarePage(reader, page);
   if (get(TAG.PhotometricInterpretation) === PHOTOMETRIC.PALETTE) markExtraAsAlpha(bytes);
   const file = await openWithMagick(bytes, "TIFF", { fallbackProfile: icc });

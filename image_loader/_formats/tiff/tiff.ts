@@ -2,20 +2,45 @@
 import { inksToSrgb } from "../../_colour/colour_profile.ts";
 import { floatColours } from "../../_colour/floats.ts";
 import { TiffReader } from "../../_metadata/tiff_reader.ts";
-import type { ImageFile, Raster } from "../../decoder.ts";
+import type { DecodeHints, ImageFile, Raster } from "../../decoder.ts";
 import { importZstd } from "../../deps.ts";
 import { ImageError, pageOf, TRUNCATED } from "../../error.ts";
 import { withoutBlackMatte } from "../matte.ts";
 import { hidesData, isRaw, metadataOf, type Page, pagesOf } from "./directories.ts";
 import { isUsualJpeg } from "./jpeg_segments.ts";
 import { COMPRESSION, PHOTOMETRIC, readTiffLayout, type TiffLayout } from "./layout.ts";
-import { channelsOf, decodeTiffRows } from "./rows.ts";
+import { type Aids, channelsOf, decodeTiffRows } from "./rows.ts";
 
-async function decode(layout: TiffLayout, icc?: Uint8Array): Promise<Raster> {
+/** Light of this many times white's is no highlight, if a large share of the samples have it. */
+const FAR_OUT = { light: 2, share: 0.1 };
+
+/** Yields a page of floats. Measurements are stored so too, in units that have nothing to do with light. */
+function* floatRows(
+  layout: TiffLayout,
+  aids: Aids,
+  { onWarning }: DecodeHints,
+): Generator<Uint8Array> {
+  const floats = aids.floats!;
+  let all = 0;
+  let farOut = 0;
+  function toLevel(sample: number): number {
+    all++;
+    if (Math.abs(sample) > FAR_OUT.light) farOut++;
+    return floats.toLevel(sample);
+  }
+  yield* decodeTiffRows(layout, { ...aids, floats: { ...floats, toLevel } });
+  if (farOut > FAR_OUT.share * all) {
+    onWarning?.("much of it lies far outside 0 to 1, and was clipped");
+  }
+}
+
+async function decode(layout: TiffLayout, hints: DecodeHints, icc?: Uint8Array): Promise<Raster> {
   const { width, height, photometric, hasAlpha } = layout;
   const zstd = layout.compression === COMPRESSION.ZSTD ? await importZstd() : undefined;
   const floats = layout.isFloat ? floatColours(icc, layout.namesPrimaries) : undefined;
-  const strips = decodeTiffRows(layout, { zstd, floats });
+  const strips = floats
+    ? floatRows(layout, { zstd, floats }, hints)
+    : decodeTiffRows(layout, { zstd });
   if (photometric === PHOTOMETRIC.CMYK) {
     return await inksToSrgb({ width, height, channels: 4, strips, icc }, hasAlpha);
   }
@@ -35,7 +60,7 @@ function openUsual(layout: TiffLayout, icc?: Uint8Array): ImageFile {
     bytesPerPixel: samples * (depth / 8 + 1) * Math.min(1, tile.height / height),
     codedPixels: covering(width, tile.width) *
       (layout.isTiled ? covering(height, tile.height) : height),
-    decode: () => decode(layout, icc),
+    decode: (hints) => decode(layout, hints, icc),
   };
   const isDivided = layout.isFloat && planes === 1;
   return layout.isPremultiplied && !isDivided ? withoutBlackMatte(file) : file;

@@ -178,7 +178,7 @@ Deno.test("a colour map is read in 16 bits, or in the 8 that some writers give, 
   }
 });
 
-Deno.test("kinds that ImageMagick would get wrong are mended, refused or named", async () => {
+Deno.test("a palette may have alpha, and samples that are measurements get a warning", async () => {
   const load = (data: number[], ...tags) =>
     loadImage(
       tiffOf(
@@ -203,6 +203,15 @@ Deno.test("kinds that ImageMagick would get wrong are mended, refused or named",
   ]);
   const heights = await load([1, 0, 2, 0], [258, short(16)], [339, short(2)]);
   assert.match(heights.warnings.join(), /signed numbers/);
-  const planes = [[258, short(32, 32, 32)], [262, short(2)], [277, short(3)], [284, short(2)]];
-  await assert.rejects(load(new Array(24).fill(9), ...planes), { code: "unsupported" });
+  for (const [samples, isWarned] of [[[0.5, 1.5], false], [[0.5, 120], true]]) {
+    const data = new Uint8Array(Float32Array.from(samples).buffer);
+    const tags = merged(
+      ...plainTags({ width: 2, height: 1, channels: 1, data }),
+      [258, short(32)],
+      [339, short(3)],
+    );
+    for (const read of [loadImage, convert]) {
+      assert.equal(/clipped/.test((await read(tiffOf(tags, data))).warnings.join()), isWarned);
+    }
+  }
 });
