@@ -70,6 +70,7 @@ const CARRIERS = [
   detail(40965, [[9, text(PLACE)]]),
   xmpWith("", `drone-dji:LRFTargetLat="${LATITUDE}"`),
   xmpWith("", `rdf:about="${PLACE}"`),
+  xmpWith("", `about="${PLACE}"`),
   xmpWith("", `xmlns:unused="http://example.com/${PLACE}"`),
   xmpWith(`<!-- ${PLACE} --><?note ${PLACE}?>${PLACE}`),
   ...["dc:coverage", "xmpDM:shotLocation", "xmp:GPSLatitude", "xmp:Spot", "acme:where"]

@@ -206,10 +206,12 @@ testWith(
       "-Model=One",
       `-DateTimeOriginal=${DATE}`,
     );
+    const undated = encodeJpeg(quadrants(), { exif: writeTiff(CAMERA, true) });
     const unturned = await withTags(THUMBNAIL, "-Model=One", `-DateTimeOriginal=${DATE}`);
     for (
       const file of [
         panasonic([], small, FULL),
+        panasonic([...CAMERA, [34665, DETAILS]], undated, FULL),
         sensorFile(bytesOf(unturned, FULL), [34665, undefined]),
         panasonic(CAMERA, unturned, FULL),
         panasonic([...CAMERA, [34665, DETAILS]], THUMBNAIL, FULL),

@@ -31,7 +31,8 @@ export const NAMESPACES: Record<string, string> = {
   Item: "http://ns.google.com/photos/1.0/container/item/",
 };
 const PREFIXES = new Map(Object.entries(NAMESPACES).map(([prefix, uri]) => [uri, prefix]));
-const NO_PROPERTY = /^(xmlns|xml:|rdf:(?!li$)|x:)/;
+/** Early packets write `about` without a prefix. */
+const NO_PROPERTY = /^(about$|xmlns|xml:|rdf:(?!li$)|x:)/;
 const FRAME_ATTRIBUTE = /^(rdf:(about|parseType|resource)|xml:lang)$/;
 
 const scopes = new WeakMap<Element, Map<string, Attribute>>();

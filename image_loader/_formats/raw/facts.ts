@@ -92,7 +92,7 @@ export function readRawFacts(bytes: Uint8Array): RawFacts {
     metadata,
     size: sizeOfSensor(reader, first, sensors),
     isAdobeRgb: isNotedAsAdobeRgb(reader, first),
-    prefersJpegExif: hasSignature(bytes, "IIU") || !first.entries.has(TAG.ExifIFD),
+    prefersJpegExif: hasSignature(bytes, "IIU"),
     sensorOffsets,
     isCutShort,
   };

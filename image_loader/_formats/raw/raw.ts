@@ -58,11 +58,8 @@ function pixelsOf({ header: { frame } }: Embedded): number {
   return frame.width * frame.height;
 }
 
-/** The orientation that a block states. */
-function orientationIn(exif?: Uint8Array): number | undefined {
-  const reader = exif && TiffReader.open(exif);
-  const isStated = reader?.directories(1)[0]?.entries.has(TAG.Orientation);
-  return isStated ? readExif(exif).orientation : undefined;
+function hasTag(exif: Uint8Array | undefined, tag: number): boolean {
+  return Boolean(exif && TiffReader.open(exif)?.directories(1)[0]?.entries.has(tag));
 }
 
 /** Opens a camera's raw file. */
@@ -73,8 +70,11 @@ export async function openRaw(bytes: Uint8Array): Promise<ImageFile> {
   // The largest JPEG may be bare, and leave the metadata to a smaller one.
   const described = jpegs.map(({ header }) => header.metadata);
   const blocks = [facts.metadata.exif, described.find(({ exif }) => exif)?.exif];
-  const orientation = blocks.map(orientationIn).find(Boolean);
-  const exif = facts.prefersJpegExif ? blocks.findLast(Boolean) : blocks.find(Boolean);
+  const turning = blocks.find((block) => hasTag(block, TAG.Orientation));
+  const orientation = turning && readExif(turning).orientation;
+  if (facts.prefersJpegExif) blocks.reverse();
+  // Either may have only the camera's name, and leave the date and the exposure to the other.
+  const exif = blocks.find((block) => hasTag(block, TAG.ExifIFD)) ?? blocks.find(Boolean);
   const isAdobeRgb = facts.isAdobeRgb || blocks.some((block) => readExif(block).isAdobeRgb);
   const icc = largest?.header.metadata.icc ?? (isAdobeRgb ? adobeRgbProfile() : undefined);
   const xmp = facts.metadata.xmp ?? described.find(({ xmp }) => xmp)?.xmp;

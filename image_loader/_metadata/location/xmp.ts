@@ -6,13 +6,13 @@ import { type Property, Xmp } from "../xmp.ts";
 import type { Findings } from "./findings.ts";
 import { isHarmlessCaption, isHarmlessComment } from "./texts.ts";
 
-/** By their usual prefixes: how the names of the harmless properties and fields start. */
+/** By their usual prefixes, where `xap` is the old `xmp`: how the names of the harmless properties and fields start. */
 const HARMLESS: Record<string, string> = {
   // Who made it, what it shows, and who may use it.
   dc:
     "contributor creator date description format identifier language publisher rights source subject title type",
   xmp: "Create Creator Identifier Label Metadata Modify Nickname Rating",
-  xmpRights: "Certificate Marked Owner Usage Web",
+  "x[am]pRights": "Certificate Marked Owner Usage Web",
   photoshop:
     "Authors Caption Category ColorMode Credit Date Document Headline ICC Instructions Legacy Source Supplemental Transmission Urgency",
   Iptc4xmpCore: "AltText CiEmail CiTel CiUrl CreatorContact ExtDescr Intellectual Scene Subject",
@@ -40,7 +40,7 @@ const HARMLESS: Record<string, string> = {
   "(exifEX|aux)":
     "Approximate Body Camera Distortion Firmware Flash Gamma ImageNumber Lateral Lens Owner Photographic Recommended Sensitivity Serial Vignette",
   crs: "",
-  xmpMM: "Derived Document History Instance Original Preserved Rendition Version",
+  "x[am]pMM": "Derived Document History Instance Original Preserved Rendition Version",
   "st(Evt|Ref)":
     "action changed document instance original parameters rendition software version when",
   xmpNote: "HasExtendedXMP",
@@ -59,7 +59,7 @@ const IS_PLACE =
 /** What goes with any change, and is reported there. */
 const IS_ATTACHED = RegExp(`^(${ATTACHMENTS}|xmp:Thumbnails)$`);
 /** Their fractions look like coordinates, and their identifiers like data. */
-const IS_TECHNICAL = /^(crs|MPReg|xmpMM|stRef|stEvt):|:(NativeDigest|DocumentAncestors)$/;
+const IS_TECHNICAL = /^(crs|MPReg|x[am]pMM|stRef|stEvt):|:(NativeDigest|DocumentAncestors)$/;
 
 function isHarmlessValue(property: Property, findings: Findings): boolean {
   let owner = property;
