@@ -111,7 +111,7 @@ export function localName({ name }: Element): string {
 /** The text of an element's attribute. */
 export function attributeOf({ attributes }: Element, name: string): string | undefined {
   const written = attributes.find((attribute) => attribute.name === name)?.value;
-  return written && unescapeXml(written);
+  return written?.includes("&") ? unescapeXml(written) : written;
 }
 
 /** The text directly in an element, without comments and instructions. */
