@@ -7,19 +7,29 @@ const CUSTOM_SECTION = 0;
 const HELPERS_PATH = "_core/using.js";
 /** What esbuild writes before each file that has `using`. */
 const HELPERS = /^var __knownSymbol = .*?^var __callDispose = .*?^};\n/ms;
-const RARE_PATH = "image_loader/_rare.js";
 /**
- * The lazily loaded modules that few pictures need, and most of those with a library of megabytes.
- * As one chunk they take less, and fewer requests, than as twenty.
+ * Lazily loaded modules that become one, as that takes fewer bytes and requests than a chunk for
+ * each. They are needed together, or by few pictures, most of which need a library of megabytes too.
  */
 // deno-fmt-ignore
-const RARE = [
-  "count_pages", "_codecs/unpack", "_colour/tone_map", "_metadata/read_gain_map", "_metadata/ultra_hdr",
-  ...[
-    "dds", "exr", "hdr", "heif/library", "heif/mini", "ico", "jpeg2000", "jxl/jxl", "magick", "pcx", "pfm",
-    "pnm", "psd/psd", "qoi", "raw/raw", "svg/svg", "svg/svgz", "tga", "tiff/rare",
-  ].map((name) => `_formats/${name}`),
-].map((name) => `image_loader/${name}.js`);
+const GROUPS: Record<string, string[]> = {
+  "image_loader/_rare.js": [
+    "count_pages", "_codecs/unpack", "_colour/tone_map", "_metadata/read_gain_map", "_metadata/ultra_hdr",
+    ...[
+      "dds", "exr", "hdr", "heif/library", "heif/mini", "ico", "jpeg2000", "jxl/jxl", "magick", "pcx", "pfm",
+      "pnm", "psd/psd", "qoi", "raw/raw", "svg/svg", "svg/svgz", "tga", "tiff/rare",
+    ].map((name) => `_formats/${name}`),
+  ],
+  "image_loader/_colour/_profiles.js": ["code_points", "srgb_profile"],
+  "image_loader/_metadata/_editing.js": ["from_texts", "iptc", "update"],
+  "convert/image/_rare.js": ["encode_beside", "gain_map", "lossless"],
+};
+/** Each group's path, by the path of each of its modules. */
+const GROUP_OF = new Map(
+  Object.entries(GROUPS).flatMap(([group, names]) =>
+    names.map((name) => [posix.join(posix.dirname(group), `${name}.js`), group])
+  ),
+);
 
 function specifierOf(target: string, importer: string): string {
   return posix.relative(posix.dirname(importer), target).replace(/^(?!\.)/, "./");
@@ -42,10 +52,21 @@ function withoutNames(wasm: Uint8Array): Uint8Array {
   return wasm.subarray(0, at);
 }
 
-/** The same modules, with no names in kernels, one copy of the helpers, and one chunk for rare formats. */
+/** The module that stands for a group. `export *` would quietly drop a name that two of them have. */
+function groupModule(group: string, modules: Outputs): string {
+  const members = [...GROUP_OF].filter(([, own]) => own === group).map(([path]) => path);
+  // esbuild lists a module's exports at its end.
+  const names = members.flatMap((path) =>
+    modules.get(path)!.split("export").at(-1)!.match(/\w+/g)!
+  );
+  const repeated = names.find((name, i) => names.indexOf(name) < i);
+  if (repeated) throw new Error(`Cannot build ${group}: two of its modules export ${repeated}`);
+  return members.map((path) => `export * from "${specifierOf(path, group)}";\n`).join("");
+}
+
+/** The same modules, with no names in kernels, one copy of the helpers, and fewer chunks. */
 export function shrink(modules: Outputs): Outputs {
   const shrunk: Outputs = new Map();
-  const rare = new Set<string>();
   for (const [path, original] of modules) {
     const code = original
       .replace(/(?<=hex: ")\w+/, (hex) => withoutNames(Uint8Array.fromHex(hex)).toHex())
@@ -54,13 +75,11 @@ export function shrink(modules: Outputs): Outputs {
         return `import { __callDispose, __using } from "${specifierOf(HELPERS_PATH, path)}";\n`;
       })
       .replace(/(?<=import\(")\.[^"]+/g, (specifier) => {
-        const target = posix.join(posix.dirname(path), specifier);
-        if (!RARE.includes(target)) return specifier;
-        rare.add(target);
-        return specifierOf(RARE_PATH, path);
+        const group = GROUP_OF.get(posix.join(posix.dirname(path), specifier));
+        return group ? specifierOf(group, path) : specifier;
       });
     shrunk.set(path, code);
   }
-  const exports = [...rare].map((path) => `export * from "${specifierOf(path, RARE_PATH)}";\n`);
-  return shrunk.set(RARE_PATH, exports.join(""));
+  for (const group of Object.keys(GROUPS)) shrunk.set(group, groupModule(group, modules));
+  return shrunk;
 }

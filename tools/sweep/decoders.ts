@@ -87,7 +87,7 @@ function chromiumFor(takes: RegExp): Decoder {
 export async function closeDecoders(): Promise<void> {
   const page = await opening;
   opening = undefined;
-  await page?.context().browser()!.close();
+  await page?.context().browser()?.close();
 }
 
 /** For each kind of file, the most trusted comes first. */
