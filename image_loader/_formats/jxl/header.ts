@@ -3,6 +3,7 @@
 /** What decides which decoder a file needs. */
 export interface JxlHeader {
   isAnimated: boolean;
+  isCmyk: boolean;
   orientation: number;
   /** Whether it is coded in JPEG XL's own colour space, from which its profile must be reached. */
   isXybWithProfile?: boolean;
@@ -28,7 +29,7 @@ const U32 = {
   cfaChannel: [[1, 0], [0, 2], [3, 4], [19, 8]],
   chromaticity: [[0, 19], [2 ** 19, 19], [2 ** 20, 20], [2 ** 21, 21]],
 } satisfies Record<string, Distribution>;
-const CHANNEL = { ALPHA: 0, SPOT_COLOUR: 2, CFA: 5 };
+const CHANNEL = { ALPHA: 0, SPOT_COLOUR: 2, BLACK: 4, CFA: 5 };
 const COLOUR_SPACE = { GREY: 1, XYB: 2 };
 const CUSTOM = 2;
 const D65 = 1;
@@ -84,8 +85,9 @@ function skipBitDepth(reader: BitReader): void {
   if (isFloat) reader.skip(4);
 }
 
-function skipExtraChannel(reader: BitReader): void {
-  if (reader.flag()) return;
+/** Passes over an extra channel's description, and returns its type. */
+function readExtraChannel(reader: BitReader): number {
+  if (reader.flag()) return CHANNEL.ALPHA;
   const type = reader.u32(U32.enumeration);
   skipBitDepth(reader);
   reader.u32(U32.shift);
@@ -93,6 +95,7 @@ function skipExtraChannel(reader: BitReader): void {
   if (type === CHANNEL.ALPHA) reader.skip(1);
   if (type === CHANNEL.SPOT_COLOUR) reader.skip(4 * 16);
   if (type === CHANNEL.CFA) reader.u32(U32.cfaChannel);
+  return type;
 }
 
 function readCodePoints(reader: BitReader): JxlHeader["colour"] {
@@ -114,7 +117,7 @@ function readCodePoints(reader: BitReader): JxlHeader["colour"] {
 /** Reads the start of a codestream. */
 export function readJxlHeader(codestream: Uint8Array): JxlHeader {
   const reader = new BitReader(codestream);
-  const header = { isAnimated: false, orientation: 1 };
+  const header = { isAnimated: false, isCmyk: false, orientation: 1 };
   skipSize(reader);
   const isDefault = reader.flag();
   if (isDefault) return header;
@@ -130,7 +133,11 @@ export function readJxlHeader(codestream: Uint8Array): JxlHeader {
   }
   skipBitDepth(reader);
   const _fits16Bits = reader.flag();
-  for (let count = reader.u32(U32.extraChannels); count > 0; count--) skipExtraChannel(reader);
+  const channels = Array.from(
+    { length: reader.u32(U32.extraChannels) },
+    () => readExtraChannel(reader),
+  );
+  header.isCmyk = channels.includes(CHANNEL.BLACK);
   const isXyb = reader.flag();
   const isSrgb = reader.flag();
   if (isSrgb) return header;

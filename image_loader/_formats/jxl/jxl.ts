@@ -3,6 +3,7 @@ import { ByteReader, concatBytes, hasSignature } from "../../../_core/bytes.ts";
 import { unpackMetadata, UNREADABLE_METADATA } from "../../_codecs/unpack.ts";
 import { isHdrTransfer } from "../../_colour/code_points.ts";
 import type { ImageFile } from "../../decoder.ts";
+import { ImageError } from "../../error.ts";
 import { bodyOf, type Box, boxesIn } from "../boxes.ts";
 import { openWithMagick } from "../magick.ts";
 import { readJxlHeader } from "./header.ts";
@@ -44,7 +45,9 @@ export async function countJxlFrames(bytes: Uint8Array): Promise<number> {
 export async function openJxl(bytes: Uint8Array, page = 0): Promise<ImageFile> {
   const boxes = boxesOf(bytes);
   const codestream = codestreamOf(boxes);
-  const { isAnimated, isXybWithProfile, orientation, colour } = readJxlHeader(codestream);
+  const { isAnimated, isCmyk, isXybWithProfile, orientation, colour } = readJxlHeader(codestream);
+  // One library refuses it, and the other would leave out the black ink.
+  if (isCmyk) throw new ImageError("unsupported", "JXL", "it uses CMYK; save it as RGB");
   const hdr = colour && isHdrTransfer(colour.transfer) ? colour : undefined;
   // ImageMagick's libjxl cannot reach a profile's colours, and gives linear light under its name.
   const file = hdr || isAnimated || isXybWithProfile

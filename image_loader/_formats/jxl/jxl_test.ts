@@ -37,3 +37,16 @@ testWith(["cjxl"], "a last box of size 0 runs to the end of the file", async () 
   file.writeUint32BE(0, last);
   await assertQuadrants((await convert(file)).data);
 });
+
+Deno.test("a CMYK JPEG XL is refused, and does not lose its black", async () => {
+  // Bits and values: 8 x 8 pixels of 8 bits, and one extra channel, of the type kBlack.
+  const size = [[1, 1], [5, 0], [3, 1]];
+  const metadata = [[1, 0], [1, 0], [1, 0], [2, 0], [1, 1], [2, 1]];
+  const channel = [[1, 0], [2, 2], [4, 2]];
+  let bits = 0;
+  for (const [count, value] of [...size, ...metadata, ...channel].reverse()) {
+    bits = bits << count | value;
+  }
+  const file = Uint8Array.of(0xff, 0x0a, bits, bits >> 8, bits >> 16, 0, 0);
+  await assert.rejects(convert(file), { code: "unsupported", message: /CMYK/ });
+});
