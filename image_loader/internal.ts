@@ -1,6 +1,6 @@
 // What sibling modules may use of this one, beside `mod.ts`. None of it is public.
 export { toSrgb } from "./_colour/colour_profile.ts";
-export { type Area, hasSwapped, type PictureChange, type Size } from "./_metadata/change.ts";
+export { type Area, hasSwapped, type PictureChange, type Size, WHOLE } from "./_metadata/change.ts";
 export { readExif } from "./_metadata/exif.ts";
 export { checkDeadline, setDeadline, watchLoading } from "./deadline.ts";
 export type { DecodeHints, GainMap, Helpers, Raster, SharedWork, TileWork } from "./decoder.ts";

@@ -83,10 +83,11 @@ export async function runFiles(
   const local = isLone ? onThisThread(pool) : crew ?? pool;
   const planner = new Planner(output, new Comparer(local, settings, signal), options);
   const optional = new WeakSet<Job>();
+  const demands = { ...settings, sync: sync && !dryRun };
+  const hasDemands = DEMANDS.some((name) => demands[name]);
 
   async function heldToDemands(output: string, result: JobResult): Promise<JobResult> {
-    const demands = { ...settings, sync: sync && !dryRun };
-    if (result.status !== "skipped" || !DEMANDS.some((name) => demands[name])) return result;
+    if (result.status !== "skipped" || !hasDemands) return result;
     return await (await import("./existing_output.ts")).checkExisting(output, result, demands);
   }
   async function* fileTasks(): AsyncGenerator<Task> {

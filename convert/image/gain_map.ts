@@ -6,12 +6,13 @@ import {
   importUltraHdr,
   type Raster,
   type Size,
+  WHOLE,
 } from "../../image_loader/internal.ts";
 import { encodeObserved, METADATA_LIMITS } from "../../jpeg/internal.ts";
 import { turned } from "./geometry.ts";
 import { flatten } from "./steps/flatten.ts";
 import { orient } from "./steps/orient.ts";
-import { resize, WHOLE } from "./steps/resize.ts";
+import { resize } from "./steps/resize.ts";
 
 /** A map that is ready to go with a picture. */
 export interface Attachment {

@@ -4,7 +4,8 @@ import type { Size } from "../_metadata/change.ts";
 import type { ImageFile, Raster } from "../decoder.ts";
 import { ImageError, TRUNCATED } from "../error.ts";
 import { decodeBitmap } from "./bmp/bmp.ts";
-import { BI, type BmpLayout, readBmpLayout } from "./bmp/header.ts";
+import { BI, type BmpLayout, readBmpLayout, strideOf } from "./bmp/header.ts";
+import { COLOUR_TYPES } from "./png/layout.ts";
 import { openPng } from "./png/png.ts";
 
 /** A picture of an icon. The directory cannot state a side above 256, and its depths are often 0. */
@@ -18,12 +19,6 @@ const HEADER_BYTES = 6;
 const ENTRY_BYTES = 16;
 const AT = { idCount: 4, bHeight: 1, dwImageOffset: 12 };
 const IHDR = { width: 16, height: 20, depth: 24, colourType: 25 };
-/** By PNG's colour type. */
-const PNG_SAMPLES = [1, 0, 3, 1, 2, 0, 4];
-
-function strideOf(width: number, depth: number): number {
-  return 4 * Math.ceil(width * depth / 32);
-}
 
 /** Colours with no alpha of their own are clear where the mask's bit is set. */
 function decodeMasked(layout: BmpLayout): Raster {
@@ -54,7 +49,7 @@ function pngEntry(data: Uint8Array): Entry {
   return {
     width: view.getUint32(IHDR.width),
     height: view.getUint32(IHDR.height),
-    depth: data[IHDR.depth] * (PNG_SAMPLES[data[IHDR.colourType]] ?? 0),
+    depth: data[IHDR.depth] * (COLOUR_TYPES[data[IHDR.colourType]]?.samples ?? 0),
     open: () => openPng(data),
   };
 }

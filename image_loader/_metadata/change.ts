@@ -13,6 +13,9 @@ export interface Area extends Size {
   top: number;
 }
 
+/** All of a picture. */
+export const WHOLE: Area = { left: 0, top: 0, width: 1, height: 1 };
+
 /** A turn, as an EXIF orientation, and then a cut. */
 export interface Reframing {
   orientation: number;

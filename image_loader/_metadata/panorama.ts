@@ -1,8 +1,7 @@
 // Keeps a photo sphere's place in its whole panorama true, which viewers need in order to wrap it.
-import { moveWhole, type PictureChange } from "./change.ts";
+import { moveWhole, type PictureChange, WHOLE } from "./change.ts";
 import type { Xmp } from "./xmp.ts";
 
-const WHOLE = { left: 0, top: 0, width: 1, height: 1 };
 const AXES = [
   { side: "width", start: "left", Side: "Width", Start: "Left" },
   { side: "height", start: "top", Side: "Height", Start: "Top" },

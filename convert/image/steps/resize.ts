@@ -1,4 +1,4 @@
-import type { Area, Raster, Size } from "../../../image_loader/internal.ts";
+import { type Area, type Raster, type Size, WHOLE } from "../../../image_loader/internal.ts";
 import { borrowSteps } from "./kernels.ts";
 
 const LOBES = 3;
@@ -67,9 +67,6 @@ export function fitInside(size: Size, maxWidth = Infinity, maxHeight = Infinity)
   const scaled = (side: number): number => Math.max(1, Math.round(side * scale));
   return { width: scaled(size.width), height: scaled(size.height) };
 }
-
-/** All of a picture. */
-export const WHOLE: Area = { left: 0, top: 0, width: 1, height: 1 };
 
 /**
  * The `shown` part of a picture of 1 or 3 channels, scaled with a Lanczos filter, keeping only the rows

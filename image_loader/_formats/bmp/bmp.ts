@@ -10,7 +10,7 @@ import {
   setPalette,
   stripRowsFor,
 } from "../bitmaps/kernels.ts";
-import { BI, type BmpLayout, damaged, readBmpLayout } from "./header.ts";
+import { BI, type BmpLayout, damaged, readBmpLayout, strideOf } from "./header.ts";
 import { expandRuns } from "./runs.ts";
 
 /** Rows as they are stored, with no compression. */
@@ -25,7 +25,7 @@ function isRunCoded({ compression }: BmpLayout): boolean {
 function rowsOf(layout: BmpLayout): Rows {
   const { width, height, depth, data } = layout;
   if (isRunCoded(layout)) return { ...layout, depth: 8, stride: width, data: expandRuns(layout) };
-  const stride = 4 * Math.ceil(width * depth / 32);
+  const stride = strideOf(width, depth);
   // The last row may lack its padding.
   if (data.length < stride * (height - 1) + Math.ceil(width * depth / 8)) throw damaged(TRUNCATED);
   return { ...layout, stride };
@@ -33,7 +33,8 @@ function rowsOf(layout: BmpLayout): Rows {
 
 /** Many writers leave the fourth byte at zero, and mean an opaque picture. */
 function usesAlpha({ depth, masks, data, height, stride }: Rows): boolean {
-  if (depth !== 32 || masks[3] === 0) return depth === 16 && masks[3] !== 0;
+  if (masks[3] === 0) return false;
+  if (depth !== 32) return depth === 16;
   const view = dataView(data);
   for (let at = 0; at < height * stride; at += 4) {
     if (view.getUint32(at, true) & masks[3]) return true;

@@ -53,6 +53,11 @@ export function damaged(reason: string): ImageError {
   return new ImageError("damaged", "BMP", reason);
 }
 
+/** The bytes of a stored row, which is padded to whole words of 32 bits. */
+export function strideOf(width: number, depth: number): number {
+  return 4 * Math.ceil(width * depth / 32);
+}
+
 /** A bitmap from its second header on, and where in that its pixels start, if a file header says. */
 function withoutFileHeader(file: Uint8Array): { bytes: Uint8Array; offset: number } {
   if (!hasSignature(file, "BM")) return { bytes: file, offset: 0 };

@@ -67,7 +67,8 @@ function kindOf({ properties }: Item): Auxiliary["kind"] {
  */
 export function alphaOf({ items }: Container, picture: Item): Item | "partial" | undefined {
   const alphas = new Map<Item, Item | "partial" | undefined>();
-  for (const item of items.filter((item) => kindOf(item) === "alpha").reverse()) {
+  const masks = items.filter((item) => item.references.has("auxl") && kindOf(item) === "alpha");
+  for (const item of masks.reverse()) {
     for (const target of targetsOf(item, "auxl")) alphas.set(target, item);
   }
   function find(item: Item, depth: number): Item | "partial" | undefined {

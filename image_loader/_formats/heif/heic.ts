@@ -7,7 +7,6 @@ import { shrinkFor } from "./band.ts";
 import { ALPHA_CODE_POINTS, reconcile } from "./code_points.ts";
 import type { Container, Item } from "./container.ts";
 import { alphaOf, colourOf, mainPictureOf } from "./contents.ts";
-import type { Blocks } from "./metadata.ts";
 import { isKnownMatrix } from "../../_colour/matrix.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
 import { type Rendering, renderRows } from "./rows.ts";
@@ -61,17 +60,17 @@ function codedPixelsOf({ format, tiles }: Mosaic): number {
   return format.width * format.height * tiles.length;
 }
 
-/** Opens a picture. Throws `unsupported` for one that needs another decoder. */
+/** Opens a picture, whose `exif` names its maker. Throws `unsupported` if it needs another decoder. */
 export function openHeic(
   file: Uint8Array,
   container: Container,
   item: Item,
-  blocks: Blocks,
+  exif?: Uint8Array,
 ): ImageFile {
   const mosaic = readMosaic(item);
   const alpha = readAlpha(container, item, mosaic);
   const { icc: ownProfile, nclx } = colourOf(item);
-  const { colour, warnings } = reconcile(nclx, mosaic.tiles[0].sps.colour, blocks.exif);
+  const { colour, warnings } = reconcile(nclx, mosaic.tiles[0].sps.colour, exif);
   const grey = mosaic.format.chromaFormat === CHROMA.MONOCHROME;
   if (!grey && !isKnownMatrix(colour.matrix)) {
     throw unsupported(`the colour matrix ${colour.matrix}`);
@@ -136,7 +135,7 @@ export function openHeic(
     height,
     // The container says how to turn it. Its EXIF tag only repeats that.
     orientation: 1,
-    metadata: { ...blocks, icc },
+    metadata: { icc },
     warnings,
     bytesPerPixel: 2 * (TILE_BYTES_PER_SAMPLE * tilePixels + bandPixels) / (width * height),
     codedPixels: Math.max(codedPixelsOf(mosaic), alpha ? codedPixelsOf(alpha) : 0),

@@ -15,7 +15,7 @@ import {
   otherPicturesOf,
 } from "./contents.ts";
 import { openHeic } from "./heic.ts";
-import { type Blocks, metadataOf } from "./metadata.ts";
+import { metadataOf } from "./metadata.ts";
 import { checkWhole, declaredSize } from "./mosaic.ts";
 import { isTransform, reframingOf, viewOf } from "./view.ts";
 
@@ -34,13 +34,13 @@ export function openWithOwnDecoder(
   bytes: Uint8Array,
   container: Container = readContainer(bytes),
   item: Item | undefined = mainPictureOf(container),
-  blocks: Blocks = {},
+  exif?: Uint8Array,
 ): ImageFile | undefined {
   // A sequence may have no still picture.
   if (!item && bodyOf(boxesIn(bytes), "moov")) return undefined;
   if (!item) throw damaged("the file is truncated, or names no picture");
   try {
-    return openHeic(bytes, container, item, blocks);
+    return openHeic(bytes, container, item, exif);
   } catch (error) {
     if (!(error instanceof ImageError && error.code === "unsupported")) throw error;
     // The other decoder would paint what is missing green.
@@ -59,7 +59,7 @@ async function openItem(
   const warnings: string[] = [];
   const blocks = item ? await metadataOf(container, item, warnings) : {};
   const own = coder === "HEIC" && !frame
-    ? openWithOwnDecoder(bytes, container, item, blocks)
+    ? openWithOwnDecoder(bytes, container, item, blocks.exif)
     : undefined;
   const file = own ??
     await (await import("./library.ts")).openWithLibrary(bytes, coder, container, { item, frame });

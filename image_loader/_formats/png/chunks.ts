@@ -11,6 +11,11 @@ export interface Chunk {
 /** These decide the pixels but are not covered by the picture data's own checksum. */
 const CHECKED = ["IHDR", "PLTE", "tRNS"];
 const CRC_POLYNOMIAL = 0xedb88320;
+/** The CRC's step for each value of a byte. */
+const CRC_TABLE = new Int32Array(256).map((_, crc) => {
+  for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1) * CRC_POLYNOMIAL;
+  return crc;
+});
 
 /** The error for a PNG that breaks the standard. */
 export function damaged(reason: string): ImageError {
@@ -18,12 +23,9 @@ export function damaged(reason: string): ImageError {
 }
 
 /** The CRC of a chunk's type and data (section 5.5). */
-function crc32(bytes: Uint8Array): number {
+export function crc32(bytes: Uint8Array): number {
   let crc = -1;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1) * CRC_POLYNOMIAL;
-  }
+  for (let at = 0; at < bytes.length; at++) crc = CRC_TABLE[(crc ^ bytes[at]) & 255] ^ crc >>> 8;
   return ~crc;
 }
 

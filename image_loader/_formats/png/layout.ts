@@ -12,7 +12,7 @@ const COLOUR_TYPE = {
 } as const;
 
 /** The samples in a pixel, and the bit depths that are allowed. */
-const COLOUR_TYPES: Record<number, { samples: number; depths: number[] }> = {
+export const COLOUR_TYPES: Record<number, { samples: number; depths: number[] }> = {
   [COLOUR_TYPE.GREYSCALE]: { samples: 1, depths: [1, 2, 4, 8, 16] },
   [COLOUR_TYPE.TRUECOLOUR]: { samples: 3, depths: [8, 16] },
   [COLOUR_TYPE.INDEXED]: { samples: 1, depths: [1, 2, 4, 8] },

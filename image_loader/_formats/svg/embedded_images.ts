@@ -8,6 +8,7 @@ import { type Attribute, type Element, localName, unescapeXml } from "../../_met
 import type { ImageFile, Raster } from "../../decoder.ts";
 import { ImageError } from "../../error.ts";
 import { decodeXml, sniffFormat } from "../../sniff.ts";
+import { crc32 } from "../png/chunks.ts";
 
 /** Opens a file of any format. */
 export type Opener = (bytes: Uint8Array) => Promise<ImageFile>;
@@ -26,17 +27,8 @@ const MEDIA_TYPES = new Map([
 ]);
 /** PNG's colour type, by the number of channels. */
 const COLOUR_TYPES = { 1: 0, 3: 2, 4: 6 };
-const CRC_POLYNOMIAL = 0xedb88320;
 /** A multiple of three, so that pieces of Base64 join without padding. */
 const BASE64_PIECE_BYTES = 3 * 2 ** 12;
-
-function crc32(bytes: Uint8Array): number {
-  const table = Int32Array.from({ length: 256 }, (_, value) => {
-    for (let bit = 0; bit < 8; bit++) value = value >>> 1 ^ (value & 1) * CRC_POLYNOMIAL;
-    return value;
-  });
-  return ~bytes.reduce((crc, byte) => table[(crc ^ byte) & 255] ^ crc >>> 8, ~0);
-}
 
 function chunk(type: string, data: ArrayLike<number>): Uint8Array {
   const body = concatBytes([latin1(type), data]);
