@@ -185,6 +185,21 @@ testWith(["strace"], "--sync, and any replacing, flush the file and its folder",
   assert.deepEqual(await flushes("new", "--sync"), ["", "/new/file", "/new"]);
 });
 
+testWith(["strace"], "--sync fails if an output that is there cannot be flushed", async () => {
+  using tree = tempTree({ "a.png": A });
+  const command = ["run", "-RW", `${ROOT}/cli/main.ts`, "a.png", "out", "--sync"];
+  assert.equal((await run(Deno.execPath(), command, { cwd: tree.root })).code, 0);
+  const failingWith = (error: string) => {
+    const fault = ["-P", `${tree.root}/out/a.jpg`, "-e", `inject=fsync:error=${error}`];
+    const quiet = ["-f", "-o", `${tree.root}/trace`, "-e", "trace=fsync"];
+    return run("strace", [...quiet, ...fault, Deno.execPath(), ...command], { cwd: tree.root });
+  };
+  const { code, stderr } = await failingWith("EIO");
+  assert.equal(code, 1);
+  assert.match(stderr, /Cannot flush "out.a\.jpg"/);
+  assert.equal((await failingWith("EINVAL")).code, 0);
+});
+
 Deno.test("--shrink-to-fit trades pixels for quality, and --max-bytes alone names it", async () => {
   const png = toPng(makeImage("photo", 1200, 900));
   const plain = await convert(png, { maxBytes: 30e3 });

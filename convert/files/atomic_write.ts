@@ -52,10 +52,13 @@ function writeNewFile(path: string, data: Uint8Array, { sync, modified }: WriteO
   if (sync) file.flush();
 }
 
-/** Makes a folder's entries last. Windows cannot open a folder, and some file systems refuse. */
-export function flushFolder(folder: string): void {
+/**
+ * Makes a file, or a folder's entries, last. Only the disk's own failures count: Windows flushes
+ * neither a folder nor a file that is open for reading, and some file systems refuse.
+ */
+export function flush(path: string): void {
   try {
-    using handle = files.open(folder);
+    using handle = files.open(path);
     handle.flush();
   } catch (error) {
     const { code } = error as { code?: string };
@@ -71,7 +74,7 @@ export function makeFolder(folder: string, sync = false): void {
     parents.push(folderOf(path));
   }
   files.makeFolder(folder);
-  parents.forEach(flushFolder);
+  parents.forEach(flush);
 }
 
 /** Whether a file holds exactly these bytes. */
@@ -103,7 +106,7 @@ export function writeAtomically(path: string, data: Uint8Array, options: WriteOp
       try {
         writeNewFile(temporary, data, { sync, modified });
         const isWritten = publish(temporary, path, data, overwrite);
-        if (sync) flushFolder(folder);
+        if (sync) flush(folder);
         return isWritten;
       } catch (error) {
         if (!isNotFound(error) || tries === MOST_TRIES) throw error;

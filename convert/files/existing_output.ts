@@ -2,12 +2,12 @@
 import { files } from "../../_host/mod.ts";
 import { importLocation, readExif } from "../../image_loader/internal.ts";
 import { type JpegHeader, readHeader } from "../../jpeg/internal.ts";
-import { fileFailure } from "../_failure.ts";
+import { fileFailure, onFiles } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
 import { turned } from "../image/geometry.ts";
 import { failedBy, type JobResult, type JobSkipped } from "../job.ts";
 import type { ImageOptions } from "../options.ts";
-import { flushFolder } from "./atomic_write.ts";
+import { flush } from "./atomic_write.ts";
 import { attempt, folderOf } from "./paths.ts";
 
 /** What a run asks of its outputs. */
@@ -56,16 +56,6 @@ async function locationIn(
   return withoutLocation(isOwn ? { ...metadata, comment: undefined } : metadata).wasLocated;
 }
 
-/** An earlier run may have left the file in the system's cache. */
-function flush(path: string): void {
-  // Windows flushes no file that is open only for reading.
-  attempt(() => {
-    using file = files.open(path);
-    file.flush();
-  });
-  flushFolder(folderOf(path));
-}
-
 /** The result for a source whose output is at `path`: `skipped`, unless the file keeps a location. */
 export async function checkExisting(
   path: string,
@@ -80,7 +70,8 @@ export async function checkExisting(
     if (location === "yes" || location === "perhaps") {
       return failedBy(new ConvertError("location_kept", describe(LOCATION_FAULTS[location])));
     }
-    if (demands.sync) flush(path);
+    // An earlier run may have left the file in the system's cache.
+    if (demands.sync) onFiles(`flush "${path}"`, () => [path, folderOf(path)].forEach(flush));
     const faults = [LOCATION_FAULTS[location] ?? [], brokenLimits(path, header, demands)].flat();
     return faults.length > 0 ? { ...skipped, warnings: faults.map(describe) } : skipped;
   } catch (error) {
