@@ -112,6 +112,7 @@ class Cascade {
     }));
     // Browsers take each feature as given. Otherwise draw.io's "Text is not SVG" is shown.
     attributes.delete("requiredFeatures");
+    if (attributes.has("href")) attributes.delete("xlink:href");
     const declarations = [];
     for (const [name, declared] of style) {
       if (name.startsWith("--")) continue;

@@ -43,6 +43,7 @@ testWith(
         "@media (prefers-color-scheme: light){rect{fill:red}} @media (prefers-color-scheme: dark){rect{fill:blue}}",
       ),
       styled("rect{fill:red!important} rect:hover{fill:green}", rect('style="fill:blue"')),
+      `<defs>${rect('id="a" fill="red"')}${rect('id="b"')}</defs><use xlink:href="#a" href="#b"/>`,
       `<defs>${rect('id="r" style="fill:var(--c)"')}</defs>
       <use xlink:href="#r" style="--c:red"/><use x="32" href="#r" style="--c:blue"/>`,
       styled(
@@ -107,6 +108,15 @@ Deno.test("what cannot be drawn is named", async () => {
       ['<rect><set attributeName="fill" to="red"/></rect>', "animation"],
       [image("image/svg+xml", bytesOf(drawing("<text>Hi</text>"))), "embedded SVG"],
       ['<use href="icons.svg#a"/>', "use of another file"],
+      [styled("text{direction: rtl}", "<text>Hi</text>"), "right-to-left text"],
+      ['<text font-variant="small-caps">Hi</text>', "small-caps"],
+      ['<text><textPath path="M0 9H64">Hi</textPath></text>', "path on textPath"],
+      ['<text>H<tspan opacity=".5">i</tspan></text>', "effects on tspan"],
+      ['<filter><feColorMatrix type="saturate" values="2"/></filter>', "saturate"],
+      ['<filter><feImage x="9" href="#a"/></filter>', "x or y on feImage"],
+      ['<filter primitiveUnits="objectBoundingBox"/>', "primitiveUnits"],
+      [`<g transform="skewX(9)"><g>${rect('filter="url(#a)"')}</g></g>`, "skewed filter"],
+      [rect('transform="matrix(.8,.6,-.6,.8,0,0)" style="filter:blur(2px)"'), "skewed filter"],
       [image("image/png", bytesOf("no picture")), "embedded image"],
       [`${"<g>".repeat(99)}${rect('fill="var(--a)"')}${"</g>".repeat(99)}`, "var("],
     ]
@@ -114,6 +124,13 @@ Deno.test("what cannot be drawn is named", async () => {
   const illustrator =
     '<foreignObject requiredExtensions="http://ns.adobe.com/AdobeIllustrator/10.0/"/>';
   assert.deepEqual((await convert(bytesOf(drawing(illustrator)))).warnings, []);
+  const drawable = [
+    rect('transform="matrix(2 0 0 2 1 1) rotate(0)" filter="url(#a)"'),
+    rect('transform="rotate(9)" style="filter:none; direction:ltr"'),
+    '<filter id="a"><feColorMatrix type="saturate" values="0.2"/><feImage x="0" href="#b"/></filter>',
+    '<tspan style="opacity:1; fill-opacity:.5; mask:none"/>',
+  ].join("");
+  assert.deepEqual((await convert(bytesOf(drawing(drawable)))).warnings, []);
 });
 
 Deno.test("variables, selectors and uses that multiply stay small, and an embedded picture counts as pixels", async () => {
