@@ -1,6 +1,7 @@
 // Finds system fonts for an SVG's text. The renderer cannot read files, so it gets their bytes.
 
 import { files } from "../../../_host/mod.ts";
+import type { Element } from "../../_metadata/xml.ts";
 
 const FOLDERS = [
   "/usr/share/fonts",
@@ -11,11 +12,13 @@ const FOLDERS = [
 ];
 const MOST_FILES = 48;
 /** Stand-ins for the generic families, best first. */
-const GENERIC = {
-  sansSerifFamily: ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans", "Noto Sans"],
-  serifFamily: ["Times New Roman", "Liberation Serif", "Times", "DejaVu Serif", "Noto Serif"],
-  monospaceFamily: ["Courier New", "Liberation Mono", "Menlo", "DejaVu Sans Mono", "Consolas"],
+const GENERIC: Record<string, string[]> = {
+  "sans-serif": ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans", "Noto Sans"],
+  serif: ["Times New Roman", "Liberation Serif", "Times", "DejaVu Serif", "Noto Serif"],
+  monospace: ["Courier New", "Liberation Mono", "Menlo", "DejaVu Sans Mono", "Consolas"],
 };
+/** One of them, as a whole item of a list. */
+const GENERIC_ITEM = /(?<=^|[:,])\s*(sans-serif|serif|monospace)(?=\s*($|[,;]))/g;
 const WIDE_COVERAGE =
   /^(dejavusans$|arialunicode|notosanscjk|wqy|droidsansfallback|pingfang|msyh$)/;
 
@@ -45,32 +48,47 @@ function listFonts(folder: string): { path: string; key: string }[] {
 }
 
 function filesOf(family: string): string[] {
+  installed ??= FOLDERS.flatMap(listFonts);
   const name = RegExp(`^${keyOf(family)}(regular|bold|italic|oblique|bd|bi|i){0,2}$`);
-  return installed!.filter(({ key }) => name.test(key)).map(({ path }) => path);
+  return installed.filter(({ key }) => name.test(key)).map(({ path }) => path);
+}
+
+/** The installed family that stands for a generic one. */
+export function standInFor(generic: string): string | undefined {
+  return GENERIC[generic].find((family) => filesOf(family).length > 0);
+}
+
+/** Names the stand-ins in styled elements. The renderer has one default font for all generic families. */
+export function nameStandIns(elements: Element[]): void {
+  const standIns = new Map(Object.keys(GENERIC).map((generic) => [generic, standInFor(generic)]));
+  for (const attribute of elements.flatMap(({ attributes }) => attributes)) {
+    if (attribute.name !== "font-family" && attribute.name !== "style") continue;
+    attribute.value = attribute.value.replace(
+      GENERIC_ITEM,
+      (item, generic) => standIns.get(generic) ?? item,
+    );
+  }
 }
 
 /** The renderer's font options: the families that `svg` names, and stand-ins for the rest. */
 export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFontFamily?: string } {
   installed ??= FOLDERS.flatMap(listFonts);
-  const generic = Object.fromEntries(
-    Object.entries(GENERIC).map((
-      [role, families],
-    ) => [role, families.find((f) => filesOf(f).length > 0)]),
-  );
   const named = [
     ...svg.replace(/&(#3[49]|quot|apos);/g, "").matchAll(
       /font-family\s*[:=]\s*"?([^;"<>}]{1,200})/g,
     ),
   ].flatMap((match) => match[1].split(","));
-  const families = [...Object.values(generic), ...[...new Set(named)].slice(0, MOST_FILES)];
+  const families = [
+    ...Object.keys(GENERIC).map(standInFor),
+    ...[...new Set(named)].slice(0, MOST_FILES),
+  ];
   const paths = families.flatMap((family) => family ? filesOf(family) : []);
   if (/[^\0-\u024f]/.test(svg)) {
     paths.push(...installed.filter(({ key }) => WIDE_COVERAGE.test(key)).map(({ path }) => path));
   }
   if (paths.length === 0) paths.push(...installed.slice(0, 4).map(({ path }) => path));
   return {
-    ...generic,
-    defaultFontFamily: generic.sansSerifFamily,
+    defaultFontFamily: standInFor("sans-serif"),
     fontBuffers: [...new Set(paths)].slice(0, MOST_FILES).flatMap((path) =>
       orNone(() => [files.read(path)])
     ),

@@ -2,6 +2,7 @@
 import { elementsIn, localName, parseXml, writeXml } from "../../_metadata/xml.ts";
 import { applyStyles, descendantsOf } from "./cascade.ts";
 import { embedAsPng, findEmbedded, type Opener } from "./embedded_images.ts";
+import { nameStandIns } from "./fonts.ts";
 import { lackingIn } from "./lacking.ts";
 
 /** A drawing that is ready for the renderer. */
@@ -32,6 +33,7 @@ export async function prepareSvg(text: string, open: Opener): Promise<Prepared> 
   const { root, background, lacking } = applyStyles(original);
   const elements = descendantsOf(root);
   const sheets = descendantsOf(original).filter((element) => localName(element) === "style");
+  if (elements.some((element) => localName(element) === "text")) nameStandIns(elements);
   const embedded = await findEmbedded(elements, open, lacking);
   const write = (): string => text.slice(0, start) + writeXml(root);
   const draft = write();

@@ -10,6 +10,7 @@ import {
 import { testWith } from "../../../tests/harness/programs.ts";
 import { sharpOf, view } from "../../../tests/harness/viewer.ts";
 import { convert } from "../../../mod.ts";
+import { standInFor } from "./fonts.ts";
 
 const drawing = (content: string, root = 'width="64" height="48"') =>
   `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" ${root}>${content}</svg>`;
@@ -131,6 +132,28 @@ Deno.test("what cannot be drawn is named", async () => {
     '<tspan style="opacity:1; fill-opacity:.5; mask:none"/>',
   ].join("");
   assert.deepEqual((await convert(bytesOf(drawing(drawable)))).warnings, []);
+});
+
+Deno.test({
+  name: "serif and monospace text is drawn in a font of its kind",
+  ignore: !["sans-serif", "serif", "monospace"].every(standInFor),
+  async fn() {
+    const drawn = async (font: string) => {
+      const svg = drawing(`<g ${font}><text y="30" font-size="30">Hill</text></g>`);
+      return (await convert(bytesOf(svg))).data.toHex();
+    };
+    const seen = new Set();
+    for (const generic of ["sans-serif", "serif", "monospace"]) {
+      const expected = await drawn(`font-family="${standInFor(generic)}"`);
+      assert.ok(await drawn(`font-family="${generic}"`) === expected, generic);
+      assert.ok(
+        await drawn(`style="font: 9px 'No Serif', ${generic}, serif"`) === expected,
+        generic,
+      );
+      seen.add(expected);
+    }
+    assert.equal(seen.size, 3);
+  },
 });
 
 Deno.test("variables, selectors and uses that multiply stay small, and an embedded picture counts as pixels", async () => {
