@@ -16,6 +16,12 @@ interface HasMemory {
   memory: WebAssembly.Memory;
 }
 
+/** Where the fields of a kernel's `@unmanaged` class are. `deno task build` gets it from the compiler. */
+export interface RecordLayout<Fields> {
+  size: number;
+  fields: { [Name in keyof Fields]: [offset: number, bytes: number] };
+}
+
 /**
  * One instance of a kernel module, on loan for one image, and a bump allocator over its memory.
  * Disposing of it hands the instance, with its memory as it is, to the next borrower.
@@ -78,6 +84,19 @@ export class Arena<Kernels extends HasMemory> implements Disposable {
   /** Copies `values` to `address`. */
   write(address: number, values: ArrayBufferView): void {
     this.#bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), address);
+  }
+
+  /** Writes a record at `address`. Members of `values` that are not its fields are ignored. */
+  writeRecord<Fields>(
+    address: number,
+    layout: RecordLayout<Fields>,
+    values: NoInfer<Fields>,
+  ): void {
+    for (const name in layout.fields) {
+      const [offset, bytes] = layout.fields[name];
+      const value = Number(values[name]);
+      for (let i = 0; i < bytes; i++) this.#bytes[address + offset + i] = value >> 8 * i;
+    }
   }
 
   /** A view of `size` bytes at `address`. */

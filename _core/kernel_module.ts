@@ -9,16 +9,19 @@ export interface KernelModule<Kernels> {
   hex: string;
   /** Where the opcodes that have a relaxed twin are. */
   relaxable: number[];
+  /** Only the debug build has imports. */
+  imports?(memoryOf: () => WebAssembly.Memory): WebAssembly.Imports;
   compiled?: WebAssembly.Module;
   /** The exports of the instances that are not on loan. */
   idle: Kernels[];
 }
 
 /** By plain opcode, the relaxed one: of swizzle, of q15mulr, and of bitselect. */
-export const RELAXED_TWINS: Map<number, number> = /* @__PURE__ */ new Map([[0x0e, 0x100], [
-  0x82,
-  0x111,
-], [0x52, 0x109]]);
+export const RELAXED_TWINS: Map<number, number> = /* @__PURE__ */ new Map([
+  [0x0e, 0x100],
+  [0x82, 0x111],
+  [0x52, 0x109],
+]);
 
 /** Reads an opcode that is spelled in two bytes of LEB128, as even a small one may be. */
 export function opcodeAt(wasm: Uint8Array, at: number): number {
@@ -40,8 +43,12 @@ function compile({ hex, relaxable }: KernelModule<unknown>): WebAssembly.Module 
   }
 }
 
-/** The exports of a new instance. */
+/** The exports of a new instance, with its constants as plain numbers. */
 export function instantiate<Kernels>(module: KernelModule<Kernels>): Kernels {
   module.compiled ??= compile(module);
-  return new WebAssembly.Instance(module.compiled).exports as Kernels;
+  const imports = module.imports?.(() => exports.memory as WebAssembly.Memory);
+  const exports: WebAssembly.Exports = new WebAssembly.Instance(module.compiled, imports).exports;
+  const members = Object.entries(exports)
+    .map(([name, value]) => [name, value instanceof WebAssembly.Global ? value.value : value]);
+  return Object.fromEntries(members);
 }

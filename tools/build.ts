@@ -1,13 +1,15 @@
-// Runs the table generators, compiles the kernels, and bundles the web page's scripts. With --check
-// it writes nothing, and fails if a committed output differs from what the sources give. A name
-// limits it to such kernels.
+// Runs the table generators, compiles the kernels, and bundles the web page's scripts.
+//   deno task build [NAME]           NAME limits it to the kernels whose path has that in it
+//   deno task build --check          writes nothing, and fails if a committed output is out of date
+//   deno task build --debug [NAME]   compiles kernels with assert, trace and a source map
 import { byteMasks } from "../_core/_generators/byte_masks.ts";
-import { opcodeAt, RELAXED_TWINS, setOpcode } from "../_core/kernel_module.ts";
 import { hevcTables } from "../image_loader/_codecs/hevc/_generators/mod.ts";
 import { vp8Tables } from "../image_loader/_codecs/vp8/_generators/mod.ts";
 import { generateJpegTables } from "../jpeg/_format/_generators/mod.ts";
 import { bundleForBrowser, esbuild } from "./bundle.ts";
-import asc from "npm:assemblyscript@0.28.20/asc";
+import { compile } from "./kernels/compile.ts";
+import { embed } from "./kernels/embed.ts";
+import { DEBUG, RELEASE } from "./kernels/profiles.ts";
 
 const ROOT = new URL("../", import.meta.url);
 const KERNELS = [
@@ -20,9 +22,7 @@ const KERNELS = [
   "image_loader/_formats/heif/_wasm/heif",
   "convert/image/steps/_wasm/steps",
 ];
-/** Addresses and numbers mix freely, as there is no 64-bit build. */
-const QUIET = ["--disableWarning", "201"];
-const SIMD_PREFIX = 0xfd;
+const isDebug = Deno.args.includes("--debug");
 const checkOnly = Deno.args.includes("--check");
 const stale: string[] = [];
 
@@ -34,63 +34,24 @@ function output(path: string, source: string): void {
   else if (Deno.readTextFileSync(url) !== text) stale.push(path);
 }
 
-/** Kernels write `@inline` in a comment, so that they stay TypeScript for the linter. */
-function readKernelSource(path: string): string | null {
-  try {
-    return Deno.readTextFileSync(new URL(path, ROOT)).replaceAll(/^\/\/ @inline$/gm, "@inline");
-  } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return null;
-    throw error;
+async function buildKernel(entry: string): Promise<void> {
+  const compiled = await compile(entry, isDebug ? DEBUG : RELEASE);
+  output(`${entry}.generated.ts`, embed(entry, compiled));
+  if (!compiled.sourceMap) return;
+  const url = new URL(DEBUG.sourceMapUrl(entry));
+  Deno.mkdirSync(new URL(".", url), { recursive: true });
+  Deno.writeTextFileSync(url, compiled.sourceMap);
+}
+
+async function bundlePage(): Promise<void> {
+  const bundles = { CONVERTER: "web/converter.ts", WORKER: "convert/_worker.ts" };
+  const constants = [];
+  for (const [name, entry] of Object.entries(bundles)) {
+    const script = await bundleForBrowser(entry);
+    constants.push(`export const ${name}: string = ${JSON.stringify(script)};`);
   }
-}
-
-/** A module, and how many relaxed instructions its text has. */
-async function compile(entry: string): Promise<{ wasm: Uint8Array<ArrayBuffer>; relaxed: number }> {
-  // --debug keeps function names, for profiles. It does not turn optimisation off.
-  const flags =
-    "-O3 --debug --noAssert --runtime stub --enable simd,relaxed-simd --initialMemory 16";
-  const outputs = new Map<string, Uint8Array | string>();
-  const args = [`${entry}.ts`, "-o", "out.wasm", "-t", "out.wat", ...flags.split(" "), ...QUIET];
-  const { error, stderr } = await asc.main(args, {
-    readFile: readKernelSource,
-    writeFile: (name, content) => void outputs.set(name, content),
-    listFiles: () => [],
-  });
-  if (error) throw new Error(`Cannot compile ${entry}.ts:\n${stderr}`);
-  const relaxed = String(outputs.get("out.wat")).match(/\.(relaxed_|laneselect)/g)?.length ?? 0;
-  return { wasm: new Uint8Array(outputs.get("out.wasm") as Uint8Array), relaxed };
-}
-
-/** Puts plain opcodes in place of the relaxed ones, and returns where they are. */
-function makePlain(wasm: Uint8Array, expected: number): number[] {
-  const plainOf = new Map([...RELAXED_TWINS].map(([plain, relaxed]) => [relaxed, plain]));
-  const places = [...wasm.keys()].filter((at) =>
-    wasm[at - 1] === SIMD_PREFIX && wasm[at] >= 0x80 && plainOf.has(opcodeAt(wasm, at))
-  );
-  // The same bytes could stand in a constant, and another relaxed instruction has no twin.
-  if (places.length !== expected) {
-    throw new Error(`Found ${places.length} of ${expected} relaxed instructions`);
-  }
-  for (const at of places) setOpcode(wasm, at, plainOf.get(opcodeAt(wasm, at))!);
-  return places;
-}
-
-/** A TypeScript module that holds `wasm`. Deno cannot import a .wasm file under node_modules. */
-function embed({ wasm, relaxed }: { wasm: Uint8Array<ArrayBuffer>; relaxed: number }): string {
-  const relaxable = makePlain(wasm, relaxed);
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(wasm));
-  const members = Object.entries(exports).map(([name, value]) => {
-    if (typeof value !== "function") {
-      return `  ${name}: WebAssembly.${name === "memory" ? "Memory" : "Global"};`;
-    }
-    return `  ${name}(...args: [${new Array(value.length).fill("number").join(", ")}]): number;`;
-  });
-  return [
-    "export interface Kernels {",
-    ...members,
-    "}",
-    `export const module = { idle: [] as Kernels[], relaxable: [${relaxable}], hex: "${wasm.toHex()}" };`,
-  ].join("\n");
+  await esbuild.stop();
+  output("web/bundles.generated.ts", constants.join("\n"));
 }
 
 output("_core/_wasm/byte_masks.generated.ts", byteMasks());
@@ -98,18 +59,8 @@ output("image_loader/_codecs/hevc/_wasm/tables.generated.ts", hevcTables());
 output("image_loader/_codecs/vp8/_wasm/tables.generated.ts", vp8Tables());
 for (const [path, source] of Object.entries(generateJpegTables())) output(path, source);
 const only = Deno.args.find((arg) => !arg.startsWith("-")) ?? "";
-for (const entry of KERNELS.filter((path) => path.includes(only))) {
-  output(`${entry}.generated.ts`, embed(await compile(entry)));
-}
-const bundles = { CONVERTER: "web/converter.ts", WORKER: "convert/_worker.ts" };
-const constants = [];
-for (const [name, entry] of Object.entries(bundles)) {
-  constants.push(
-    `export const ${name}: string = ${JSON.stringify(await bundleForBrowser(entry))};`,
-  );
-}
-await esbuild.stop();
-output("web/bundles.generated.ts", constants.join("\n"));
+for (const entry of KERNELS.filter((path) => path.includes(only))) await buildKernel(entry);
+if (!isDebug) await bundlePage();
 if (stale.length > 0) {
   console.error(`Out of date; run "deno task build":\n${stale.join("\n")}`);
   Deno.exit(1);

@@ -3,9 +3,6 @@ import type { CodePoints } from "../_codecs/hevc/vui.ts";
 
 type Matrix = number[][];
 
-/** As in `_wasm/pixels.ts`. */
-export const METHOD = { GREY: 0, AS_IT_IS: 1, MATRIX: 2, SIGNALS: 3 } as const;
-
 /** MatrixCoefficients that are no pair of luma weights. */
 const IDENTITY = 0;
 const YCGCO = 8;

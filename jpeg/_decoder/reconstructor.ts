@@ -143,7 +143,7 @@ export class Reconstructor {
     }
     const neighbour = Math.min(Math.max(lower ? y + 1 : y - 1, 0), plane.height - 1);
     const far = stretchY === 2 ? this.#rowOf(plane, neighbour) : near;
-    if (stretchX === 2) kernels.doubleWidth(near, far, width, stretched, stretchY - 1);
+    if (stretchX === 2) kernels.doubleWidth(near, far, width, stretched, stretchY > 1);
     else kernels.blendHeight(near, far, width, stretched, 1 + lower);
     return stretched;
   }
@@ -158,6 +158,6 @@ export class Reconstructor {
     const converts = colour === "ycck" || colour === "ycbcr" && !this.#how.raw;
     const join = converts ? kernels.ycbcrToRgb : kernels.interleave;
     join(first, this.#fullRow(planes[1]), this.#fullRow(planes[2]), width, to);
-    if (planes.length === 4) kernels.addBlack(to, this.#fullRow(planes[3]), width, +converts);
+    if (planes.length === 4) kernels.addBlack(to, this.#fullRow(planes[3]), width, converts);
   }
 }

@@ -4,7 +4,7 @@ import type { JpegHeader } from "../_format/header.ts";
 import { MARKER, nibbles, type Scan, splitNibbles, TABLE_CLASS } from "../_format/markers.ts";
 import { damaged, findMarker, nextSegment, truncated } from "../_format/segments.ts";
 import { STANDARD_HUFFMAN } from "../_format/tables.generated.ts";
-import type { Kernels } from "./_wasm/decoder.generated.ts";
+import { BlockPlan, type Kernels } from "./_wasm/decoder.generated.ts";
 import { BitFeeder } from "./bit_feeder.ts";
 
 /** Real files have about ten. Thousands of empty scans over a huge frame would take hours. */
@@ -46,7 +46,7 @@ export class ScanReader {
     this.#header = header;
     this.#bytes = withoutZeroTail(bytes);
     this.#feeder = new BitFeeder(arena, this.#bytes);
-    this.#tableMemory = arena.allocate(8 * Number(arena.kernels.TABLE_BYTES));
+    this.#tableMemory = arena.allocate(8 * arena.kernels.TABLE_BYTES);
     this.#missingBits = header.frame.components.map(() => new Array(64).fill(ALL_BITS));
     // Motion JPEG frames leave the standard tables out.
     for (const [tableClass, tables] of [STANDARD_HUFFMAN.dc, STANDARD_HUFFMAN.ac].entries()) {
@@ -98,7 +98,7 @@ export class ScanReader {
         const units = [row, x, end, grid.across, frame.mcuBytes, planBytes] as const;
         const { first, last, shift, refines } = scan;
         const next = progressive
-          ? kernels.readUnits(...units, first, last, shift, +refines, feeder.reserve)
+          ? kernels.readUnits(...units, first, last, shift, refines, feeder.reserve)
           : kernels.readWholeUnits(...units, feeder.reserve, this.#skipped);
         if (next < 0) {
           const isAtEnd = feeder.reserve === 0 && kernels.bitsLeft() < 32;
@@ -205,9 +205,9 @@ export class ScanReader {
     const copy = this.#feeder.scratch;
     arena.write(copy, source);
     const table = this.#tableMemory +
-      (2 * component + tableClass) * Number(arena.kernels.TABLE_BYTES);
+      (2 * component + tableClass) * arena.kernels.TABLE_BYTES;
     const withValues = tableClass === TABLE_CLASS.AC && scan.first === 0;
-    if (!arena.kernels.buildTable(table, copy, Number(withValues))) {
+    if (!arena.kernels.buildTable(table, copy, withValues)) {
       throw damaged("a Huffman table is malformed");
     }
     if (withValues && this.#skipped >> component & 1) arena.kernels.buildSkips(table);
@@ -218,16 +218,16 @@ export class ScanReader {
   #writePlan(scan: Scan, blocks: { offset: number; component: number }[]): number {
     const needsDc = scan.first === 0 && !scan.refines;
     const needsAc = scan.last > 0;
-    const tables = new Map<number, number[]>();
+    const tables = new Map<number, Pick<BlockPlan, "dcTable" | "acTable">>();
     for (const component of scan.components) {
-      const dc = needsDc ? this.#buildTable(scan, component, TABLE_CLASS.DC) : 0;
-      const ac = needsAc ? this.#buildTable(scan, component, TABLE_CLASS.AC) : 0;
-      tables.set(component, [dc, ac]);
+      const dcTable = needsDc ? this.#buildTable(scan, component, TABLE_CLASS.DC) : 0;
+      const acTable = needsAc ? this.#buildTable(scan, component, TABLE_CLASS.AC) : 0;
+      tables.set(component, { dcTable, acTable });
     }
-    const plan = Uint32Array.from(
-      blocks.flatMap(({ offset, component }) => [offset, component, ...tables.get(component)!]),
-    );
-    this.#arena.write(Number(this.#arena.kernels.PLAN), plan);
-    return plan.byteLength;
+    blocks.forEach((block, i) => {
+      const address = this.#arena.kernels.PLAN + i * BlockPlan.size;
+      this.#arena.writeRecord(address, BlockPlan, { ...block, ...tables.get(block.component)! });
+    });
+    return blocks.length * BlockPlan.size;
   }
 }

@@ -63,7 +63,7 @@ export class ColourMeter {
     const isDrawn = kernels.countFlat(row, width) >= FLAT_SHARE * width;
     const least = isDrawn ? LEAST.drawn : LEAST.photographed;
     this.#count += this.#step *
-      kernels.countThinColour(row, above, below, width, Number(ycbcr), least);
+      kernels.countThinColour(row, above, below, width, ycbcr, least);
     this.#step = isDrawn ? 1 : PHOTO_STEP;
     this.#due = this.#y + this.#step;
   }

@@ -3,6 +3,7 @@
 // That lets a viewer sharpen the picture as it loads, and it is usually a little smaller.
 import type { Frame } from "../_format/frame.ts";
 import { frameSegments, type Scan, scanSegments } from "../_format/markers.ts";
+import { BlockPlan } from "./_wasm/encoder.generated.ts";
 import type { EncoderArena } from "./kernels.ts";
 import { ScanWriter } from "./scan_writer.ts";
 
@@ -63,17 +64,16 @@ class ScanCoder {
     const frame = this.#frame;
     const { kernels } = arena;
     const grid = frame.gridOf(scan.components);
-    const plan = Uint32Array.from(
-      grid.blocks.flatMap(({ offset, component }) => [offset, component]),
+    grid.blocks.forEach((block, i) =>
+      arena.writeRecord(kernels.PLAN + i * BlockPlan.size, BlockPlan, block)
     );
-    arena.write(Number(kernels.PLAN), plan);
     const writer = new ScanWriter(arena, restartInterval);
     for (let y = rowStep >> 1; y < grid.rows; y += rowStep) {
       const row = this.#blocks + grid.rowOffset(y);
       // deno-fmt-ignore
       writer.addRow(grid.columns, grid.blocks.length, (from, end, to) => kernels.tokeniseUnits(
-        row, from, end, grid.across, frame.mcuBytes, plan.byteLength,
-        scan.first, scan.last, scan.shift, +scan.refines, to,
+        row, from, end, grid.across, frame.mcuBytes, grid.blocks.length * BlockPlan.size,
+        scan.first, scan.last, scan.shift, scan.refines, to,
       ));
     }
     writer.count();

@@ -67,7 +67,7 @@ export class Quantiser implements Disposable {
         mcusAcross,
         mcuBytes,
         division,
-        +this.#leans,
+        this.#leans,
       );
     });
   }

@@ -80,6 +80,6 @@ export class Sampler implements BlockSource {
     }
     if (channels === 1) return void kernels.sampleGrey(pixels, stride, blocks, frame.mcusAcross);
     const lumaBlocks = frame.owners.length - 2;
-    kernels.sampleColour(pixels, stride, blocks, frame.mcusAcross, lumaBlocks, +!!image.ycbcr);
+    kernels.sampleColour(pixels, stride, blocks, frame.mcusAcross, lumaBlocks, !!image.ycbcr);
   }
 }

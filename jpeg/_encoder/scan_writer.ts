@@ -81,7 +81,7 @@ export class ScanWriter implements Disposable {
     const [ac0, ac1, dc0, dc1] = [0, 1, 2, 3].map((index) => {
       const counts = new Uint32Array(
         bytes.buffer,
-        Number(kernels.SYMBOLS) + TABLE_BYTES * index,
+        kernels.SYMBOLS + TABLE_BYTES * index,
         256,
       );
       const table = optimalTable(counts);
@@ -98,9 +98,9 @@ export class ScanWriter implements Disposable {
     const { kernels } = this.#arena;
     if (tablesInUse.get(kernels) === tables) return;
     [...tables.ac, ...tables.dc].forEach((table, index) => {
-      if (table) this.#arena.write(Number(kernels.SYMBOLS) + TABLE_BYTES * index, codesOf(table));
+      if (table) this.#arena.write(kernels.SYMBOLS + TABLE_BYTES * index, codesOf(table));
     });
-    kernels.assignCodes(+(this.#counted > this.#tokens));
+    kernels.assignCodes(this.#counted > this.#tokens);
     tablesInUse.set(kernels, tables);
   }
 
@@ -115,7 +115,7 @@ export class ScanWriter implements Disposable {
       const stop = isRestart ? this.#restarts[next] : this.#end;
       const end = Math.min(stop, at + BATCH_BYTES);
       const pad = end === stop && (isRestart || isLast);
-      to = kernels.stuffBytes(kernels.writeBits(at, end, top, +pad), top, to) >>> 0;
+      to = kernels.stuffBytes(kernels.writeBits(at, end, top, pad), top, to) >>> 0;
       at = end;
       if (end === stop) next++;
       if (end === stop && isRestart) {

@@ -27,7 +27,7 @@ export function* writeSequential(
   const components = [...frame.components.keys()];
   const scan: Scan = { components, first: 0, last: 63, shift: 0, refines: false };
   using writer = new ScanWriter(arena, restartInterval);
-  arena.bytes.set(frame.owners, Number(kernels.OWNERS));
+  arena.bytes.set(frame.owners, kernels.OWNERS);
 
   yield frameSegments(frame, false, restartInterval);
   if (!fitTables) {

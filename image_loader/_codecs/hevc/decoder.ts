@@ -1,9 +1,16 @@
 // An HEVC decoder for pictures that stand alone (ITU-T H.265). This file takes the kernels through
 // a picture's slices, tiles and wavefronts (7.3.8.1, 9.3.1), and then through its filters.
 import { Arena } from "../../../_core/arena.ts";
-import { dataView } from "../../../_core/bytes.ts";
 import { outOfMemory, TRUNCATED } from "../../error.ts";
-import { type Kernels, module } from "./_wasm/hevc.generated.ts";
+import {
+  Buffers,
+  CtbFilters,
+  type Kernels,
+  module,
+  PictureParameters,
+  SequenceParameters,
+  SliceParameters,
+} from "./_wasm/hevc.generated.ts";
 import { damaged } from "./bit_reader.ts";
 import type { CodedPicture } from "./coded_picture.ts";
 import { CtbLayout, neighbourBit } from "./ctb_layout.ts";
@@ -12,8 +19,6 @@ import type { Pps } from "./pps.ts";
 import type { Segment, Slice } from "./slice_header.ts";
 import { CHROMA, type Sps } from "./sps.ts";
 
-/** A CTB's record, as `_wasm/maps.ts` reads it. */
-const RECORD = { BYTES: 32, FILTERING: 0, BETA_OFFSET: 2, TC_OFFSET: 3, DEBLOCKS: 1 << 9 };
 const LEFT = neighbourBit(-1, 0);
 const ABOVE = neighbourBit(0, -1);
 const ABOVE_RIGHT = neighbourBit(1, -1);
@@ -33,7 +38,7 @@ export class HevcDecoder implements Disposable {
   #sps?: Sps;
   #pps?: Pps;
   #layout!: CtbLayout;
-  #records = 0;
+  #ctbFilters = 0;
   #output = 0;
   #dataStart = 0;
   /** The number of each CTB's slice. */
@@ -55,29 +60,18 @@ export class HevcDecoder implements Disposable {
     return this.#filter(sps);
   }
 
-  #set(values: Partial<Record<keyof Kernels, number | boolean>>): void {
-    const globals = this.#arena.kernels as unknown as Record<string, WebAssembly.Global>;
-    for (const [name, value] of Object.entries(values)) globals[name].value = Number(value);
-  }
-
   #prepare(sps: Sps, pps: Pps): void {
     const arena = this.#arena;
-    const { window: _, ...format } = sps.format;
+    const { kernels } = arena;
+    const { format, sizes, pcm } = sps;
     const { width, height, chromaShiftX, chromaShiftY } = format;
     const layout = new CtbLayout(sps, pps);
-    const { signDataHiding, transformSkipEnabled, transquantBypassEnabled, cuQpDeltaEnabled } = pps;
     const log2QuantGroupSize = sps.sizes.log2CtbSize - pps.cuQpDeltaDepth;
     if (log2QuantGroupSize < sps.sizes.log2MinCbSize) {
       throw damaged("a header has a value out of range");
     }
-    this.#set({
-      ...format,
-      ...sps.sizes,
-      ...sps.pcm,
-      strongIntraSmoothing: sps.strongIntraSmoothing,
-    });
-    this.#set({ signDataHiding, transformSkipEnabled, transquantBypassEnabled, cuQpDeltaEnabled });
-    this.#set({ log2QuantGroupSize, ppsCbQpOffset: pps.cbQpOffset, ppsCrQpOffset: pps.crQpOffset });
+    arena.writeRecord(kernels.SPS, SequenceParameters, { ...sps, ...format, ...sizes, ...pcm });
+    arena.writeRecord(kernels.PPS, PictureParameters, { ...pps, log2QuantGroupSize });
 
     arena.freeFrom(this.#base);
     const factors = sps.scalingFactors && (pps.scalingFactors ?? sps.scalingFactors);
@@ -87,20 +81,19 @@ export class HevcDecoder implements Disposable {
       ? 0
       : chromaStride * (height >> chromaShiftY);
     const mapStride = width / 8 + MAP_PADDING;
-    this.#records = arena.allocate(RECORD.BYTES * layout.order.length);
-    this.#set({
+    this.#ctbFilters = arena.allocate(CtbFilters.size * layout.order.length);
+    arena.writeRecord(kernels.BUFFERS, Buffers, {
       scalingFactors: factors ? arena.copyIn(factors) : 0,
       lumaPlane: arena.allocate(lumaStride * height),
       cbPlane: arena.allocate(chromaBytes),
       crPlane: arena.allocate(chromaBytes),
       cuMap: arena.allocate(2 * mapStride * height / 8),
       tuMap: arena.allocate(mapStride * height / 8),
-    });
-    this.#set({
       lumaStride,
       chromaStride,
       mapStride,
-      ctbRecords: this.#records,
+      ctbFilters: this.#ctbFilters,
+      ctbSao: arena.allocate(kernels.CTB_SAO_BYTES * layout.order.length),
       ctbsAcross: layout.across,
     });
     this.#output = arena.allocate(planesOf(sps.format).size);
@@ -141,7 +134,7 @@ export class HevcDecoder implements Disposable {
     const { kernels } = this.#arena;
     const { order, inTile, across } = this.#layout;
     const { hasWavefronts } = this.#pps!;
-    this.#set(segment.slice.parameters);
+    this.#arena.writeRecord(kernels.SLICE, SliceParameters, segment.slice.parameters);
     this.#load(segment);
     if (!isDependent) {
       kernels.initContexts();
@@ -191,7 +184,6 @@ export class HevcDecoder implements Disposable {
   #describeFiltering(slices: Slice[]): void {
     const layout = this.#layout;
     const sliceOf = this.#sliceOf;
-    const view = dataView(this.#arena.bytes);
     const neighbours = this.#pps!.tiles?.filtersAcross ? layout.inPicture : layout.inTile;
     for (let address = 0; address < sliceOf.length; address++) {
       const own = sliceOf[address];
@@ -202,14 +194,9 @@ export class HevcDecoder implements Disposable {
         if (other !== own && !slices[Math.max(own, other)].filtersAcross) reachable &= ~(1 << i);
       }
       const { isEnabled, betaOffset, tcOffset } = slices[own].deblocking;
-      const record = this.#records + RECORD.BYTES * address;
-      view.setUint16(
-        record + RECORD.FILTERING,
-        isEnabled ? reachable | RECORD.DEBLOCKS : reachable,
-        true,
-      );
-      view.setInt8(record + RECORD.BETA_OFFSET, betaOffset);
-      view.setInt8(record + RECORD.TC_OFFSET, tcOffset);
+      const record = this.#ctbFilters + CtbFilters.size * address;
+      const filters = { reachable, isDeblocked: isEnabled, betaOffset, tcOffset };
+      this.#arena.writeRecord(record, CtbFilters, filters);
     }
   }
 

@@ -1,4 +1,5 @@
 // The slice segment header (H.265 7.3.6.1).
+import type { SliceParameters } from "./_wasm/hevc.generated.ts";
 import { type BitReader, damaged, unsupported } from "./bit_reader.ts";
 import { type Deblocking, LARGEST_QP_OFFSET, type Pps, readDeblocking } from "./pps.ts";
 import { skipReferenceSet } from "./reference_sets.ts";
@@ -6,14 +7,7 @@ import { CHROMA, type Sps } from "./sps.ts";
 
 /** What the segments of one slice share. */
 export interface Slice {
-  /** The fields of the same names in `_wasm/parameters.ts`. */
-  parameters: {
-    sliceQp: number;
-    cbQpOffset: number;
-    crQpOffset: number;
-    saoLuma: boolean;
-    saoChroma: boolean;
-  };
+  parameters: SliceParameters;
   deblocking: Deblocking;
   filtersAcross: boolean;
 }

@@ -29,7 +29,6 @@ export interface Format {
   bitDepth: number;
 }
 
-/** The fields of the same names in `_wasm/parameters.ts`. */
 interface BlockSizes {
   log2CtbSize: number;
   log2MinCbSize: number;

@@ -6,9 +6,9 @@ import { TRUNCATED } from "../../error.ts";
 /** What a kernel module exports if it includes this codec. */
 export interface InflateKernels {
   memory: WebAssembly.Memory;
-  output: WebAssembly.Global;
-  startInflate(input: number): number;
-  feedInflate(moved: number, end: number, isLast: number): number;
+  outputPosition(): number;
+  startInflate(input: number): void;
+  feedInflate(moved: number, end: number, isLast: boolean): void;
   inflate(window: number, from: number, wanted: number): number;
   inputPosition(): number;
   adler32(checksum: number, from: number, end: number): number;
@@ -118,7 +118,7 @@ export class ZlibReader {
       this.#inputEnd += Math.min(part.length, room);
     }
     bytes.fill(0, this.#inputEnd, this.#inputEnd + OVERRUN);
-    kernels.feedInflate(used, this.#inputEnd, Number(parts.length === 0));
+    kernels.feedInflate(used, this.#inputEnd, parts.length === 0);
   }
 
   #fill(size: number): number {
@@ -133,7 +133,7 @@ export class ZlibReader {
     let status: number;
     while (true) {
       status = kernels.inflate(this.#window, this.#end, this.#start + size);
-      this.#end = Number(kernels.output) >>> 0;
+      this.#end = kernels.outputPosition() >>> 0;
       if (status !== Status.hungry) break;
       if (this.#parts.length === 0) return Status.truncated;
       this.#feed(this.#usedInput());

@@ -4,8 +4,8 @@ import { TRUNCATED } from "../../error.ts";
 /** What a kernel module exports if it includes this codec. */
 export interface LzwKernels {
   memory: WebAssembly.Memory;
-  lzwOutput: WebAssembly.Global;
-  startLzw(from: number, length: number, rootBits: number, isTiff: number, to: number): number;
+  lzwOutput(): number;
+  startLzw(from: number, length: number, rootBits: number, isTiff: boolean, to: number): void;
   decodeLzw(wanted: number): number;
 }
 
@@ -36,14 +36,14 @@ export class LzwReader {
     this.#start = arena.allocate(size + OVERRUN);
     this.#kernels = arena.kernels;
     this.#damaged = damaged;
-    arena.kernels.startLzw(input, length, rootBits, Number(isTiff), this.#start);
+    arena.kernels.startLzw(input, length, rootBits, isTiff, this.#start);
   }
 
   /** The address of the next `size` bytes, which must not be changed. */
   read(size: number): number {
     const status = this.#kernels.decodeLzw(this.#start + size);
     if (status === CORRUPT) throw this.#damaged("the compressed data is corrupt");
-    if (Number(this.#kernels.lzwOutput) >>> 0 < this.#start + size) throw this.#damaged(TRUNCATED);
+    if (this.#kernels.lzwOutput() >>> 0 < this.#start + size) throw this.#damaged(TRUNCATED);
     this.#start += size;
     return this.#start - size;
   }

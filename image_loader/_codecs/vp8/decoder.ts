@@ -84,9 +84,9 @@ export class Vp8Decoder {
     segments.forEach(({ quantisers }, segment) => kernels.setQuantiser(segment, ...quantisers));
     arena.bytes.set(
       segments.flatMap(({ filterLevels }) => filterLevels),
-      Number(kernels.FILTER_LEVELS),
+      kernels.FILTER_LEVELS,
     );
-    arena.bytes.set(segmentProbs, Number(kernels.SEGMENT_PROBS));
+    arena.bytes.set(segmentProbs, kernels.SEGMENT_PROBS);
     tokenPartitions(frame.subarray(tokensAt), partitionCount)
       .forEach((data, i) => this.#startPartition(1 + i, data));
   }
@@ -134,16 +134,16 @@ export class Vp8Decoder {
     const { kernels } = this.#arena;
     const { segmentProbs, partitionCount, isFiltered, isSimpleFilter, sharpness } = this.#header;
     const row = ++this.#row;
-    const hasAbove = Number(row > 0);
+    const hasAbove = row > 0;
     if (hasAbove) this.#prepareNeighbours();
     kernels.switchTo(0);
-    kernels.readModes(Number(segmentProbs !== undefined), this.#probSkipFalse);
+    kernels.readModes(segmentProbs !== undefined, this.#probSkipFalse);
     if (!kernels.isWithinData()) throw damaged(CORRUPT);
     kernels.switchTo(1 + row % partitionCount);
     kernels.reconstructRow(this.#unfiltered, hasAbove);
     if (!kernels.isWithinData()) throw damaged(CORRUPT);
     SIDES.forEach((side, plane) => this.#copyRows(plane, this.#unfiltered, this.#filtered, side));
-    if (isFiltered) kernels.filterRow(this.#filtered, hasAbove, Number(isSimpleFilter), sharpness);
+    if (isFiltered) kernels.filterRow(this.#filtered, hasAbove, isSimpleFilter, sharpness);
     const bottom = SIDES[0] * (row + 1);
     return bottom >= this.#size.height ? this.#size.height : bottom - UNFINISHED_ROWS;
   }

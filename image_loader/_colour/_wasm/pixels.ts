@@ -10,10 +10,11 @@ import {
   storeEight,
 } from "../../../_core/_wasm/vectors";
 
-const GREY: i32 = 0;
-const AS_IT_IS: i32 = 1;
-const MATRIX: i32 = 2;
-const SIGNALS: i32 = 3;
+/** The methods of `makePixels`. */
+export const GREY: i32 = 0;
+export const AS_IT_IS: i32 = 1;
+export const MATRIX: i32 = 2;
+export const SIGNALS: i32 = 3;
 const SIGNAL_STEPS: i32 = 255 * 32;
 
 /** For each channel, four vectors: see `factorsFor`. */

@@ -19,14 +19,14 @@ export function stripRowsFor(rowBytes: number): number {
 
 /** Sets the colours to look pixels up in, each as red, green, blue and alpha. */
 export function setPalette(arena: BitmapArena, colourAt: (index: number) => number[]): void {
-  const palette = arena.view(Number(arena.kernels.PALETTE), 4 * 256);
+  const palette = arena.view(arena.kernels.PALETTE, 4 * 256);
   for (let index = 0; index < 256; index++) palette.set(colourAt(index), 4 * index);
 }
 
 /** Sets which of a stored pixel's `size` bytes each channel is, for `reorder`. */
 export function setOrder(arena: BitmapArena, size: number, sources: number[]): void {
   const order = [0, 1, 2, 3].flatMap((pixel) => sources.map((source) => pixel * size + source));
-  arena.bytes.set(order, Number(arena.kernels.ORDER));
+  arena.bytes.set(order, arena.kernels.ORDER);
 }
 
 /** Looks up a row of indexes of `depth` bits. */

@@ -106,7 +106,7 @@ export class Band {
         toStride,
         width,
         height,
-        Number(flipsX),
+        flipsX,
         this.sampleBytes,
       );
       return;

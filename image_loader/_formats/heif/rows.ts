@@ -4,7 +4,7 @@ import type { CodePoints } from "../../_codecs/hevc/vui.ts";
 import { outOfMemory } from "../../error.ts";
 import { type Kernels, module } from "./_wasm/heif.generated.ts";
 import { Band, type BandPlane } from "./band.ts";
-import { factorsFor, isAsJpeg, METHOD } from "../../_colour/matrix.ts";
+import { factorsFor, isAsJpeg } from "../../_colour/matrix.ts";
 import type { Mosaic } from "./mosaic.ts";
 
 /** What is made of the samples. */
@@ -26,11 +26,12 @@ function prepare(
   { colour, output }: Rendering,
   bitDepth: number,
 ): number {
+  const { kernels } = arena;
   const factors = factorsFor(colour, bitDepth, output === "signals" ? "rgb" : output);
-  arena.write(Number(arena.kernels.FACTORS), factors);
-  if (output === "grey") return METHOD.GREY;
-  if (output === "ycbcr" && isAsJpeg(colour, bitDepth)) return METHOD.AS_IT_IS;
-  return output === "signals" ? METHOD.SIGNALS : METHOD.MATRIX;
+  arena.write(kernels.FACTORS, factors);
+  if (output === "grey") return kernels.GREY;
+  if (output === "ycbcr" && isAsJpeg(colour, bitDepth)) return kernels.AS_IT_IS;
+  return output === "signals" ? kernels.SIGNALS : kernels.MATRIX;
 }
 
 /** Yields the upright picture's strips. `tiles` come in `tileOrderOf`. */
@@ -70,7 +71,7 @@ export function* renderRows(
       bitDepth,
       shiftX ? scratch : to,
     );
-    if (shiftX) kernels.doubleRow(scratch, count, Number(how.smooth), to);
+    if (shiftX) kernels.doubleRow(scratch, count, how.smooth, to);
     return to + 2 * (crop.left & shiftX);
   }
 
@@ -83,8 +84,8 @@ export function* renderRows(
       bandTop += luma.height;
     }
     const lumaRow = luma.address + (y - bandTop) * luma.stride + crop.left * sampleBytes;
-    const cb = method === METHOD.GREY ? 0 : widen(chroma[0], y, cbRow);
-    const cr = method === METHOD.GREY ? 0 : widen(chroma[1], y, crRow);
+    const cb = method === kernels.GREY ? 0 : widen(chroma[0], y, cbRow);
+    const cr = method === kernels.GREY ? 0 : widen(chroma[1], y, crRow);
     kernels.makePixels(lumaRow, cb, cr, crop.width, bitDepth, method, strip + filled);
     filled += rowBytes;
     if (filled < STRIP_ROWS * rowBytes && y + 1 < bottom) continue;

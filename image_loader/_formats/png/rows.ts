@@ -41,7 +41,7 @@ export function* decodePngRows(layout: PngLayout, parts: Uint8Array[]): Generato
   const isReady = !palette && depth === 8 && samples === channels;
   const pixels = isReady ? unfiltered : arena.allocate(stripRows * rowBytes);
   const key = arena.copyIn(layout.key);
-  if (palette) arena.write(Number(kernels.PALETTE), palette);
+  if (palette) arena.write(kernels.PALETTE, palette);
 
   /** Decodes one pass to `pixels`, strip by strip, and yields each strip's number of rows. */
   function* decodePass(width: number, height: number): Generator<number> {

@@ -117,7 +117,7 @@ class TileDecoder {
     if (isWide && !littleEndian) step((from, to) => kernels.swapBytes(from, to, rows * stride));
     if (predictor !== PREDICTOR.NONE) {
       const pixel = this.#samples * (isWide ? 2 : 1);
-      step((from, to) => kernels.accumulate(from, to, rows, stride, pixel, Number(isWide)));
+      step((from, to) => kernels.accumulate(from, to, rows, stride, pixel, isWide));
     }
     if (predictor === PREDICTOR.FLOATING_POINT) {
       step((from, to) => this.#joinFloats(from, to, rows));

@@ -3,14 +3,14 @@ import { Arena } from "../../../_core/arena.ts";
 import type { CodePoints } from "../../_codecs/hevc/vui.ts";
 import { module } from "../../_codecs/vp8/_wasm/vp8.generated.ts";
 import { Vp8Decoder } from "../../_codecs/vp8/decoder.ts";
-import { factorsFor, METHOD } from "../../_colour/matrix.ts";
+import { factorsFor } from "../../_colour/matrix.ts";
 import type { Size } from "../../_metadata/change.ts";
 import { outOfMemory } from "../../error.ts";
 
 /** RFC 9649, 2.5: sRGB, through BT.601's matrix and range. */
 const COLOUR: CodePoints = { primaries: 1, transfer: 13, matrix: 6, isFullRange: false };
 const BIT_DEPTH = 8;
-const INTERPOLATES = 1;
+const INTERPOLATES = true;
 /** The last strip is the highest. */
 const MOST_STRIP_ROWS = 24;
 
@@ -20,7 +20,7 @@ export function* lossyRows(frame: Uint8Array, size: Size): Generator<Uint8Array>
   const { kernels } = arena;
   const { width, height } = size;
   const decoder = new Vp8Decoder(arena, frame, size);
-  arena.write(Number(kernels.FACTORS), factorsFor(COLOUR, BIT_DEPTH, "rgb"));
+  arena.write(kernels.FACTORS, factorsFor(COLOUR, BIT_DEPTH, "rgb"));
   const [cb, cr, scratch] = [0, 1, 2].map(() => arena.allocate(2 * (width + 16)));
   const strip = arena.allocate(MOST_STRIP_ROWS * 3 * width);
   const chromaWidth = width + 1 >> 1;
@@ -40,7 +40,7 @@ export function* lossyRows(frame: Uint8Array, size: Size): Generator<Uint8Array>
       widen(1, y, cb);
       widen(2, y, cr);
       const luma = decoder.addressOf(0, y);
-      kernels.makePixels(luma, cb, cr, width, BIT_DEPTH, METHOD.MATRIX, strip + filled);
+      kernels.makePixels(luma, cb, cr, width, BIT_DEPTH, kernels.MATRIX, strip + filled);
     }
     yield arena.view(strip, filled);
   }

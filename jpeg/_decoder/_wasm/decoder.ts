@@ -7,7 +7,7 @@ export {
   startSegment,
   TABLE_BYTES,
 } from "./read_bits";
-export { PLAN, readUnits, resetScanState } from "./read_blocks";
+export { BlockPlan, PLAN, readUnits, resetScanState } from "./read_blocks";
 export { invertRow } from "./inverse_transform";
 export {
   addBlack,

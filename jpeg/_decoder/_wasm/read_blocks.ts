@@ -3,8 +3,18 @@
 import { bandMask, BLOCK, nonZeroMask } from "../../_format/_wasm/blocks";
 import { broken, hasFewerThan, markBroken, readBits, readSymbol, signed } from "./read_bits";
 
-/** Four words for each block of a unit: its offset, its component, its DC and its AC table. */
-export const PLAN: usize = memory.data(16 * 64, 16);
+/** One of the blocks of a unit. */
+// @unmanaged
+export class BlockPlan {
+  /** Where it is, from the unit's start. */
+  offset!: usize;
+  component!: u32;
+  dcTable!: usize;
+  acTable!: usize;
+}
+
+/** A `BlockPlan` for each block of a unit. */
+export const PLAN: usize = memory.data(64 * offsetof<BlockPlan>(), 16);
 export const PREDICTIONS: usize = memory.data(16, 16);
 /** Blocks, from this one on, that have nothing new in the band. */
 let emptyBands: u32 = 0;
@@ -93,16 +103,17 @@ export function readUnits(
 ): i32 {
   for (; from < to && !hasFewerThan(reserve); from++) {
     const unit = row + from / across * mcuBytes + from % across * BLOCK;
-    for (let plan = PLAN; plan < PLAN + planBytes; plan += 16) {
-      const block = unit + load<usize>(plan);
-      const acTable = load<usize>(plan, 12);
+    for (let at = PLAN; at < PLAN + planBytes; at += offsetof<BlockPlan>()) {
+      const plan = changetype<BlockPlan>(at);
+      const block = unit + plan.offset;
+      const acTable = plan.acTable;
       if (first > 0) {
         if (refines) refineAcBand(block, acTable, first, last, shift);
         else readAcBand(block, acTable, first, last, shift);
       } else if (refines) {
         store<i16>(block, <u32> load<u16>(block) | readBits(1) << shift);
       } else {
-        readDc(block, load<usize>(plan, 4), load<usize>(plan, 8), shift);
+        readDc(block, plan.component, plan.dcTable, shift);
       }
     }
     if (broken || hasFewerThan(0)) return -1;

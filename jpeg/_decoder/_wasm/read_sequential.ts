@@ -16,7 +16,7 @@ import {
   top,
   valueEntry,
 } from "./read_bits";
-import { PLAN, PREDICTIONS } from "./read_blocks";
+import { type BlockPlan, PLAN, PREDICTIONS } from "./read_blocks";
 
 /** At least 57 bits from bit `at` on, the first on top. */
 // @inline
@@ -104,19 +104,19 @@ function skipAc(block: usize, table: usize, base: usize, at: u32, ahead: u64): u
 }
 
 // @inline
-function readBlock(block: usize, plan: usize, base: usize, at: u32, skipped: u32): u32 {
-  const dcTable = load<usize>(plan, 8);
+function readBlock(block: usize, plan: BlockPlan, base: usize, at: u32, skipped: u32): u32 {
+  const dcTable = plan.dcTable;
   const bits = bitsAt(base, at);
   let code = lookUp(dcTable, bits);
   if ((code & 63) == 0) code = findLongCode(dcTable, bits);
   const size = code >> 8 & 15;
-  const component = load<u32>(plan, 4);
+  const component = plan.component;
   const prediction = PREDICTIONS + 4 * component;
   const dc = load<i32>(prediction) + valueAt(bits << code, 63 - size);
   store<i32>(prediction, dc);
   store<i16>(block, dc);
   const length = (code & 63) + size;
-  const acTable = load<usize>(plan, 12);
+  const acTable = plan.acTable;
   if (skipped >> component & 1) return skipAc(block, acTable, base, at + length, bits << length);
   return readAc(block, acTable, base, at + length, bits << length, 0);
 }
@@ -141,8 +141,9 @@ export function readWholeUnits(
       ? row + from * mcuBytes
       : row + from / across * mcuBytes + from % across * BLOCK;
     let at = <u32> position;
-    for (let plan = PLAN; plan < PLAN + planBytes; plan += 16) {
-      at = readBlock(unit + load<usize>(plan), plan, base, at, skipped);
+    for (let next = PLAN; next < PLAN + planBytes; next += offsetof<BlockPlan>()) {
+      const plan = changetype<BlockPlan>(next);
+      at = readBlock(unit + plan.offset, plan, base, at, skipped);
     }
     seek(at);
     if (broken || hasFewerThan(0)) return -1;

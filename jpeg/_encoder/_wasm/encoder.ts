@@ -6,7 +6,7 @@ export { transform, transformAndQuantise } from "./transform";
 export { quantise } from "./quantise";
 export { offsetCr, offsetLuma } from "./offset_luma";
 export { measureBlocks, quantiseAndPrune } from "./prune";
-export { areInRange, endRun, PLAN, tokeniseUnits } from "./tokenise_progressive";
+export { areInRange, BlockPlan, endRun, PLAN, tokeniseUnits } from "./tokenise_progressive";
 export { OWNERS, resetPredictions, tokeniseMcus } from "./tokenise_sequential";
 export {
   assignCodes,

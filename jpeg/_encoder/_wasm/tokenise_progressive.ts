@@ -5,8 +5,16 @@ import { bandMask, BLOCK, zeroBits } from "../../_format/_wasm/blocks";
 import { dcDifference } from "./tokenise_sequential";
 import { MOST_PLAIN_BITS, putAc, putBits, putDc, putRunAndValue, sizeOf } from "./tokens";
 
-/** Two words for each block of a unit: its offset and its component. */
-export const PLAN: usize = memory.data(8 * 16, 16);
+/** One of the blocks of a unit. */
+// @unmanaged
+export class BlockPlan {
+  /** Where it is, from the unit's start. */
+  offset!: usize;
+  component!: usize;
+}
+
+/** A `BlockPlan` for each block of a unit. */
+export const PLAN: usize = memory.data(16 * offsetof<BlockPlan>(), 16);
 const LONGEST_RUN: u32 = (2 << MOST_PLAIN_BITS) - 1;
 /** The current block's magnitudes without the bits that are left for later, saturated to bytes. */
 const LEVELS: usize = memory.data(64, 16);
@@ -137,9 +145,10 @@ export function tokeniseUnits(
   let mcu = row + from / across * mcuBytes;
   let column = from % across;
   for (; from < end; from++) {
-    for (let plan = PLAN; plan < PLAN + planBytes; plan += 8) {
-      const block = mcu + column * BLOCK + load<usize>(plan);
-      const component = load<usize>(plan, 4);
+    for (let next = PLAN; next < PLAN + planBytes; next += offsetof<BlockPlan>()) {
+      const plan = changetype<BlockPlan>(next);
+      const block = mcu + column * BLOCK + plan.offset;
+      const component = plan.component;
       const table = <u32> (component != 0);
       if (first == 0) to = putDc(to, table, dcDifference(component, load<i16>(block)));
       else if (refines) to = putRefinement(block, table, first, last, shift, to);

@@ -5,7 +5,7 @@
 import { REVERSE_BYTES } from "../../../../_core/_wasm/byte_masks.generated";
 import { pick } from "../../../../_core/_wasm/vectors";
 import { clamp } from "./maps";
-import { sliceQp } from "./parameters";
+import { slice } from "./parameters";
 import { CONTEXT_COUNT, CONTEXTS, INIT_VALUES, STATES } from "./tables.generated";
 
 export const CONTEXT_BYTES: i32 = 8;
@@ -113,7 +113,7 @@ export function initContexts(): void {
     const initValue = <i32> load<u8>(i, INIT_VALUES);
     const slope = 5 * (initValue >> 4) - 45;
     const offset = 8 * (initValue & 15) - 16;
-    const preState = clamp((slope * clamp(sliceQp, 0, 51) >> 4) + offset, 1, 126);
+    const preState = clamp((slope * clamp(slice.sliceQp, 0, 51) >> 4) + offset, 1, 126);
     const state = preState > 63 ? preState - 64 << 1 | 1 : 63 - preState << 1;
     store<u64>(CONTEXT_BYTES * i, load<u64>(CONTEXT_BYTES * state, STATES), CONTEXTS);
   }

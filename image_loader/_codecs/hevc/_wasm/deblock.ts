@@ -9,36 +9,8 @@ import {
   zipHigh,
   zipLow,
 } from "../../../../_core/_wasm/vectors";
-import {
-  BETA_OFFSET,
-  clamp,
-  cuEntryAt,
-  DEBLOCKS,
-  FILTERING,
-  neighbourBit,
-  recordOf,
-  sampleAt,
-  TC_OFFSET,
-  tuEntryAt,
-  UNFILTERED,
-} from "./maps";
-import {
-  bitDepth,
-  cbPlane,
-  chromaFormat,
-  chromaShiftX,
-  chromaShiftY,
-  chromaStride,
-  crPlane,
-  ctbsAcross,
-  height,
-  log2CtbSize,
-  lumaStride,
-  mapStride,
-  ppsCbQpOffset,
-  ppsCrQpOffset,
-  width,
-} from "./parameters";
+import { clamp, cuEntryAt, filtersOf, neighbourBit, sampleAt, tuEntryAt, UNFILTERED } from "./maps";
+import { buffers, pps, sps } from "./parameters";
 import { chromaQpOf } from "./quantiser";
 import { BETA, FIRST_LINES, LAST_LINES, TC } from "./tables.generated";
 
@@ -51,7 +23,7 @@ let tcOffset: i32 = 0;
 
 // @inline
 function tcOf(qp: i32): i32 {
-  return <i32> load<u8>(clamp(qp + 2 + tcOffset, 0, 53), TC) << bitDepth - 8;
+  return <i32> load<u8>(clamp(qp + 2 + tcOffset, 0, 53), TC) << sps.bitDepth - 8;
 }
 
 // @inline
@@ -99,7 +71,7 @@ function filterStrongly(at: i32, step: i32, other0: v128, other1: v128, limit: v
 /** The normal filter on one side. Lanes that it is not for have no change and no limit. */
 // @inline
 function filterNormally(at: i32, step: i32, change: v128, secondLimit: v128): void {
-  const highest = lanes((1 << bitDepth) - 1);
+  const highest = lanes((1 << sps.bitDepth) - 1);
   const s0 = v128.load(at);
   const s1 = v128.load(at + step);
   const slope = i16x8.sub(i16x8.avgr_u(v128.load(at + 2 * step), s0), s1);
@@ -163,7 +135,7 @@ function filterLuma(at: i32, step: i32, beta: i32, tc: i32, p: i32, q: i32): boo
 /** Filters p0 and q0 of TURNED, which holds p1, p0, q0 and q1: four lines of Cb, and four of Cr. */
 // @inline
 function filterChroma(limit: v128, p: i32, q: i32): void {
-  const highest = lanes((1 << bitDepth) - 1);
+  const highest = lanes((1 << sps.bitDepth) - 1);
   const p0 = v128.load(TURNED + 16);
   const q0 = v128.load(TURNED + 32);
   const sum = i16x8.add(
@@ -214,14 +186,14 @@ function storeBoth(cb: i32, toCr: i32, samples: v128): void {
 
 /** The chroma edge beside 8 luma samples. */
 function filterChromaEdge(x: i32, y: i32, isVertical: bool, qp: i32, p: i32, q: i32): void {
-  const cbTc = tcOf(chromaQpOf(qp + ppsCbQpOffset));
-  const crTc = tcOf(chromaQpOf(qp + ppsCrQpOffset));
+  const cbTc = tcOf(chromaQpOf(qp + pps.cbQpOffset));
+  const crTc = tcOf(chromaQpOf(qp + pps.crQpOffset));
   if ((cbTc | crTc) == 0) return;
   const limit = v128.shuffle<i64>(lanes(cbTc), lanes(crTc), 0, 2);
-  const stride = chromaStride;
-  const toCr = crPlane - cbPlane;
-  let at = sampleAt(1, x >> chromaShiftX, y >> chromaShiftY);
-  for (let lines = 8 >> (isVertical ? chromaShiftY : chromaShiftX); lines > 0; lines -= 4) {
+  const stride = buffers.chromaStride;
+  const toCr = buffers.crPlane - buffers.cbPlane;
+  let at = sampleAt(1, x >> sps.chromaShiftX, y >> sps.chromaShiftY);
+  for (let lines = 8 >> (isVertical ? sps.chromaShiftY : sps.chromaShiftX); lines > 0; lines -= 4) {
     if (isVertical) {
       storeTwoColumns(
         TURNED,
@@ -251,13 +223,13 @@ function filterChromaEdge(x: i32, y: i32, isVertical: bool, qp: i32, p: i32, q: 
 }
 
 function filterVerticalLuma(at: i32, beta: i32, tc: i32, p: i32, q: i32): void {
-  const stride = lumaStride;
+  const stride = buffers.lumaStride;
   transposeInto<u16>(at - 8, stride, TURNED, 16);
   if (filterLuma(TURNED + 64, 16, beta, tc, p, q)) transposeInto<u16>(TURNED, 16, at - 8, stride);
 }
 
 function filterHorizontalLuma(at: i32, beta: i32, tc: i32, p: i32, q: i32): void {
-  filterLuma(at, lumaStride, beta, tc, p, q);
+  filterLuma(at, buffers.lumaStride, beta, tc, p, q);
 }
 
 /** The edge to the left of, or above, the 8x8 samples at (x, y). */
@@ -265,31 +237,30 @@ function filterHorizontalLuma(at: i32, beta: i32, tc: i32, p: i32, q: i32): void
 function filterEdge(x: i32, y: i32, isVertical: bool): void {
   const entry = cuEntryAt(x, y);
   const q = <i32> load<u16>(entry);
-  const p = <i32> load<u16>(entry - (isVertical ? 2 : 2 * mapStride));
+  const p = <i32> load<u16>(entry - (isVertical ? 2 : 2 * buffers.mapStride));
   const qp = <i32> <i8> p + <i32> <i8> q + 1 >> 1;
   const tc = tcOf(qp);
   if (tc > 0) {
-    const beta = <i32> load<u8>(clamp(qp + betaOffset, 0, 51), BETA) << bitDepth - 8;
+    const beta = <i32> load<u8>(clamp(qp + betaOffset, 0, 51), BETA) << sps.bitDepth - 8;
     if (isVertical) filterVerticalLuma(sampleAt(0, x, y), beta, tc, p, q);
     else filterHorizontalLuma(sampleAt(0, x, y), beta, tc, p, q);
   }
   // Chroma has a grid of 8 of its own samples.
-  const isOffGrid = isVertical ? x >> chromaShiftX & 7 : y >> chromaShiftY & 7;
-  if (chromaFormat != 0 && !isOffGrid) filterChromaEdge(x, y, isVertical, qp, p, q);
+  const isOffGrid = isVertical ? x >> sps.chromaShiftX & 7 : y >> sps.chromaShiftY & 7;
+  if (sps.chromaFormat != 0 && !isOffGrid) filterChromaEdge(x, y, isVertical, qp, p, q);
 }
 
 // @inline
 function filterCtb(column: i32, row: i32, isVertical: bool): void {
-  const record = recordOf(column, row);
-  const filtering = <i32> load<u16>(record, FILTERING);
-  if (!(filtering & DEBLOCKS)) return;
-  betaOffset = load<i8>(record, BETA_OFFSET);
-  tcOffset = load<i8>(record, TC_OFFSET);
-  const size = 1 << log2CtbSize;
-  const right = min((column + 1) * size, width);
-  const bottom = min((row + 1) * size, height);
-  const left = column * size + (isVertical && !(filtering & neighbourBit(-1, 0)) ? 8 : 0);
-  const top = row * size + (!isVertical && !(filtering & neighbourBit(0, -1)) ? 8 : 0);
+  const filters = filtersOf(column, row);
+  if (!filters.isDeblocked) return;
+  betaOffset = filters.betaOffset;
+  tcOffset = filters.tcOffset;
+  const size = 1 << sps.log2CtbSize;
+  const right = min((column + 1) * size, sps.width);
+  const bottom = min((row + 1) * size, sps.height);
+  const left = column * size + (isVertical && !(filters.reachable & neighbourBit(-1, 0)) ? 8 : 0);
+  const top = row * size + (!isVertical && !(filters.reachable & neighbourBit(0, -1)) ? 8 : 0);
   for (let y = top; y < bottom; y += 8) {
     for (let x = left; x < right; x += 8) {
       const inBlock = (1 << <i32> load<u8>(tuEntryAt(x, y))) - 1;
@@ -300,6 +271,6 @@ function filterCtb(column: i32, row: i32, isVertical: bool): void {
 
 /** Filters a row of CTBs. Its last three rows of samples change again with the next row. */
 export function deblockRow(row: i32): void {
-  for (let column = 0; column < ctbsAcross; column++) filterCtb(column, row, true);
-  for (let column = 0; column < ctbsAcross; column++) filterCtb(column, row, false);
+  for (let column = 0; column < buffers.ctbsAcross; column++) filterCtb(column, row, true);
+  for (let column = 0; column < buffers.ctbsAcross; column++) filterCtb(column, row, false);
 }

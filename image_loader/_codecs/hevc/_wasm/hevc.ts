@@ -1,5 +1,15 @@
 // The HEVC decoder's kernels, in the order in which a picture passes through them.
-export * from "./parameters";
+export {
+  BUFFERS,
+  Buffers,
+  PictureParameters,
+  PPS,
+  SequenceParameters,
+  SLICE,
+  SliceParameters,
+  SPS,
+} from "./parameters";
+export { CTB_SAO_BYTES, CtbFilters } from "./maps";
 export {
   initContexts,
   loadSlice,

@@ -1,7 +1,7 @@
 // Intra prediction (H.265 8.4.4.2): a block is guessed from the samples above it and to its left.
 import { lanes, transposeInto, zipHigh, zipLow } from "../../../../_core/_wasm/vectors";
 import { clamp } from "./maps";
-import { bitDepth, chromaFormat, strongIntraSmoothing } from "./parameters";
+import { sps } from "./parameters";
 import {
   gatherAboveRight,
   gatherEdges,
@@ -169,7 +169,7 @@ function predictAngular(
     const corner = <i32> load<u16>(side - 2);
     for (let y = 0; y < size; y++) {
       const change = <i32> load<u16>(side + 2 * y) - corner >> 1;
-      store<u16>(to + y * step, clamp(first + change, 0, (1 << bitDepth) - 1));
+      store<u16>(to + y * step, clamp(first + change, 0, (1 << sps.bitDepth) - 1));
     }
   }
   if (!isFromTop) turnUpright(block, stride, size);
@@ -204,13 +204,13 @@ export function predict(
   if (above == 0 && aboveRight > 0) gatherAboveRight(block, stride, size, aboveRight, neighbours == 0);
 
   let top = <i32> TOP;
-  if ((isLuma || chromaFormat == 3) && isSmoothed(mode, size)) {
-    smoothEdges(size, leftLength, isLuma && size == 32 && strongIntraSmoothing != 0);
+  if ((isLuma || sps.chromaFormat == 3) && isSmoothed(mode, size)) {
+    smoothEdges(size, leftLength, isLuma && size == 32 && sps.strongIntraSmoothing);
     top += TO_SMOOTHED;
   }
   const blendsEdges = isLuma && size < 32;
   if (mode > INTRA_DC) predictAngular(block, stride, size, top, mode, blendsEdges);
   else if (mode == INTRA_DC) predictDc(block, stride, log2Size, blendsEdges);
-  else if (bitDepth <= 10) predictPlanar(block, stride, log2Size, top);
+  else if (sps.bitDepth <= 10) predictPlanar(block, stride, log2Size, top);
   else predictDeepPlanar(block, stride, log2Size, top);
 }

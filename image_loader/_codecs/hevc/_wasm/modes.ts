@@ -1,7 +1,7 @@
 // The prediction modes of a coding unit (H.265 7.3.8.5, 8.4.2, 8.4.3).
 import { readBin, readBypass, readUnary } from "./cabac";
 import { INTRA_DC, INTRA_HORIZONTAL, INTRA_PLANAR, INTRA_VERTICAL } from "./intra";
-import { chromaFormat, log2CtbSize } from "./parameters";
+import { sps } from "./parameters";
 import { INTRA_CHROMA_PRED_MODE, MODE_422, PREV_INTRA_LUMA_PRED_FLAG } from "./tables.generated";
 
 /** The latest luma mode in each row and column of 4 samples of the CTB. */
@@ -23,7 +23,7 @@ export function startCtbModes(hasLeft: bool): void {
 
 // @inline
 function indexOf(coordinate: i32): i32 {
-  return (coordinate & (1 << log2CtbSize) - 1) >> 2;
+  return (coordinate & (1 << sps.log2CtbSize) - 1) >> 2;
 }
 
 // @inline
@@ -81,7 +81,7 @@ function readChromaMode(lumaMode: i32): i32 {
     mode = choices >> 8 * readBypass(2) & 255;
     if (mode == lumaMode) mode = INTRA_DIAGONAL;
   }
-  return chromaFormat == 2 ? load<u8>(mode, MODE_422) : mode;
+  return sps.chromaFormat == 2 ? load<u8>(mode, MODE_422) : mode;
 }
 
 /** Reads the modes of a coding unit, which has one prediction block or, if it `isSplit`, four. */
@@ -99,9 +99,9 @@ export function readModes(x: i32, y: i32, size: i32, isSplit: bool): void {
     modes |= mode << 8 * i;
   }
   lumaModes = isSplit ? modes : modes * 0x01010101;
-  if (chromaFormat == 0) return;
+  if (sps.chromaFormat == 0) return;
 
-  const chromaParts = chromaFormat == 3 ? parts : 1;
+  const chromaParts = sps.chromaFormat == 3 ? parts : 1;
   modes = 0;
   for (let i = 0; i < chromaParts; i++) modes |= readChromaMode(lumaModes >> 8 * i & 255) << 8 * i;
   chromaModes = chromaParts > 1 ? modes : modes * 0x01010101;

@@ -1,15 +1,7 @@
 // The quantisation parameter of each coding unit (H.265 8.6.1).
 import { CONTEXT_BYTES, markBroken, readBin, readBypass, readUnary } from "./cabac";
 import { clamp, cuEntryAt } from "./maps";
-import {
-  bitDepth,
-  cbQpOffset,
-  chromaFormat,
-  crQpOffset,
-  cuQpDeltaEnabled,
-  log2CtbSize,
-  sliceQp,
-} from "./parameters";
+import { pps, slice, sps } from "./parameters";
 import { CHROMA_QP, CU_QP_DELTA_ABS } from "./tables.generated";
 
 /** QpY of the current coding unit, and between two, of the one before. */
@@ -18,22 +10,22 @@ let awaitsDelta = false;
 
 /** At the start of a slice, a tile or a wavefront's row, nothing comes before. */
 export function resetQp(): void {
-  qpY = sliceQp;
+  qpY = slice.sliceQp;
 }
 
 /** QpBdOffset. */
 // @inline
 function depthOffset(): i32 {
-  return 6 * (bitDepth - 8);
+  return 6 * (sps.bitDepth - 8);
 }
 
 /** Predicts a quantisation group's QP from its neighbours within the CTB. */
 export function startQuantGroup(x: i32, y: i32): void {
-  const inCtb = (1 << log2CtbSize) - 1;
+  const inCtb = (1 << sps.log2CtbSize) - 1;
   const left = x & inCtb ? <i32> load<i8>(cuEntryAt(x - 1, y)) : qpY;
   const above = y & inCtb ? <i32> load<i8>(cuEntryAt(x, y - 1)) : qpY;
   qpY = left + above + 1 >> 1;
-  awaitsDelta = cuQpDeltaEnabled != 0;
+  awaitsDelta = pps.cuQpDeltaEnabled;
 }
 
 /** cu_qp_delta_abs and its sign, if the group has not had them yet. */
@@ -59,7 +51,7 @@ export function readQpDelta(): void {
 /** QpC, for the index qPi. */
 // @inline
 export function chromaQpOf(index: i32): i32 {
-  if (chromaFormat != 1) return min(index, 51);
+  if (sps.chromaFormat != 1) return min(index, 51);
   if (index < 30) return index;
   return index > 43 ? index - 6 : <i32> load<u8>(index - 30, CHROMA_QP);
 }
@@ -69,5 +61,7 @@ export function chromaQpOf(index: i32): i32 {
 export function qpOf(component: i32): i32 {
   const offset = depthOffset();
   if (component == 0) return qpY + offset;
-  return chromaQpOf(clamp(qpY + (component == 1 ? cbQpOffset : crQpOffset), -offset, 57)) + offset;
+  return chromaQpOf(
+    clamp(qpY + (component == 1 ? slice.cbQpOffset : slice.crQpOffset), -offset, 57),
+  ) + offset;
 }

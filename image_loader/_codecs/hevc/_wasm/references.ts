@@ -1,6 +1,6 @@
 // The samples around a block that it is predicted from (H.265 8.4.4.2.2, 8.4.4.2.3).
 import { lanes } from "../../../../_core/_wasm/vectors";
-import { bitDepth } from "./parameters";
+import { sps } from "./parameters";
 import { RAMP } from "./tables.generated";
 
 /** Each edge has 64 samples, the corner before them, and room on both sides. */
@@ -38,7 +38,7 @@ export function gatherEdges(
     const lower = <u32> load<u16>(from + 2 * stride) | <u32> load<u16>(from + 3 * stride) << 16;
     store<u64>(at, <u64> upper | <u64> lower << 32, LEFT);
   }
-  let corner = 1 << bitDepth - 1;
+  let corner = 1 << sps.bitDepth - 1;
   if (hasCorner) corner = load<u16>(block - stride - 2);
   else if (beside > 0) corner = load<u16>(LEFT);
   else if (above > 0) corner = load<u16>(TOP);
@@ -79,7 +79,7 @@ function smoothEdge(edge: usize, size: i32, length: i32): void {
 function isNearlyStraight(edge: usize): bool {
   const bend = <i32> load<u16>(edge - 2) + <i32> load<u16>(edge + 126) -
     2 * <i32> load<u16>(edge + 62);
-  return abs(bend) < 1 << bitDepth - 5;
+  return abs(bend) < 1 << sps.bitDepth - 5;
 }
 
 /** Replaces a 32x32 block's edge by the line between its ends. */

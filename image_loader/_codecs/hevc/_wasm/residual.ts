@@ -16,7 +16,7 @@ import {
   setState,
   value,
 } from "./cabac";
-import { bitDepth, scalingFactors, signDataHiding, transformSkipEnabled } from "./parameters";
+import { buffers, pps, sps } from "./parameters";
 import {
   CODED_SUB_BLOCK_FLAG,
   GREATER1_FLAG,
@@ -224,11 +224,11 @@ function prepareScaling(component: i32, log2Size: i32, qp: i32): void {
     shift = 4;
     return;
   }
-  factors = scalingFactors
-    ? scalingFactors + component * FACTORS_BYTES + (1 << 2 * log2Size)
+  factors = buffers.scalingFactors
+    ? buffers.scalingFactors + component * FACTORS_BYTES + (1 << 2 * log2Size)
     : <i32> FLAT;
   scale = <i64> load<u8>(<u32> qp % 6, LEVEL_SCALE) << <u32> qp / 6;
-  shift = bitDepth + log2Size - 5;
+  shift = sps.bitDepth + log2Size - 5;
 }
 
 /** The first context of sig_coeff_flag, in a block of 8x8 or more (9.3.4.2.5). */
@@ -251,7 +251,7 @@ export function decodeResidual(
   const isLuma = component == 0;
   const chroma = <i32> !isLuma;
   let isUntransformed = qp == LOSSLESS;
-  if (transformSkipEnabled && !isUntransformed && log2Size == 2) {
+  if (pps.transformSkipEnabled && !isUntransformed && log2Size == 2) {
     isUntransformed = readBin(TRANSFORM_SKIP_FLAG + CONTEXT_BYTES * chroma) != 0;
   }
   prepareScaling(component, log2Size, qp);
@@ -273,7 +273,7 @@ export function decodeResidual(
   const dcContext = SIG_COEFF_FLAG + CONTEXT_BYTES * 27 * chroma;
   const sigContexts = dcContext +
     (log2Size == 2 ? 0 : CONTEXT_BYTES * sigContextOf(log2Size, isLuma, scanIdx));
-  const mayHide = signDataHiding != 0 && qp != LOSSLESS;
+  const mayHide = pps.signDataHiding && qp != LOSSLESS;
   /** A bit for each coded sub-block, at `y << 3 | x`. */
   let coded: u64 = 0;
   let extent = 0;

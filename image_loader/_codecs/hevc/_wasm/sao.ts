@@ -3,30 +3,18 @@
 import { clampLanes, lanes, storeEight } from "../../../../_core/_wasm/vectors";
 import {
   BAND_OFFSET,
+  type CtbFilters,
   cuEntryAt,
   EDGE_OFFSET,
-  FILTERING,
+  filtersOf,
   neighbourBit,
-  recordOf,
   sampleAt,
-  SAO,
-  SAO_BYTES,
-  SAO_CLASS,
-  SAO_TYPE,
+  type Sao,
+  saoOf,
   strideOf,
   UNFILTERED,
 } from "./maps";
-import {
-  bitDepth,
-  chromaShiftX,
-  chromaShiftY,
-  ctbsAcross,
-  height,
-  log2CtbSize,
-  pcmLoopFilterDisabled,
-  transquantBypassEnabled,
-  width,
-} from "./parameters";
+import { buffers, pps, sps } from "./parameters";
 
 const ALL_NEIGHBOURS: i32 = 511;
 
@@ -53,8 +41,8 @@ function signOf(a: v128, b: v128): v128 {
 /** `parameter` is the first band, or the distance in bytes to an edge's neighbour. */
 // @inline
 function offsetAll<T>(type: i32, table: v128, parameter: i32): void {
-  const highest = lanes((1 << bitDepth) - 1);
-  const bandShift = bitDepth - 5;
+  const highest = lanes((1 << sps.bitDepth) - 1);
+  const bandShift = sps.bitDepth - 5;
   const addend = lanes(type == BAND_OFFSET ? -parameter : 2);
   const lastBand = i16x8.splat(31);
   const noBand = i16x8.splat(4);
@@ -113,17 +101,16 @@ function restoreUnfiltered<T>(ctbX: i32, ctbY: i32, shiftX: i32, shiftY: i32): v
   }
 }
 
-function finishComponent<T>(record: i32, component: i32): void {
-  const entry = record + SAO + component * SAO_BYTES;
-  const type = <i32> load<u8>(entry, SAO_TYPE);
-  const kind = <i32> load<u8>(entry, SAO_CLASS);
-  const table = v128.load64_zero(entry);
+function finishComponent<T>(sao: Sao, filters: CtbFilters): void {
+  const type = <i32> sao.type;
+  const kind = <i32> sao.kind;
+  const table = v128.load64_zero(changetype<usize>(sao));
   if (type == EDGE_OFFSET) {
     // The classes are: across, down, down to the right, and down to the left.
     const dx = kind == 3 ? -1 : <i32> (kind != 1);
     const dy = <i32> (kind != 0);
     offsetAll<T>(EDGE_OFFSET, table, dy * sourceStride + 2 * dx);
-    const reachable = <i32> load<u16>(record, FILTERING) & ALL_NEIGHBOURS;
+    const reachable = <i32> filters.reachable;
     if (reachable == ALL_NEIGHBOURS) return;
     restoreBorder<T>(dx, dy, reachable);
     restoreBorder<T>(-dx, -dy, reachable);
@@ -136,25 +123,27 @@ function finishComponent<T>(record: i32, component: i32): void {
 
 // @inline
 function finishRowAs<T>(row: i32, component: i32, plane: i32): void {
-  const shiftX = component == 0 ? 0 : chromaShiftX;
-  const shiftY = component == 0 ? 0 : chromaShiftY;
-  const size = 1 << log2CtbSize;
+  const shiftX = component == 0 ? 0 : sps.chromaShiftX;
+  const shiftY = component == 0 ? 0 : sps.chromaShiftY;
+  const size = 1 << sps.log2CtbSize;
   const y = row * size;
-  rows = min(size, height - y) >> shiftY;
+  rows = min(size, sps.height - y) >> shiftY;
   sourceStride = strideOf(component);
-  for (let column = 0; column < ctbsAcross; column++) {
+  for (let column = 0; column < buffers.ctbsAcross; column++) {
     const x = column * size;
-    columns = min(size, width - x) >> shiftX;
+    columns = min(size, sps.width - x) >> shiftX;
     source = sampleAt(component, x >> shiftX, y >> shiftY);
     target = plane + (y >> shiftY) * targetStride + (x >> shiftX) * sizeof<T>();
-    finishComponent<T>(recordOf(column, row), component);
-    if (transquantBypassEnabled | pcmLoopFilterDisabled) restoreUnfiltered<T>(x, y, shiftX, shiftY);
+    finishComponent<T>(saoOf(column, row, component), filtersOf(column, row));
+    if (pps.transquantBypassEnabled || sps.pcmLoopFilterDisabled) {
+      restoreUnfiltered<T>(x, y, shiftX, shiftY);
+    }
   }
 }
 
 /** Writes one component of a row of CTBs into `plane`, whose rows have room for a multiple of 8. */
 export function finishRow(row: i32, component: i32, plane: i32, stride: i32): void {
   targetStride = stride;
-  if (bitDepth == 8) finishRowAs<u8>(row, component, plane);
+  if (sps.bitDepth == 8) finishRowAs<u8>(row, component, plane);
   else finishRowAs<u16>(row, component, plane);
 }

@@ -5,7 +5,7 @@
 // odd ones are opposite, so only half is computed. Groups of four frequencies that are zero are not.
 import { REVERSE_LANES } from "../../../../_core/_wasm/byte_masks.generated";
 import { clampLanes, lanes, pick, zipHigh, zipLow } from "../../../../_core/_wasm/vectors";
-import { bitDepth } from "./parameters";
+import { sps } from "./parameters";
 import {
   DCT_16,
   DCT_32,
@@ -28,7 +28,7 @@ const GROUP_BYTES: i32 = 8;
 
 // @inline
 function secondShift(): i32 {
-  return 20 - bitDepth;
+  return 20 - sps.bitDepth;
 }
 
 // @inline
@@ -170,7 +170,7 @@ function reconstruct(prediction: v128, residual: v128, highest: v128): v128 {
 
 // @inline
 function highestSample(): v128 {
-  return lanes((1 << bitDepth) - 1);
+  return lanes((1 << sps.bitDepth) - 1);
 }
 
 /** Adds two rows of four. */

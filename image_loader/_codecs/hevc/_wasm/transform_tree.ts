@@ -4,18 +4,7 @@ import { CONTEXT_BYTES, readBin } from "./cabac";
 import { HAS_ABOVE, HAS_CORNER, HAS_LEFT, predict } from "./intra";
 import { neighbourBit, sampleAt, strideOf, tuEntryAt } from "./maps";
 import { chromaModes, lumaModes } from "./modes";
-import {
-  chromaFormat,
-  chromaShiftX,
-  chromaShiftY,
-  height,
-  log2CtbSize,
-  log2MaxTbSize,
-  log2MinTbSize,
-  mapStride,
-  maxTransformDepth,
-  width,
-} from "./parameters";
+import { buffers, sps } from "./parameters";
 import { qpOf, readQpDelta } from "./quantiser";
 import { decodeResidual, DIAGONAL, HORIZONTAL, LOSSLESS, VERTICAL } from "./residual";
 import { CBF_CHROMA, CBF_LUMA, SPLIT_TRANSFORM_FLAG } from "./tables.generated";
@@ -45,12 +34,12 @@ function isAvailable(across: i32, down: i32): i32 {
 /** Whether the samples to the left of a place are available (6.4.1). */
 // @inline
 export function hasLeft(x: i32): i32 {
-  return <i32> ((x & (1 << log2CtbSize) - 1) != 0) | isAvailable(-1, 0);
+  return <i32> ((x & (1 << sps.log2CtbSize) - 1) != 0) | isAvailable(-1, 0);
 }
 
 // @inline
 export function hasAbove(y: i32): i32 {
-  return <i32> ((y & (1 << log2CtbSize) - 1) != 0) | isAvailable(0, -1);
+  return <i32> ((y & (1 << sps.log2CtbSize) - 1) != 0) | isAvailable(0, -1);
 }
 
 // @inline
@@ -63,7 +52,7 @@ function lowestBit(value: i32): i32 {
  * is no coarser a split than the line that parts it down. Such a line's rank is its lowest bit.
  */
 function findNeighbours(x: i32, y: i32, size: i32): void {
-  const ctbSize = 1 << log2CtbSize;
+  const ctbSize = 1 << sps.log2CtbSize;
   const inX = x & ctbSize - 1;
   const inY = y & ctbSize - 1;
   const across = -<i32> (inX == 0);
@@ -71,10 +60,10 @@ function findNeighbours(x: i32, y: i32, size: i32): void {
   neighbours = isAvailable(across, 0) * HAS_LEFT | isAvailable(0, down) * HAS_ABOVE |
     isAvailable(across, down) * HAS_CORNER;
   const isRightEarlier = <i32> (lowestBit(inX + size) <= lowestBit(inY | ctbSize));
-  const hasAboveRight = isRightEarlier & isAvailable(inX + size >> log2CtbSize, down);
-  aboveRight = min(size, width - x - size) & -hasAboveRight;
+  const hasAboveRight = isRightEarlier & isAvailable(inX + size >> sps.log2CtbSize, down);
+  aboveRight = min(size, sps.width - x - size) & -hasAboveRight;
   const isBelowEarlier = <i32> (lowestBit(inY + size) < lowestBit(inX | ctbSize));
-  belowLeft = min(size, height - y - size) & -isBelowEarlier;
+  belowLeft = min(size, sps.height - y - size) & -isBelowEarlier;
 }
 
 /** scanIdx (7.4.9.11): small blocks are scanned across the direction of their prediction. */
@@ -86,7 +75,7 @@ function scanOf(mode: i32, log2Size: i32, isFullSize: bool): i32 {
 
 // @inline
 function addResidual(block: i32, component: i32, log2Size: i32, mode: i32): void {
-  const scanIdx = scanOf(mode, log2Size, component == 0 || chromaFormat == 3);
+  const scanIdx = scanOf(mode, log2Size, component == 0 || sps.chromaFormat == 3);
   decodeResidual(
     block,
     strideOf(component),
@@ -99,14 +88,14 @@ function addResidual(block: i32, component: i32, log2Size: i32, mode: i32): void
 
 /** The chroma of a square of luma. At 4:2:2 that is two blocks, one above the other. */
 function decodeChroma(x: i32, y: i32, log2LumaSize: i32, mode: i32, flags: i32): void {
-  const log2Size = log2LumaSize - chromaShiftX;
+  const log2Size = log2LumaSize - sps.chromaShiftX;
   const size = 1 << log2Size;
   const stride = strideOf(1);
-  const isTall = chromaFormat == 2;
-  const right = aboveRight >> chromaShiftX;
-  const below = min(size, belowLeft >> chromaShiftY);
+  const isTall = sps.chromaFormat == 2;
+  const right = aboveRight >> sps.chromaShiftX;
+  const below = min(size, belowLeft >> sps.chromaShiftY);
   for (let component = 1; component <= 2; component++, flags >>= 2) {
-    let block = sampleAt(component, x >> chromaShiftX, y >> chromaShiftY);
+    let block = sampleAt(component, x >> sps.chromaShiftX, y >> sps.chromaShiftY);
     predict(block, stride, log2Size, false, mode, neighbours, right, isTall ? size : below);
     if (flags & 1) addResidual(block, component, log2Size, mode);
     if (!isTall) continue;
@@ -121,7 +110,7 @@ function decodeChroma(x: i32, y: i32, log2LumaSize: i32, mode: i32, flags: i32):
 export function noteTransformBlock(x: i32, y: i32, log2Size: i32): void {
   const entries = <u64> log2Size * 0x0101010101010101;
   let at = tuEntryAt(x, y);
-  for (let row = 0; row < 1 << log2Size; row += 8, at += mapStride) store<u64>(at, entries);
+  for (let row = 0; row < 1 << log2Size; row += 8, at += buffers.mapStride) store<u64>(at, entries);
 }
 
 // @inline
@@ -133,8 +122,10 @@ function readChromaFlags(depth: i32, isTwo: bool): i32 {
 
 // @inline
 function readSplit(log2Size: i32, depth: i32): bool {
-  if (log2Size > log2MaxTbSize || isIntraSplit && depth == 0) return true;
-  if (log2Size <= log2MinTbSize || depth >= maxTransformDepth + <i32> isIntraSplit) return false;
+  if (log2Size > sps.log2MaxTbSize || isIntraSplit && depth == 0) return true;
+  if (log2Size <= sps.log2MinTbSize || depth >= sps.maxTransformDepth + <i32> isIntraSplit) {
+    return false;
+  }
   return readBin(SPLIT_TRANSFORM_FLAG + CONTEXT_BYTES * (5 - log2Size)) != 0;
 }
 
@@ -143,9 +134,9 @@ function decodeNode(x: i32, y: i32, log2Size: i32, depth: i32, quarter: i32, fla
   const size = 1 << log2Size;
   const isSplit = readSplit(log2Size, depth);
   // Chroma has no blocks under 4x4, so four such luma blocks share their parent's.
-  const hasOwnChroma = chromaFormat == 3 || chromaFormat != 0 && log2Size > 2;
+  const hasOwnChroma = sps.chromaFormat == 3 || sps.chromaFormat != 0 && log2Size > 2;
   if (hasOwnChroma) {
-    const isTwo = chromaFormat == 2 && (!isSplit || log2Size == 3);
+    const isTwo = sps.chromaFormat == 2 && (!isSplit || log2Size == 3);
     const cb = flags & CB_FLAGS ? readChromaFlags(depth, isTwo) : 0;
     const cr = flags & CR_FLAGS ? readChromaFlags(depth, isTwo) : 0;
     flags = cb | cr << 2;
@@ -162,7 +153,7 @@ function decodeNode(x: i32, y: i32, log2Size: i32, depth: i32, quarter: i32, fla
         flags,
       );
     }
-    if (log2Size > 3 || chromaFormat == 0 || chromaFormat == 3) return;
+    if (log2Size > 3 || sps.chromaFormat == 0 || sps.chromaFormat == 3) return;
     findNeighbours(x, y, size);
     decodeChroma(x, y, log2Size, chromaModes & 255, flags);
     return;
@@ -189,5 +180,5 @@ export function decodeTransformTree(
 ): void {
   isIntraSplit = isSplit;
   isLossless = bypasses;
-  decodeNode(x, y, log2Size, 0, 0, chromaFormat == 0 ? 0 : CB_FLAGS | CR_FLAGS);
+  decodeNode(x, y, log2Size, 0, 0, sps.chromaFormat == 0 ? 0 : CB_FLAGS | CR_FLAGS);
 }

@@ -43,7 +43,7 @@ let isLastBlock = false;
 let inCodedBlock = false;
 let storedLeft: usize = 0;
 /** Where the next byte goes. */
-export let output: usize = 0;
+let output: usize = 0;
 
 /** More than the longest header of a block. */
 const INPUT_RESERVE: usize = 1024;
@@ -352,4 +352,9 @@ export function inflate(windowStart: usize, to: usize, limit: usize): Status {
     if (!ok) return Status.Corrupt;
   }
   return Status.Paused;
+}
+
+/** Where the inflated bytes end. */
+export function outputPosition(): usize {
+  return output;
 }

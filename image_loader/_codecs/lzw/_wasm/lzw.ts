@@ -22,7 +22,7 @@ let codeBits: u32 = 0;
 /** The length of the last string, or 0 after a clear code. */
 let lastLength: u32 = 0;
 /** Where the next string goes. */
-export let lzwOutput: usize = 0;
+let output: usize = 0;
 
 /** Starts a stream. TIFF's codes have their highest bit first, and grow one code early. */
 export function startLzw(from: usize, length: u32, bits: u32, tiff: bool, to: usize): void {
@@ -34,7 +34,7 @@ export function startLzw(from: usize, length: u32, bits: u32, tiff: bool, to: us
   nextCode = (1 << bits) + 2;
   codeBits = bits + 1;
   lastLength = 0;
-  lzwOutput = to;
+  output = to;
   for (let code: u32 = 0; code < 256; code++) {
     store<u8>(code, code, ROOTS);
     store<u32>(8 * code, ROOTS + code, TABLE);
@@ -51,7 +51,7 @@ function decodeAs(wanted: usize, tiff: bool): i32 {
   let next = nextCode;
   let bits = codeBits;
   let last = lastLength;
-  let to = lzwOutput;
+  let to = output;
   let status = PAUSED;
   while (to < wanted) {
     const word = load<u32>(from + <usize> (at >> 3));
@@ -93,11 +93,16 @@ function decodeAs(wanted: usize, tiff: bool): i32 {
   nextCode = next;
   codeBits = bits;
   lastLength = last;
-  lzwOutput = to;
+  output = to;
   return status;
 }
 
 /** Decodes until the output reaches `wanted`, which it may pass by a string and a vector. */
 export function decodeLzw(wanted: usize): i32 {
   return isTiff ? decodeAs(wanted, true) : decodeAs(wanted, false);
+}
+
+/** Where the decoded bytes end. */
+export function lzwOutput(): usize {
+  return output;
 }

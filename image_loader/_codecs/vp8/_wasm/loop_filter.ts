@@ -10,15 +10,7 @@ import {
   zipLowWords,
 } from "../../../../_core/_wasm/vectors";
 import { filterEdges, setThresholds } from "./edge_filters";
-import {
-  columns,
-  HAS_TOKENS,
-  LUMA_MODE,
-  planeBytes,
-  recordOf,
-  SEGMENT,
-  stride,
-} from "./macroblock";
+import { columns, planeBytes, recordOf, stride } from "./macroblock";
 import { B_PRED } from "./tables.generated";
 
 /** How many samples before an edge the filters read. */
@@ -123,11 +115,11 @@ function filterChromaRows(cb: i32, hasAbove: bool, innerCount: i32): void {
 export function filterRow(planes: i32, hasAbove: bool, isSimple: bool, sharpness: i32): void {
   for (let column = 0; column < columns; column++) {
     const record = recordOf(column);
-    const hasSubblocks = <i32> (load<u8>(record, LUMA_MODE) == B_PRED);
-    const level = <i32> load<u8>(2 * load<u8>(record, SEGMENT) + hasSubblocks, FILTER_LEVELS);
+    const hasSubblocks = <i32> (record.lumaMode == B_PRED);
+    const level = <i32> load<u8>(2 * record.segment + hasSubblocks, FILTER_LEVELS);
     if (level == 0) continue;
     setThresholds(level, sharpness);
-    const hasInner = hasSubblocks | load<u8>(record, HAS_TOKENS);
+    const hasInner = hasSubblocks | <i32> record.hasTokens;
     const luma = planes + 16 * column;
     filterVerticalEdges(luma, luma + 8 * stride, isSimple, column > 0, 3 * hasInner);
     filterEdges(luma, stride, isSimple, hasAbove, 3 * hasInner);

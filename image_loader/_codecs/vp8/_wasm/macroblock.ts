@@ -1,14 +1,19 @@
 // What is known of the macroblocks of a row. Each one's record takes the place of the one above it.
 
-/** The subblocks' modes come first, a byte each. The other fields follow at these offsets. */
-export const LUMA_MODE: usize = 16;
-export const CHROMA_MODE: usize = 17;
-export const SEGMENT: usize = 18;
-export const HAS_TOKENS: usize = 19;
-/** For each column of blocks, whether its last had tokens: four of Y, two of U and of V, and Y2. */
-export const ABOVE_FLAGS: usize = 20;
-export const RECORD_BYTES: i32 = 32;
+// @unmanaged
+export class Macroblock {
+  /** A byte for each subblock. */
+  subblockModes!: v128;
+  /** A byte for each column of blocks, set if its last had tokens: four of Y, two of U and of V, and Y2. */
+  aboveFlags!: u64;
+  aboveY2Flag!: u32;
+  lumaMode!: u8;
+  chromaMode!: u8;
+  segment!: u8;
+  hasTokens!: bool;
+}
 
+export const RECORD_BYTES: i32 = offsetof<Macroblock>();
 const MOST_COLUMNS: i32 = 1024;
 const RECORDS_BYTES: i32 = (1 + MOST_COLUMNS) * RECORD_BYTES;
 /** A blank record lies before the first. */
@@ -20,6 +25,7 @@ export let stride: i32 = 0;
 export let planeBytes: i32 = 0;
 
 export function startFrame(newColumns: i32, newStride: i32, newPlaneBytes: i32): void {
+  assert(newColumns <= MOST_COLUMNS);
   columns = newColumns;
   stride = newStride;
   planeBytes = newPlaneBytes;
@@ -27,6 +33,6 @@ export function startFrame(newColumns: i32, newStride: i32, newPlaneBytes: i32):
 }
 
 // @inline
-export function recordOf(column: i32): usize {
-  return RECORDS + (1 + column) * RECORD_BYTES;
+export function recordOf(column: i32): Macroblock {
+  return changetype<Macroblock>(RECORDS + (1 + column) * RECORD_BYTES);
 }

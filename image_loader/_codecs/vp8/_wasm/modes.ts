@@ -1,14 +1,6 @@
 // Reads the macroblocks' headers from the first partition (RFC 6386, 11 and 19.3).
 import { readBool, readTree } from "./bool_decoder";
-import {
-  CHROMA_MODE,
-  columns,
-  HAS_TOKENS,
-  LUMA_MODE,
-  RECORD_BYTES,
-  recordOf,
-  SEGMENT,
-} from "./macroblock";
+import { columns, RECORD_BYTES, recordOf } from "./macroblock";
 import {
   B_PRED,
   BMODE_TREE,
@@ -40,12 +32,12 @@ function readSubblockModes(record: usize): void {
 export function readModes(hasSegmentMap: bool, probSkipFalse: i32): void {
   for (let column = 0; column < columns; column++) {
     const record = recordOf(column);
-    if (hasSegmentMap) store<u8>(record, readTree(SEGMENT_TREE, SEGMENT_PROBS), SEGMENT);
-    store<u8>(record, probSkipFalse < 0 ? 1 : 1 - readBool(probSkipFalse), HAS_TOKENS);
+    if (hasSegmentMap) record.segment = <u8> readTree(SEGMENT_TREE, SEGMENT_PROBS);
+    record.hasTokens = probSkipFalse < 0 || readBool(probSkipFalse) == 0;
     const mode = readTree(KF_YMODE_TREE, KF_YMODE_PROBS);
-    store<u8>(record, mode, LUMA_MODE);
-    if (mode == B_PRED) readSubblockModes(record);
-    else v128.store(record, i8x16.splat(<i8> mode));
-    store<u8>(record, readTree(UV_MODE_TREE, KF_UV_MODE_PROBS), CHROMA_MODE);
+    record.lumaMode = <u8> mode;
+    if (mode == B_PRED) readSubblockModes(changetype<usize>(record));
+    else record.subblockModes = i8x16.splat(<i8> mode);
+    record.chromaMode = <u8> readTree(UV_MODE_TREE, KF_UV_MODE_PROBS);
   }
 }

@@ -1,13 +1,5 @@
 // Makes a row of macroblocks from their modes and their tokens.
-import {
-  CHROMA_MODE,
-  columns,
-  LUMA_MODE,
-  planeBytes,
-  recordOf,
-  SEGMENT,
-  stride,
-} from "./macroblock";
+import { columns, planeBytes, recordOf, stride } from "./macroblock";
 import { predictSubblock, predictWhole } from "./predict";
 import { addDc, addResidue, invertY2, lumaDc, stepsOf, UV_STEPS, Y_STEPS } from "./residue";
 import { B_PRED } from "./tables.generated";
@@ -29,13 +21,13 @@ function storeBlock(at: i32, samples: v128): void {
   v128.store32_lane(at + 3 * step, samples, 3);
 }
 
-function makeSubblocks(luma: i32, record: usize, coded: i32, steps: usize): void {
+function makeSubblocks(luma: i32, modes: usize, coded: i32, steps: usize): void {
   for (let block = 0; block < 16; block++) {
     const x = block & 3;
     const at = luma + 4 * x + (block & 12) * stride;
     // What lies to the right is not made yet, so the row above the macroblock stands in.
     const aboveRight = select(luma + 16, at + 4, x == 3) - stride;
-    let samples = predictSubblock(at, aboveRight, load<u8>(record + block));
+    let samples = predictSubblock(at, aboveRight, load<u8>(modes + block));
     if (coded >> block & 1) samples = addResidue(samples, block, steps + Y_STEPS, 0);
     storeBlock(at, samples);
   }
@@ -66,17 +58,17 @@ export function reconstructRow(planes: i32, hasAbove: bool): void {
   startTokenRow();
   for (let column = 0; column < columns; column++) {
     const record = recordOf(column);
-    const steps = stepsOf(load<u8>(record, SEGMENT));
-    const lumaMode = <i32> load<u8>(record, LUMA_MODE);
+    const steps = stepsOf(record.segment);
+    const lumaMode = <i32> record.lumaMode;
     const coded = readTokens(record, lumaMode != B_PRED);
     const luma = planes + 16 * column;
-    if (lumaMode == B_PRED) makeSubblocks(luma, record, coded, steps);
+    if (lumaMode == B_PRED) makeSubblocks(luma, changetype<usize>(record), coded, steps);
     else {
       predictWhole(luma, 16, lumaMode, hasAbove, column > 0);
       if (coded & lumaBlocks) addLuma(luma, coded, steps);
     }
     const cb = planes + planeBytes + 8 * column;
-    const chromaMode = <i32> load<u8>(record, CHROMA_MODE);
+    const chromaMode = <i32> record.chromaMode;
     predictWhole(cb, 8, chromaMode, hasAbove, column > 0);
     predictWhole(cb + planeBytes, 8, chromaMode, hasAbove, column > 0);
     addChroma(cb, coded, steps);

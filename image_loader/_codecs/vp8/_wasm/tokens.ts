@@ -10,7 +10,7 @@ import {
   splitOf,
   value,
 } from "./bool_decoder";
-import { ABOVE_FLAGS, HAS_TOKENS } from "./macroblock";
+import type { Macroblock } from "./macroblock";
 import {
   COEFF_BANDS,
   COEFF_UPDATE_PROBS,
@@ -51,7 +51,7 @@ export const Y2_BLOCK: i32 = 24;
 export const BLOCK_BYTES: i32 = 32;
 /** In zigzag order, as twice the size and a sign bit. Whoever reads a block clears it. */
 export const LEVELS: usize = memory.data((Y2_BLOCK + 1) * BLOCK_BYTES, 16);
-/** As `ABOVE_FLAGS`, for each row of blocks. */
+/** As a macroblock's `aboveFlags`, for each row of blocks. */
 const LEFT_FLAGS: usize = memory.data(16, 16);
 const Y2_FLAG: i32 = 8;
 
@@ -121,8 +121,7 @@ function readBlock(type: i32, context: i32, levels: usize): i32 {
 }
 
 /** Reads a square of blocks, and returns a bit for each that has tokens. */
-function readPlane(record: usize, type: i32, firstBlock: i32, firstFlag: i32, side: i32): i32 {
-  const aboveFlags = record + ABOVE_FLAGS;
+function readPlane(aboveFlags: usize, type: i32, firstBlock: i32, firstFlag: i32, side: i32): i32 {
   let coded = 0;
   let block = firstBlock;
   for (let y = firstFlag; y < firstFlag + side; y++) {
@@ -148,16 +147,17 @@ export function startTokenRow(): void {
 }
 
 /** Reads a macroblock into `LEVELS`, and returns a bit for each block that has tokens. */
-export function readTokens(record: usize, hasY2: bool): i32 {
-  if (!load<u8>(record, HAS_TOKENS)) {
-    clearFlags(record + ABOVE_FLAGS, hasY2);
+export function readTokens(record: Macroblock, hasY2: bool): i32 {
+  const aboveFlags = changetype<usize>(record) + offsetof<Macroblock>("aboveFlags");
+  if (!record.hasTokens) {
+    clearFlags(aboveFlags, hasY2);
     clearFlags(LEFT_FLAGS, hasY2);
     return 0;
   }
-  let coded = hasY2 ? readPlane(record, Y2, Y2_BLOCK, Y2_FLAG, 1) : 0;
-  coded |= readPlane(record, hasY2 ? Y_AFTER_Y2 : Y_WITH_DC, 0, 0, 4);
-  coded |= readPlane(record, CHROMA, FIRST_CHROMA_BLOCK, 4, 2);
-  coded |= readPlane(record, CHROMA, FIRST_CHROMA_BLOCK + 4, 6, 2);
-  store<u8>(record, <i32> (coded != 0), HAS_TOKENS);
+  let coded = hasY2 ? readPlane(aboveFlags, Y2, Y2_BLOCK, Y2_FLAG, 1) : 0;
+  coded |= readPlane(aboveFlags, hasY2 ? Y_AFTER_Y2 : Y_WITH_DC, 0, 0, 4);
+  coded |= readPlane(aboveFlags, CHROMA, FIRST_CHROMA_BLOCK, 4, 2);
+  coded |= readPlane(aboveFlags, CHROMA, FIRST_CHROMA_BLOCK + 4, 6, 2);
+  record.hasTokens = coded != 0;
   return coded;
 }

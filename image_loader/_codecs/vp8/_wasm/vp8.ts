@@ -7,4 +7,4 @@ export { readModes, SEGMENT_PROBS } from "./modes";
 export { reconstructRow } from "./reconstruct";
 export { FILTER_LEVELS, filterRow } from "./loop_filter";
 export { blendRows, doubleRow } from "../../../_colour/_wasm/chroma";
-export { FACTORS, makePixels } from "../../../_colour/_wasm/pixels";
+export { FACTORS, makePixels, MATRIX } from "../../../_colour/_wasm/pixels";

@@ -4,7 +4,7 @@ export {
   feedInflate,
   inflate,
   inputPosition,
-  output,
+  outputPosition,
   startInflate,
 } from "../../../_codecs/inflate/_wasm/inflate";
 export { decodeLzw, lzwOutput, startLzw } from "../../../_codecs/lzw/_wasm/lzw";

@@ -3,7 +3,7 @@ export {
   feedInflate,
   inflate,
   inputPosition,
-  output,
+  outputPosition,
   startInflate,
 } from "../../../_codecs/inflate/_wasm/inflate";
 export { adler32 } from "../../../_codecs/inflate/_wasm/adler";
