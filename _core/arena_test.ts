@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { module } from "../image_loader/_formats/bitmaps/_wasm/bitmaps.generated.ts";
+import { module } from "../image_loader/_formats/_shared/bitmaps/_wasm/bitmaps.generated.ts";
 import { Arena } from "./arena.ts";
 
 Deno.test("Arena keeps a few small instances for the next image, and no huge one", () => {

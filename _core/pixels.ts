@@ -1,3 +1,15 @@
+/** A width and a height. */
+export interface Size {
+  width: number;
+  height: number;
+}
+
+/** A part of a picture, in pixels. */
+export interface Rectangle extends Size {
+  left: number;
+  top: number;
+}
+
 /** The size and pixel layout of an image. */
 export interface PixelFormat {
   /** Pixels per row. */

@@ -25,6 +25,6 @@ export const host: Host = {
   loadLibrary,
   // Here, ending a thread does stop its code.
   runWithin: (_, work) => Promise.resolve(work()),
-  setEnv: refuse,
+  overrideEnv: refuse,
   isDenied: (error) => error instanceof NoFilesError,
 };

@@ -42,10 +42,17 @@ async function runWithin<T>(milliseconds: () => number, work: () => T): Promise<
   }
 }
 
+/** V8 gives `gc` to each new context, once the program has set --expose-gc. */
 async function collectGarbage(): Promise<void> {
-  const [v8, vm] = await Promise.all([import("node:v8"), import("node:vm")]);
-  v8.setFlagsFromString("--expose-gc");
-  vm.runInNewContext("globalThis.gc?.()");
+  (await import("node:vm")).runInNewContext("globalThis.gc?.()");
+}
+
+function overrideEnv(name: string, value: string): Disposable {
+  const old = Deno.env.get(name);
+  Deno.env.set(name, value);
+  return {
+    [Symbol.dispose]: () => old === undefined ? Deno.env.delete(name) : Deno.env.set(name, old),
+  };
 }
 
 /** Fetches a library's package if need be, and says where its files are. */
@@ -88,6 +95,6 @@ export const host: Host = {
   loadLibrary,
   runWithin,
   collectGarbage,
-  setEnv: (name, value) => Deno.env.set(name, value),
+  overrideEnv,
   isDenied: (error) => error instanceof Deno.errors.NotCapable,
 };

@@ -79,9 +79,10 @@ export interface Host {
   loadLibrary(name: LibraryName): Promise<Library>;
   /** Runs synchronous work, and interrupts it after a time with `ERR_SCRIPT_EXECUTION_TIMEOUT`. */
   runWithin<T>(milliseconds: () => number, work: () => T): Promise<T>;
-  /** Collects this thread's garbage, and shrinks its heap, where that can be asked for. */
+  /** Collects this thread's garbage, and shrinks its heap, if the program has allowed that. */
   collectGarbage?(): Promise<void>;
-  setEnv(name: string, value: string): void;
+  /** Sets an environment variable. Disposing of the result puts it back as it was. */
+  overrideEnv(name: string, value: string): Disposable;
   /** Whether an error means that the runtime, not the system, withholds a permission. */
   isDenied(error: unknown): boolean;
 }

@@ -102,6 +102,16 @@ async function loadLibrary(name: LibraryName): Promise<Library> {
   return { exports, wasm: plain(gunzipSync(Buffer.from(wasm, "base64"))) };
 }
 
+function overrideEnv(name: string, value: string): Disposable {
+  const old = process.env[name];
+  process.env[name] = value;
+  function restore(): void {
+    if (old === undefined) delete process.env[name];
+    else process.env[name] = old;
+  }
+  return { [Symbol.dispose]: restore };
+}
+
 /** Node or Bun. */
 export const host: Host = {
   files,
@@ -110,6 +120,6 @@ export const host: Host = {
   loadLibrary,
   // Here, ending a thread does stop its code.
   runWithin: (_, work) => Promise.resolve(work()),
-  setEnv: (name, value) => void Object.assign(process.env, { [name]: value }),
+  overrideEnv,
   isDenied: (error) => Object(error).code === "ERR_ACCESS_DENIED",
 };

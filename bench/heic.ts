@@ -1,6 +1,6 @@
 // Phone photos, against libheif's and npm's converters, and our decoder against libde265 and ffmpeg.
 import { readdirSync } from "node:fs";
-import { HevcDecoder } from "../image_loader/_codecs/hevc/decoder.ts";
+import { hevc } from "../image_loader/_codecs/hevc/codec.ts";
 import { readContainer } from "../image_loader/_formats/heif/container.ts";
 import { readMosaic } from "../image_loader/_formats/heif/mosaic.ts";
 import { coded, grid, heif, streamOfItem } from "../tests/harness/heif.ts";
@@ -81,7 +81,7 @@ printTable(
 const REPEATS = 5;
 const decoding = [];
 for (const name of [...photos, "cat.hif"]) {
-  const { tiles } = readMosaic(readContainer(read(name)).primary);
+  const { tiles } = readMosaic(readContainer(read(name)).primary, hevc);
   tree.write(
     "a.265",
     bytesOf(...new Array(REPEATS).fill(bytesOf(...tilesOf(read(name)).map(streamOfItem)))),
@@ -89,7 +89,7 @@ for (const name of [...photos, "cat.hif"]) {
   const times = await takeTurns({
     ours: () =>
       milliseconds(() => {
-        using decoder = new HevcDecoder();
+        using decoder = hevc.createDecoder();
         for (let i = 0; i < REPEATS; i++) tiles.forEach((tile) => decoder.decode(tile));
       }),
     libde265: () =>

@@ -4,7 +4,7 @@ import {
   expandPattern,
   folderOf,
   hasImageExtension,
-  hasUnreadableExtension,
+  hasRareExtension,
   isPattern,
   namesJpeg,
   realPathOf,
@@ -55,7 +55,7 @@ function statOf(name: string): Deno.FileInfo | undefined {
 }
 
 function isNamedLikeImage(name: string): boolean {
-  return hasImageExtension(name) || hasUnreadableExtension(name);
+  return hasImageExtension(name) || hasRareExtension(name);
 }
 
 /** The files that a pattern fits, which the shell has left alone. */

@@ -11,6 +11,7 @@ import {
 import { type Arguments, interpretArguments, isUrl, isWebInput } from "./_arguments.ts";
 import { CONVERT_FLAGS, type ConvertFlags } from "./_convert_flags.ts";
 import { type Command, UsageError } from "./_flags.ts";
+import { allowGarbageCollection, LONG_BATCH } from "./_garbage.ts";
 import { load } from "./_load.ts";
 import { readNameList } from "./_name_list.ts";
 import { requirePermission } from "./_permissions.ts";
@@ -89,11 +90,9 @@ async function convertAll(
   const web = urls.length > 0 ? await load<UrlModule>("./_convert_url.ts") : undefined;
   let downloads = web && new web.Downloads(options, reporter);
   for (const input of urls) {
+    const why = `read the folder of "${input}"`;
     if (isUrl(input)) web!.checkUrl(input);
-    else {requirePermission(
-        { name: "read", path: folderOf(input) },
-        `read the folder of "${input}"`,
-      );}
+    else requirePermission({ name: "read", path: folderOf(input) }, why);
   }
   async function* moreTasks(planner: Planner): AsyncGenerator<Task> {
     if (urls.length === 0) return;
@@ -111,7 +110,9 @@ async function convertAll(
   using _counting = isOnlyFiles && !options.allPages
     ? reporter.showTotal((signal) => countFiles(known, output, { ...options, signal }))
     : undefined;
+  let resultCount = 0;
   const onResult = (outcome: Outcome): void => {
+    if (++resultCount === LONG_BATCH) allowGarbageCollection();
     downloads?.onResult(outcome);
     reporter.result(outcome);
   };

@@ -1,6 +1,7 @@
 import { POOL_OPTIONS, type PoolOptions } from "../convert/mod.ts";
 import { startWorker } from "../convert/queue/mod.ts";
 import { type Command, UsageError } from "./_flags.ts";
+import { allowGarbageCollection } from "./_garbage.ts";
 import { requireQueuePermissions } from "./_queue.ts";
 import { listenForStop } from "./_signals.ts";
 import { writeLine } from "./_terminal.ts";
@@ -17,6 +18,7 @@ async function run({ queue, quiet, ...flags }: WorkerFlags, surplus: string[]): 
   }
   if (!queue) throw new UsageError("worker needs --queue redis://host:6379");
   requireQueuePermissions(queue);
+  await allowGarbageCollection();
   using stop = listenForStop();
   await using _worker = await startWorker(queue, {
     ...flags,

@@ -1,13 +1,6 @@
 // The entry point of a pool's threads.
 import { host } from "../_host/mod.ts";
-import {
-  checkDeadline,
-  helpWith,
-  setDeadline,
-  type SharedWork,
-  type TileWork,
-  watchLoading,
-} from "../image_loader/internal.ts";
+import { Deadline, helpWith, type SharedWork, type TileWork } from "../image_loader/internal.ts";
 import type { EncodeWork } from "./image/encode_beside.ts";
 import type { Job, JobResult } from "./job.ts";
 import { type Bounds, runIfOrdinary } from "./pool/ordinary_job.ts";
@@ -50,19 +43,24 @@ export interface OfferEnded {
 /** An ordinary photo needs less, and goes ahead without waiting for an answer. */
 const WORTH_ASKING = 2 ** 26;
 
-const port = host.parentPort();
-let onAdmitted = (): void => {};
+/** A job stops itself a little late, so that the pool's own clock reports the time-out. */
+const GRACE_SECONDS = 1;
 
-function admit(bytes: number): Promise<void> | void {
-  if (bytes < WORTH_ASKING) return;
-  port.postMessage(bytes);
-  return new Promise((resolve) => onAdmitted = resolve);
+const port = host.parentPort();
+/** Ends the wait for memory, with the time that the job then has. */
+let onAdmitted = (_seconds: number): void => {};
+
+function onLoading(specifier: string): Disposable {
+  port.postMessage({ loading: specifier } satisfies Aside);
+  return { [Symbol.dispose]: () => port.postMessage({ loading: undefined } satisfies Aside) };
 }
 
-watchLoading((specifier) => {
-  port.postMessage({ loading: specifier } satisfies Aside);
-  return () => port.postMessage({ loading: undefined } satisfies Aside);
-});
+async function admitMemory(bytes: number, deadline: Deadline): Promise<undefined> {
+  if (bytes < WORTH_ASKING) return;
+  port.postMessage(bytes);
+  const seconds = await new Promise<number>((resolve) => onAdmitted = resolve);
+  deadline.restart(seconds + GRACE_SECONDS);
+}
 
 async function help(work: SharedWork): Promise<void> {
   if ("file" in work) return await helpWith(work as TileWork);
@@ -70,14 +68,17 @@ async function help(work: SharedWork): Promise<void> {
 }
 
 async function answer({ job, work, seconds, idleCount }: ToWorker): Promise<void> {
-  // A little late, so that the pool's own clock reports the time-out.
-  setDeadline(seconds + 1);
   if (work) return port.postMessage(await help(work).then(() => 0));
   const helpers = idleCount && {
     areIdle: () => Atomics.load(idleCount, 0) > 0,
     offer: (offered: SharedWork) => port.postMessage({ offered } satisfies Aside),
   };
-  const result = await runJob(job!, { admit, helpers, checkTime: checkDeadline });
+  const deadline = new Deadline(seconds + GRACE_SECONDS, { onLoading });
+  const result = await runJob<never>(job!, {
+    deadline,
+    helpers,
+    admitMemory: (bytes) => admitMemory(bytes, deadline),
+  });
   port.postMessage(
     result,
     result.status === "converted" && result.data ? [result.data.buffer] : [],
@@ -86,8 +87,7 @@ async function answer({ job, work, seconds, idleCount }: ToWorker): Promise<void
 
 async function consider({ job, ticket, bounds }: Offer): Promise<void> {
   if (!take(ticket)) return;
-  setDeadline(Infinity);
-  const result = await runIfOrdinary(job, bounds);
+  const result = await runIfOrdinary(job, bounds, { onLoading });
   port.postMessage({ ticket: ticket.number, result } satisfies OfferEnded);
 }
 
@@ -97,8 +97,5 @@ let latest = Promise.resolve();
 port.onmessage = ({ data }: MessageEvent<ToWorker | Offer>): void => {
   if ("ticket" in data) latest = latest.then(() => consider(data));
   else if (data.job || data.work) latest = latest.then(() => answer(data));
-  else {
-    setDeadline(data.seconds + 1);
-    onAdmitted();
-  }
+  else onAdmitted(data.seconds);
 };

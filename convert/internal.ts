@@ -8,9 +8,5 @@ export type { OutputFolder } from "./files/output_folder.ts";
 export { pageName } from "./files/output_names.ts";
 export { namesJpeg, type Planner } from "./files/planner.ts";
 export { runFiles } from "./files/run_files.ts";
-export {
-  hasImageExtension,
-  hasUnreadableExtension,
-  kindLeftOut,
-} from "../image_loader/internal.ts";
+export { hasImageExtension, hasRareExtension, kindLeftOut } from "../image_loader/internal.ts";
 export { imageOptionsOf } from "./options.ts";

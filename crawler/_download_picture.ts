@@ -1,8 +1,8 @@
 // Downloads the best file of a picture that can be had.
 import type { HttpError } from "../http/mod.ts";
+import { hasImageHeader, possibleSizes } from "../image_loader/probe_internal.ts";
 import { isOnePixel } from "./_blanks.ts";
 import type { Fetcher } from "./_fetcher.ts";
-import { hasImageHeader, type Size, sizeInHeader } from "./_image_header.ts";
 import { bytesOfDataUrl } from "./_links.ts";
 import type { Referrer } from "./_referrer.ts";
 import { isPage } from "./decode_page.ts";
@@ -51,10 +51,15 @@ function readDataUrl(url: string): Uint8Array {
   }
 }
 
-function isBelow(least: CrawlOptions["minSize"], size: Size | undefined): boolean {
-  if (!least || !size) return false;
+/** Whether a picture is known to be below a size, by the start of its file or by all of it. */
+async function isBelow(
+  least: NonNullable<CrawlOptions["minSize"]>,
+  bytes: Uint8Array,
+  part: "start" | "whole",
+): Promise<boolean> {
   const { width, height } = typeof least === "number" ? { width: least, height: least } : least;
-  return size.width < width || size.height < height;
+  const sizes = await possibleSizes(bytes, part);
+  return sizes.length > 0 && sizes.every((size) => size.width < width || size.height < height);
 }
 
 /** Whether a file is not there to be had, now or later. */
@@ -71,7 +76,11 @@ export async function downloadFile(
   url: string,
   minSize?: CrawlOptions["minSize"],
 ): Promise<Arrival> {
-  const isTooSmall = (start: Uint8Array): boolean => isBelow(minSize, sizeInHeader(start));
+  let wasStopped = false;
+  async function isTooSmall(start: Uint8Array): Promise<boolean> {
+    wasStopped = await isBelow(minSize!, start, "start");
+    return wasStopped;
+  }
   try {
     const wishes = { referrer: wanted.referrer, isEnough: minSize ? isTooSmall : undefined };
     const atHand = wanted.data ?? (url.startsWith("data:") ? readDataUrl(url) : undefined);
@@ -85,7 +94,9 @@ export async function downloadFile(
       const reason = "the server sent a web page, such as a login page, instead of an image";
       throw new CrawlError("not_an_image", `Cannot download: ${reason}`);
     }
-    if (minSize && isTooSmall(data)) return { url, status: "too_small" };
+    if (wasStopped || minSize && await isBelow(minSize, data, "whole")) {
+      return { url, status: "too_small" };
+    }
     return { url, status: "arrived", data };
   } catch (error) {
     if (!(error instanceof CrawlError) || error.code === "cancelled") throw error;
@@ -108,7 +119,7 @@ export async function downloadPicture(
     if (i > 0 && !(isInReach && mayTry(url))) continue;
     const arrival = await downloadFile(fetcher, wanted, url, minSize);
     const isOnlyLink = i < firstShown;
-    if (arrival.status === "arrived" && (!isOnlyLink || hasImageHeader(arrival.data))) {
+    if (arrival.status === "arrived" && (!isOnlyLink || await hasImageHeader(arrival.data))) {
       return arrival;
     }
     if (arrival.status !== "failed") {

@@ -33,7 +33,7 @@ export interface Wishes {
   /** May refuse each URL on the way, by throwing. */
   vet?: (url: URL) => void | Promise<void>;
   /** Looks at the body's start as it grows, and may end the download there. */
-  isEnough?: (start: Uint8Array) => boolean;
+  isEnough?: (start: Uint8Array) => Promise<boolean>;
 }
 
 /** Files that stand for URLs, as those of a saved page do. */
@@ -59,7 +59,7 @@ async function readUntil(response: Response, isEnough: Wishes["isEnough"]): Prom
     length += chunk.length;
     if (length < due) continue;
     chunks = [concatBytes(chunks)];
-    if (isEnough(chunks[0])) break;
+    if (await isEnough(chunks[0])) break;
     due = GROWTH * length;
   }
   return concatBytes(chunks);

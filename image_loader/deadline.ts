@@ -1,42 +1,59 @@
 // Terminating a worker does not stop code that is busy (Deno 2.9), so a decoder that hangs would
-// keep a core for ever. A pool's thread therefore sets a deadline, by which such calls end themselves.
-
+// keep a core for ever. Each job therefore gives its decoders a deadline, at which they stop themselves.
 import { LONGEST_TIMEOUT } from "../_core/timers.ts";
 import { host } from "../_host/mod.ts";
 
-let deadline = Infinity;
-
-/** Sets how long this thread's library decoders may run, from now. */
-export function setDeadline(seconds: number): void {
-  deadline = performance.now() + 1000 * seconds;
+/** What the owner of a deadline decides and hears. */
+export interface DeadlineOptions {
+  /** Makes the error for a job that took more than `seconds`. */
+  timedOut?(seconds: number): Error;
+  /** Hears that a library starts to load. The result is disposed of when it has loaded. */
+  onLoading?(specifier: string): Disposable;
 }
 
-/** Throws if the deadline has passed. Our own decoders call it between strips. */
-export function checkDeadline(): void {
-  if (performance.now() > deadline) throw new Error("The deadline has passed");
-}
+/** The time that one job may take. Without `seconds`, it has no end. */
+export class Deadline {
+  readonly #options: DeadlineOptions;
+  #seconds: number;
+  #start = performance.now();
 
-/** Hears that a library starts to load, and returns what is to hear of the end. It may throw. */
-export type LoadingWatcher = (specifier: string) => () => void;
+  constructor(seconds = Infinity, options: DeadlineOptions = {}) {
+    this.#seconds = seconds;
+    this.#options = options;
+  }
 
-const watchers = new Set<LoadingWatcher>();
+  get #millisecondsLeft(): number {
+    return this.#start + 1000 * this.#seconds - performance.now();
+  }
 
-/** Tells `watcher` of each library that this thread loads, until the result is disposed of. */
-export function watchLoading(watcher: LoadingWatcher): Disposable {
-  watchers.add(watcher);
-  return { [Symbol.dispose]: () => watchers.delete(watcher) };
-}
+  /** Gives the job `seconds` from now. */
+  restart(seconds: number): void {
+    this.#seconds = seconds;
+    this.#start = performance.now();
+  }
 
-/** Loads a library, which may mean a download, with the clocks stopped. */
-export async function offTheClock<T>(specifier: string, load: () => Promise<T>): Promise<T> {
-  const start = performance.now();
-  const ends: (() => void)[] = [];
-  try {
-    for (const watcher of watchers) ends.push(watcher(specifier));
-    return await load();
-  } finally {
-    deadline += performance.now() - start;
-    for (const end of ends) end();
+  /** Throws if the time is up. Our own decoders call it between strips. */
+  readonly check = (): void => {
+    if (this.#seconds === Infinity || this.#millisecondsLeft >= 0) return;
+    throw this.#options.timedOut?.(this.#seconds) ?? new Error("The deadline has passed");
+  };
+
+  /** Runs a library's synchronous work, and interrupts it when the time is up. */
+  async interrupt<T>(work: () => T): Promise<T> {
+    const millisecondsLeft = (): number => Math.max(1, Math.ceil(this.#millisecondsLeft));
+    if (millisecondsLeft() > LONGEST_TIMEOUT) return work();
+    return await host.runWithin(millisecondsLeft, work);
+  }
+
+  /** Loads a library. That may mean a download, whose time does not count. */
+  async pauseFor<T>(specifier: string, load: () => Promise<T>): Promise<T> {
+    using _loading = this.#options.onLoading?.(specifier);
+    const pausedAt = performance.now();
+    try {
+      return await load();
+    } finally {
+      this.#start += performance.now() - pausedAt;
+    }
   }
 }
 
@@ -44,11 +61,4 @@ export async function offTheClock<T>(specifier: string, load: () => Promise<T>):
 export function isAbrupt(error: unknown): boolean {
   return error instanceof WebAssembly.RuntimeError ||
     Object(error).code === "ERR_SCRIPT_EXECUTION_TIMEOUT";
-}
-
-/** Runs a library's synchronous work, and interrupts it at the deadline. */
-export async function beforeDeadline<T>(work: () => T): Promise<T> {
-  const millisecondsLeft = (): number => Math.max(1, Math.ceil(deadline - performance.now()));
-  if (millisecondsLeft() > LONGEST_TIMEOUT) return work();
-  return await host.runWithin(millisecondsLeft, work);
 }

@@ -1,13 +1,18 @@
 // Each library is loaded when a file first needs it. `_host/libraries.ts` says where they come from.
 import { host, LIBRARIES, type LibraryName } from "../_host/mod.ts";
-import { offTheClock } from "./deadline.ts";
+import type { Deadline } from "./deadline.ts";
 import { ImageError } from "./error.ts";
 
+/** Loads a library for a job, whose deadline waits for that. */
+type Importer<Library> = (deadline: Deadline) => Promise<Library>;
+
 /** Remembers a loader's result, unless it fails. */
-export function once<T>(load: () => Promise<T>): () => Promise<T> {
-  let loading: Promise<T> | undefined;
-  return () =>
-    loading ??= load().catch((error) => {
+function once<Args extends unknown[], Result>(
+  load: (...args: Args) => Promise<Result>,
+): (...args: Args) => Promise<Result> {
+  let loading: Promise<Result> | undefined;
+  return (...args) =>
+    loading ??= load(...args).catch((error) => {
       loading = undefined;
       throw error;
     });
@@ -15,10 +20,11 @@ export function once<T>(load: () => Promise<T>): () => Promise<T> {
 
 async function load<Exports>(
   name: LibraryName,
+  deadline: Deadline,
 ): Promise<{ exports: Exports; wasm: Uint8Array<ArrayBuffer> }> {
   const specifier = LIBRARIES[name].package;
   try {
-    const { exports, wasm } = await offTheClock(specifier, () => host.loadLibrary(name));
+    const { exports, wasm } = await deadline.pauseFor(specifier, () => host.loadLibrary(name));
     return { exports: exports as Exports, wasm };
   } catch (cause) {
     const detail = (cause as Error).message.trim().split("\n").at(-1)!.trim();
@@ -31,14 +37,16 @@ async function load<Exports>(
 /** ImageMagick's API. */
 export type Magick = typeof import("npm:@imagemagick/magick-wasm@0.0.43");
 
-/** Starts ImageMagick under a security policy. */
-export async function importMagick(policy: string): Promise<Magick> {
-  const { exports: magick, wasm } = await load<Magick>("magick");
-  const configuration = magick.ConfigurationFiles.default;
-  configuration.policy.data = policy;
-  await magick.initializeImageMagick(wasm, configuration);
-  return magick;
-}
+/** ImageMagick, under the security policy of the first call. */
+export const importMagick: (deadline: Deadline, policy: string) => Promise<Magick> = once(
+  async (deadline, policy) => {
+    const { exports: magick, wasm } = await load<Magick>("magick", deadline);
+    const configuration = magick.ConfigurationFiles.default;
+    configuration.policy.data = policy;
+    await magick.initializeImageMagick(wasm, configuration);
+    return magick;
+  },
+);
 
 /** RGBA pixels, as they lie in libwebp's memory. */
 export interface WebpView {
@@ -55,10 +63,10 @@ export type WebpDecoder = <T>(file: Uint8Array, keep: (view: WebpView) => T) => 
  * the first would copy the pixels one by one into fresh memory, in a third of all its time. So ours
  * stand in for them while it runs, which is never across an `await`.
  */
-export const importWebp: () => Promise<WebpDecoder> = once(async () => {
+export const importWebp: Importer<WebpDecoder> = once(async (deadline) => {
   const { exports, wasm } = await load<{
     default(settings: object): Promise<{ decode(file: Uint8Array): unknown }>;
-  }>("webp");
+  }>("webp", deadline);
   let onPixels: (view: WebpView) => unknown;
   const standIns = {
     Uint8ClampedArray: function (view: Uint8Array): Uint8Array {
@@ -92,8 +100,8 @@ export const importWebp: () => Promise<WebpDecoder> = once(async () => {
 type Resvg = typeof import("npm:@resvg/resvg-wasm@2.6.2");
 
 /** The SVG renderer. It has no access to files or the network. */
-export const importResvg: () => Promise<Resvg> = once(async () => {
-  const { exports: resvg, wasm } = await load<Resvg>("resvg");
+export const importResvg: Importer<Resvg> = once(async (deadline) => {
+  const { exports: resvg, wasm } = await load<Resvg>("resvg", deadline);
   await resvg.initWasm(wasm);
   return resvg;
 });
@@ -119,9 +127,10 @@ export interface Lcms {
 }
 
 /** Little CMS. */
-export const importLcms: () => Promise<Lcms> = once(async () => {
+export const importLcms: Importer<Lcms> = once(async (deadline) => {
   const { exports: { instantiate }, wasm } = await load<typeof import("npm:lcms-wasm@1.0.5")>(
     "lcms",
+    deadline,
   );
   return await instantiate({
     wasmBinary: wasm,
@@ -132,12 +141,12 @@ export const importLcms: () => Promise<Lcms> = once(async () => {
 });
 
 /** libavif, which gives all the bits of an HDR picture. */
-export const importAvif: () => Promise<{
+export const importAvif: Importer<{
   decode(file: Uint8Array, depth: 16): { width: number; height: number; data: Uint16Array } | null;
-}> = once(async () => {
+}> = once(async (deadline) => {
   const { exports, wasm } = await load<
     typeof import("npm:@jsquash/avif@2.1.1/codec/dec/avif_dec.js")
-  >("avif");
+  >("avif", deadline);
   const start = exports.default as unknown as (settings: object) => ReturnType<typeof importAvif>;
   return await start({ noInitialRun: true, wasmBinary: wasm, locateFile: String });
 });
@@ -146,8 +155,8 @@ export const importAvif: () => Promise<{
 export type JxlOxide = typeof import("npm:jxl-oxide-wasm@0.12.5");
 
 /** jxl-oxide, which gives all the bits of an HDR picture, and any frame of an animation. */
-export const importJxl: () => Promise<JxlOxide> = once(async () => {
-  const { exports, wasm } = await load<JxlOxide>("jxl");
+export const importJxl: Importer<JxlOxide> = once(async (deadline) => {
+  const { exports, wasm } = await load<JxlOxide>("jxl", deadline);
   await exports.default({ module_or_path: wasm });
   return exports;
 });
@@ -155,8 +164,8 @@ export const importJxl: () => Promise<JxlOxide> = once(async () => {
 type Brotli = typeof import("npm:brotli-dec-wasm@2.3.2/web");
 
 /** A Brotli decoder, which Node 20 has only outside the web's API, and some browsers not at all. */
-export const importBrotli: () => Promise<Brotli> = once(async () => {
-  const { exports, wasm } = await load<Brotli>("brotli");
+export const importBrotli: Importer<Brotli> = once(async (deadline) => {
+  const { exports, wasm } = await load<Brotli>("brotli", deadline);
   await exports.default({ module_or_path: wasm });
   return exports;
 });
@@ -165,4 +174,6 @@ export const importBrotli: () => Promise<Brotli> = once(async () => {
 export type Zstd = typeof import("npm:fzstd@0.1.1");
 
 /** A Zstandard decoder. */
-export const importZstd: () => Promise<Zstd> = once(async () => (await load<Zstd>("zstd")).exports);
+export const importZstd: Importer<Zstd> = once(async (deadline) =>
+  (await load<Zstd>("zstd", deadline)).exports
+);

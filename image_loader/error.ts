@@ -1,3 +1,5 @@
+import { JpegError } from "../jpeg/mod.ts";
+
 /** Why an image could not be loaded. */
 export type ImageErrorCode = "not_an_image" | "unsupported" | "damaged" | "too_large";
 
@@ -18,6 +20,14 @@ export class ImageError extends Error {
 /** The reason given for any file that stops early. */
 export const TRUNCATED = "the file is truncated: its data ends before the picture does";
 
+/** The reason given for compressed pixels that make no sense. */
+export const CORRUPT = "the picture data is corrupt";
+
+/** Makes the errors of one format, for files that break its rules. */
+export function damagedIn(format: string): (reason: string) => ImageError {
+  return (reason) => new ImageError("damaged", format, reason);
+}
+
 /** The error for working memory that cannot be had. */
 export function outOfMemory(reason: string): ImageError {
   return new ImageError("too_large", "image", reason);
@@ -32,4 +42,13 @@ export function noSuchPage(page: number, count: number): ImageError {
 export function pageOf<Page>(pages: Page[], page: number): Page {
   if (page >= pages.length) throw noSuchPage(page, pages.length);
   return pages[page];
+}
+
+/** Gives a failure of the JPEG decoder as this module's error. */
+export function asImageError(error: unknown): unknown {
+  if (!(error instanceof JpegError)) return error;
+  const code = error.code === "too_large" || error.code === "unsupported" ? error.code : "damaged";
+  return new ImageError(code, code === "too_large" ? "image" : "JPEG", error.reason, {
+    cause: error,
+  });
 }

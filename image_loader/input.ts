@@ -84,14 +84,20 @@ export async function readInput(input: ImageInput): Promise<Uint8Array> {
   try {
     return await readObject(Object(input));
   } catch (cause) {
-    if (cause instanceof ImageError) throw cause;
-    throw new ImageError(
-      "damaged",
-      "image",
-      `it could not be read (${Object(cause).message ?? cause})`,
-      { cause },
-    );
+    throw cause instanceof ImageError ? cause : unreadable(cause);
   }
+}
+
+/** The error for an input whose reading failed. */
+export function unreadable(cause: unknown): ImageError {
+  const reason = `it could not be read (${Object(cause).message ?? cause})`;
+  return new ImageError("damaged", "image", reason, { cause });
+}
+
+/** Whether parts of an input can be read without the rest. */
+export function isBlob(input: ImageInput): input is Blob {
+  const { size, slice, arrayBuffer } = Object(input);
+  return Number.isInteger(size) && typeof slice === "function" && typeof arrayBuffer === "function";
 }
 
 /** The name of an input that is a `File`. */

@@ -1,15 +1,21 @@
 // What sibling modules may use of this one, beside `mod.ts`. None of it is public.
+import type { Deadline } from "./deadline.ts";
+import type { TileWork } from "./helpers.ts";
+
 export { toSrgb } from "./_colour/colour_profile.ts";
-export { type Area, hasSwapped, type PictureChange, type Size, WHOLE } from "./_metadata/change.ts";
+export { type Area, hasSwapped, type PictureChange, turned, WHOLE } from "./_metadata/change.ts";
 export { readExif } from "./_metadata/exif.ts";
-export { checkDeadline, setDeadline, watchLoading } from "./deadline.ts";
-export type { DecodeHints, GainMap, Helpers, Raster, SharedWork, TileWork } from "./decoder.ts";
-export { outOfMemory } from "./error.ts";
+export { Deadline, type DeadlineOptions } from "./deadline.ts";
+export { asImageError, outOfMemory } from "./error.ts";
+export { FORMATS, SNIFF_BYTES } from "./formats.ts";
+export type { Helpers, SharedWork, TileWork } from "./helpers.ts";
+export type { DecodeHints, GainMap } from "./image_file.ts";
 export { checkFileSize, nameOf, readInput, unknownOptions } from "./input.ts";
 export { kindLeftOut, leftOut } from "./left_out.ts";
-export { asImageError, type OpenImage, openImage } from "./open_image.ts";
-export { helpWith } from "./shared_work.ts";
-export { hasImageExtension, hasUnreadableExtension, SNIFF_BYTES } from "./sniff.ts";
+export { type OpenImage, startOpening } from "./open_image.ts";
+export type { Opening } from "./opening.ts";
+export { GREY, type Raster, RGB, withStrips } from "./raster.ts";
+export { hasImageExtension, hasRareExtension } from "./sniff.ts";
 
 /** What edits metadata. A picture that has none does not load it. */
 export function importMetadataEditor(): Promise<typeof import("./_metadata/update.ts")> {
@@ -34,6 +40,11 @@ export function importUltraHdr(): Promise<typeof import("./_metadata/ultra_hdr.t
 }
 
 /** How many pages, frames or images a file has. */
-export async function countPages(bytes: Uint8Array): Promise<number> {
-  return await (await import("./count_pages.ts")).countPages(bytes);
+export async function countPages(bytes: Uint8Array, deadline?: Deadline): Promise<number> {
+  return await (await import("./measure.ts")).countPages(bytes, deadline);
+}
+
+/** Works on another thread's picture, until nothing is left to do. */
+export async function helpWith(work: TileWork): Promise<void> {
+  await (await import("./_formats/heif/shared_tiles.ts")).helpWithTiles(work);
 }

@@ -1,9 +1,10 @@
 import { joinStrips } from "../_core/pixels.ts";
 import type { JpegMetadata, Pixels } from "../jpeg/mod.ts";
+import { asImageError } from "./error.ts";
+import type { ImageFormat } from "./formats.ts";
 import { type ImageInput, nameOf, readInput, unknownOptions } from "./input.ts";
 import { leftOut } from "./left_out.ts";
-import { asImageError, type LoadOptions, openImage } from "./open_image.ts";
-import type { ImageFormat } from "./sniff.ts";
+import { type LoadOptions, openImage } from "./open_image.ts";
 
 /** An image's pixels as they are stored, and what is needed to show them. */
 export interface LoadedImage extends Pixels, JpegMetadata {
@@ -40,8 +41,9 @@ export async function loadImage(
   try {
     const { maxPixels, name = nameOf(input) } = options;
     const image = await openImage(await readInput(input), { name, maxPixels });
-    const raster = await image.decode({ onWarning: (warning) => image.warnings.push(warning) });
-    const { format, orientation, warnings, extras = [], metadata } = image;
+    const warnings = [...image.warnings];
+    const raster = await image.decode({ onWarning: (warning) => warnings.push(warning) });
+    const { format, orientation, extras, metadata } = image;
     const { width, height, channels, icc } = raster;
     return {
       width,

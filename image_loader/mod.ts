@@ -14,7 +14,9 @@
  * @module
  */
 export { ImageError, type ImageErrorCode } from "./error.ts";
+export type { ImageFormat } from "./formats.ts";
 export type { ImageInput } from "./input.ts";
 export { type LoadedImage, loadImage } from "./load_image.ts";
 export type { LoadOptions } from "./open_image.ts";
-export { type ImageFormat, sniffFormat } from "./sniff.ts";
+export { type ImageInfo, probeImage, type ProbeOptions } from "./probe_image.ts";
+export { sniffFormat } from "./sniff.ts";

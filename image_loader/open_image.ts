@@ -1,12 +1,23 @@
-import { hasSignature } from "../_core/bytes.ts";
 import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../_core/pixels.ts";
-import { JpegError } from "../jpeg/mod.ts";
+import type { JpegMetadata } from "../jpeg/mod.ts";
 import { modelOf } from "./_colour/colour_profile.ts";
 import { readExif, trimExif } from "./_metadata/exif.ts";
-import type { Decoder, ImageFile, Raster } from "./decoder.ts";
+import { Deadline } from "./deadline.ts";
 import { ImageError, noSuchPage } from "./error.ts";
+import type { Opened } from "./format.ts";
+import { FORMATS, type ImageFormat } from "./formats.ts";
+import {
+  type DecodeHints,
+  type DynamicRange,
+  type GainMap,
+  type ImageFile,
+  type ImageHeader,
+  withPixels,
+} from "./image_file.ts";
 import { pagesLeftOut } from "./left_out.ts";
-import { GZIP, type ImageFormat, sniffFormat } from "./sniff.ts";
+import { mapOpening, type Opening } from "./opening.ts";
+import { isGreyLayout, type Raster } from "./raster.ts";
+import { findFormat, notAnImage, sniffFormat } from "./sniff.ts";
 
 /** Options for {@linkcode loadImage}. */
 export interface LoadOptions {
@@ -23,56 +34,20 @@ export interface LoadOptions {
 export interface OpenOptions extends LoadOptions {
   /** Which of its pictures, from 1. Without it, the first, and a warning if there are more. */
   page?: number;
+  deadline?: Deadline;
 }
 
-const DECODERS: Record<ImageFormat, Decoder> = {
-  avif: async (bytes, page) =>
-    (await import("./_formats/heif/heif.ts")).openHeif(bytes, "AVIF", page),
-  bmp: async (bytes) => (await import("./_formats/bmp/bmp.ts")).openBmp(bytes),
-  dds: async (bytes) => (await import("./_formats/dds.ts")).openDds(bytes),
-  exr: async (bytes) => (await import("./_formats/exr.ts")).openExr(bytes),
-  gif: async (bytes, page) => (await import("./_formats/gif.ts")).openGif(bytes, page),
-  hdr: async (bytes) => (await import("./_formats/hdr.ts")).openHdr(bytes),
-  heif: async (bytes, page) =>
-    (await import("./_formats/heif/heif.ts")).openHeif(bytes, "HEIC", page),
-  ico: async (bytes) => (await import("./_formats/ico.ts")).openIco(bytes),
-  jpeg: async (bytes, page) => (await import("./_formats/jpeg.ts")).openJpeg(bytes, page),
-  jpeg2000: async (bytes) => (await import("./_formats/jpeg2000.ts")).openJpeg2000(bytes),
-  jxl: async (bytes, page) => (await import("./_formats/jxl/jxl.ts")).openJxl(bytes, page),
-  pcx: async (bytes) => (await import("./_formats/pcx.ts")).openPcx(bytes),
-  pfm: async (bytes) => (await import("./_formats/pfm.ts")).openPfm(bytes),
-  png: async (bytes, page) => (await import("./_formats/png/png.ts")).openPng(bytes, page),
-  pnm: async (bytes) => (await import("./_formats/pnm.ts")).openPnm(bytes),
-  psd: async (bytes) => (await import("./_formats/psd/psd.ts")).openPsd(bytes),
-  qoi: async (bytes) => (await import("./_formats/qoi.ts")).openQoi(bytes),
-  raw: async (bytes) => (await import("./_formats/raw/raw.ts")).openRaw(bytes),
-  svg: async (bytes) => (await import("./_formats/svg/svg.ts")).openSvg(bytes, openImage),
-  tga: async (bytes) => (await import("./_formats/tga.ts")).openTga(bytes),
-  tiff: async (bytes, page) => (await import("./_formats/tiff/tiff.ts")).openTiff(bytes, page),
-  webp: async (bytes, page) => (await import("./_formats/webp/webp.ts")).openWebp(bytes, page),
-};
-
-/** A file that is within the limits, and whose orientation is known. */
+/** A file that is within the limits, and whose orientation is known. HDR has become a gain map. */
 export interface OpenImage extends ImageFile {
-  format: ImageFormat;
-  orientation: number;
-  warnings: string[];
-}
-
-function whyNoImage(bytes: Uint8Array): string {
-  if (bytes.length === 0) return "the file is empty";
-  if (hasSignature(bytes, "%PDF")) return "it is a PDF, not an image";
-  const isPage = /<(!doctype html|html|head|body)[\s>]/i.test(
-    String.fromCharCode(...bytes.subarray(0, 1024)),
-  );
-  return isPage ? "it is a web page, not an image" : "it is not in an image format that we know";
+  readonly format: ImageFormat;
+  readonly orientation: number;
 }
 
 /** Tiles reach past a picture's edges, and a crop hides more. */
 const HIDDEN_PIXELS = 2 ** 22;
 
 function checkSize(
-  { width, height, codedPixels = 0 }: ImageFile,
+  { width, height, codedPixels }: ImageFile,
   what: string,
   maxPixels: number,
 ): void {
@@ -98,65 +73,95 @@ function checkSize(
   }
 }
 
-/** Gives a failure of the JPEG decoder as this module's error. */
-export function asImageError(error: unknown): unknown {
-  if (!(error instanceof JpegError)) return error;
-  const code = error.code === "too_large" || error.code === "unsupported" ? error.code : "damaged";
-  return new ImageError(code, code === "too_large" ? "image" : "JPEG", error.reason, {
-    cause: error,
-  });
-}
-
 /** Files do carry profiles for another colour model than their own, which viewers ignore. */
 function withUsableProfile(raster: Raster): Raster {
-  const isUsable = modelOf(raster.icc) === (raster.grey || raster.channels === 1 ? "GRAY" : "RGB ");
+  const isUsable = modelOf(raster.icc) === (isGreyLayout(raster) ? "GRAY" : "RGB ");
   return isUsable ? raster : { ...raster, icc: undefined };
 }
 
-async function formatOf(bytes: Uint8Array, name?: string): Promise<ImageFormat> {
-  const format = sniffFormat(bytes, name);
-  if (format) return format;
-  if (hasSignature(bytes, GZIP)) {
-    const { holdsSvg } = await import("./_formats/svg/svgz.ts");
-    if (await holdsSvg(bytes)) return "svg";
-  }
-  throw new ImageError("not_an_image", "image", whyNoImage(bytes));
+/** The metadata with a bare EXIF block, and a density that a JPEG can hold. */
+function tidied(metadata: JpegMetadata): JpegMetadata {
+  const exif = trimExif(metadata.exif);
+  const density = [metadata.density, readExif(exif).density]
+    .find((d) => d && Math.min(d.x, d.y) >= 1 && Math.max(d.x, d.y) <= 65535);
+  return {
+    ...metadata,
+    exif,
+    density: density && { x: Math.round(density.x), y: Math.round(density.y) },
+  };
 }
 
-/** Recognises a file, reads its header, and checks its size. */
-export async function openImage(bytes: Uint8Array, options: OpenOptions = {}): Promise<OpenImage> {
-  const { name, page, maxPixels = DEFAULT_MAX_PIXELS } = options;
-  const format = await formatOf(bytes, name);
-  const index = (page ?? 1) - 1;
-  const file = await DECODERS[format](bytes, index);
-  const { count = 1, kind = "pages" } = file.pages ?? {};
-  if (index >= count) throw noSuchPage(index, count);
-  checkSize(file, format.toUpperCase(), maxPixels);
-  const { decode, gainMap, bytesPerPixel } = file.hdr
-    ? (await import("./_colour/tone_map.ts")).toneMapped(file, file.hdr)
-    : file;
+/** The same range, whose gain map is held to the limits too. */
+function withinLimits(range: DynamicRange, maxPixels: number): DynamicRange {
+  if (range.kind !== "gain map") return range;
+  function checked(map: GainMap): GainMap {
+    checkSize(map.file, "the gain map", maxPixels);
+    return map;
+  }
+  const open = (hints: DecodeHints): Promise<Opening<GainMap> | undefined> =>
+    range.open(hints).then((opening) => opening && mapOpening(opening, checked));
+  return { ...range, open };
+}
+
+/** What all formats share, once a header has been read. */
+async function completed(
+  stored: ImageFile,
+  format: ImageFormat,
+  { page, maxPixels = DEFAULT_MAX_PIXELS, deadline }: OpenOptions & { deadline: Deadline },
+): Promise<OpenImage> {
+  const { count, kind } = stored.pages;
+  if ((page ?? 1) > count) throw noSuchPage((page ?? 1) - 1, count);
+  checkSize(stored, format.toUpperCase(), maxPixels);
+  const file = stored.range.kind === "hdr"
+    ? (await import("./_colour/tone_map.ts")).toneMapped(stored, stored.range, deadline)
+    : stored;
+  const metadata = tidied(file.metadata);
   const pagesWarning = count > 1 && page === undefined ? [pagesLeftOut(count, kind)] : [];
-  return {
-    ...file,
-    format: file.raw ? "raw" : format,
-    orientation: file.orientation ?? readExif(trimExif(file.metadata.exif)).orientation,
-    warnings: [...file.warnings ?? [], ...pagesWarning],
-    bytesPerPixel,
-    get metadata() {
-      const exif = trimExif(file.metadata.exif);
-      const density = [file.metadata.density, readExif(exif).density]
-        .find((d) => d && Math.min(d.x, d.y) >= 1 && Math.max(d.x, d.y) <= 65535);
-      return {
-        ...file.metadata,
-        exif,
-        density: density && { x: Math.round(density.x), y: Math.round(density.y) },
-      };
-    },
-    decode: async (hints) => withUsableProfile(await decode(hints)),
-    gainMap: gainMap && (async (hints) => {
-      const map = await gainMap(hints);
-      if (map) checkSize(map.file, "the gain map", maxPixels);
-      return map;
-    }),
-  };
+  return Object.freeze({
+    ...withPixels(file, withUsableProfile),
+    format: file.origin.kind === "raw" ? "raw" : format,
+    orientation: file.orientation === "exif"
+      ? readExif(metadata.exif).orientation
+      : file.orientation,
+    metadata,
+    warnings: [...file.warnings, ...pagesWarning],
+    range: withinLimits(file.range, maxPixels),
+  });
+}
+
+async function openAsStored(
+  bytes: Uint8Array,
+  { name, page = 1, deadline = new Deadline() }: OpenOptions,
+): Promise<{ format: ImageFormat; opening: Opened }> {
+  const format = await findFormat(bytes, name);
+  if (!format) throw notAnImage(bytes);
+  const { open } = await FORMATS[format].open();
+  const opening = await open(bytes, {
+    page: page - 1,
+    deadline,
+    magickCoders: Object.values(FORMATS).flatMap(({ magickCoders = [] }) => magickCoders),
+    sniffEmbedded: sniffFormat,
+    openEmbedded: (embedded) => openImage(embedded, { deadline }),
+  });
+  return { format, opening };
+}
+
+/** Recognises a file, and says which library it needs. Finishing reads its header, and checks its size. */
+export async function startOpening(
+  bytes: Uint8Array,
+  options: OpenOptions = {},
+): Promise<Opening<OpenImage>> {
+  const settings = { ...options, deadline: options.deadline ?? new Deadline() };
+  const { format, opening } = await openAsStored(bytes, settings);
+  return mapOpening(opening, (file) => completed(file, format, settings));
+}
+
+/** Opens a file, with whatever library it needs. */
+export async function openImage(bytes: Uint8Array, options?: OpenOptions): Promise<OpenImage> {
+  return await (await startOpening(bytes, options)).finish();
+}
+
+/** The header of a file's first picture, whatever its size. */
+export async function readHeader(bytes: Uint8Array, options: OpenOptions): Promise<ImageHeader> {
+  return await (await openAsStored(bytes, options)).opening.finish();
 }

@@ -4,6 +4,7 @@ export { chooseSubsampling, resolveOptions } from "./_encoder/options.ts";
 export { isCoded } from "./_format/coded_strips.ts";
 export {
   findEnd,
+  isFrameMarker,
   type JpegHeader,
   payloadsOf,
   readHeader,
@@ -12,5 +13,11 @@ export {
 export { MARKER, segment, uint16, uint32 } from "./_format/markers.ts";
 export { METADATA_LIMITS, SIGNATURES } from "./_format/metadata.ts";
 export { furtherPictures, indexOfPair } from "./_format/mpf.ts";
-export { encodeChunks, encodeObserved, type Observer } from "./_encoder/encode_chunks.ts";
+export { nextSegment } from "./_format/segments.ts";
+export {
+  encodeChunks,
+  encodeObserved,
+  encodeWatched,
+  type Watching,
+} from "./_encoder/encode_chunks.ts";
 export { recodeWith } from "./recode.ts";

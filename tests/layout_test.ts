@@ -11,7 +11,7 @@ const MAY_IMPORT = {
   http: ["_core"],
   image_loader: ["_core", "_host", "jpeg"],
   convert: ["_core", "_host", "jpeg", "image_loader"],
-  crawler: ["_core", "http"],
+  crawler: ["_core", "http", "image_loader"],
   cli: ["_core", "jpeg", "image_loader", "convert", "http", "crawler", "web", "deno.json"],
   web: ["_host", "convert"],
 };
@@ -49,7 +49,8 @@ Deno.test("a module uses only those below it, through mod.ts or internal.ts", ()
     if (to.startsWith("npm:")) assert.ok(own !== "jpeg" && from.endsWith("/deps.ts"), label);
     if (!written.startsWith(".") || other === own) continue;
     assert.ok(MAY_IMPORT[own].includes(other), label);
-    assert.match(to, /^_(core|host)\/|\/(mod|internal)\.ts$|^deno\.json$/, label);
+    if (own === "crawler" && other === "image_loader") assert.match(to, /probe_internal/, label);
+    assert.match(to, /^_(core|host)\/|\/(mod|internal|probe_internal)\.ts$|^deno\.json$/, label);
   }
 });
 
@@ -82,4 +83,18 @@ Deno.test("a folder job loads no heavy library, and no web or queue code, until 
     const heavy = /^(npm:|node:|http\/|crawler\/)|magick|queue|hevc/;
     assert.deepEqual([...loaded].filter((module) => heavy.test(module)), []);
   }
+});
+
+Deno.test("heif/ knows HEVC only as a codec, and no probe imports a kernel or a library", () => {
+  const fromHeif = IMPORTS.filter(({ from, to }) =>
+    from.includes("/heif/") && to.includes("/hevc/")
+  );
+  assert.deepEqual(fromHeif.map(({ to }) => to), ["image_loader/_codecs/hevc/codec.ts"]);
+  const loaded = new Set(FILES.filter((path) => /probe(_image)?\.ts$/.test(path)));
+  assert.ok(loaded.size > 20);
+  for (const module of loaded) {
+    for (const { from, to, isEager } of IMPORTS) if (from === module && isEager) loaded.add(to);
+  }
+  const heavy = /^image_loader\/.*(_wasm|magick|open\.ts)/;
+  assert.deepEqual([...loaded].filter((module) => heavy.test(module)), []);
 });

@@ -10,8 +10,8 @@ const EXPORTS = {
       PixelFormat PixelStrips Pixels RecodeOptions Subsampling`,
   },
   "image_loader/mod.ts": {
-    values: `ImageError loadImage sniffFormat`,
-    types: `ImageErrorCode ImageFormat ImageInput LoadOptions LoadedImage`,
+    values: `ImageError loadImage probeImage sniffFormat`,
+    types: `ImageErrorCode ImageFormat ImageInfo ImageInput LoadOptions LoadedImage ProbeOptions`,
   },
   "convert/mod.ts": {
     values: `ConvertError IMAGE_OPTIONS POOL_OPTIONS Pool convert convertFiles countFiles

@@ -16,7 +16,7 @@ const KERNELS = [
   "jpeg/_encoder/_wasm/encoder",
   "jpeg/_decoder/_wasm/decoder",
   "image_loader/_formats/png/_wasm/png",
-  "image_loader/_formats/bitmaps/_wasm/bitmaps",
+  "image_loader/_formats/_shared/bitmaps/_wasm/bitmaps",
   "image_loader/_codecs/hevc/_wasm/hevc",
   "image_loader/_codecs/vp8/_wasm/vp8",
   "image_loader/_formats/heif/_wasm/heif",

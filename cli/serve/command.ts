@@ -8,6 +8,7 @@ import {
 } from "../../convert/mod.ts";
 import { listen, type ListenOptions, type LogEntry, logRequests } from "../../http/mod.ts";
 import { type Command, UsageError } from "../_flags.ts";
+import { allowGarbageCollection } from "../_garbage.ts";
 import { requirePermission } from "../_permissions.ts";
 import { listenForStop } from "../_signals.ts";
 import { writeLine } from "../_terminal.ts";
@@ -57,6 +58,7 @@ async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
     `listen on ${host}`,
   );
 
+  await allowGarbageCollection();
   await using pool = new Pool({ ...flags, onNotice: (message) => writeLine(Deno.stderr, message) });
   using stop = listenForStop();
   const service = createService(pool, {

@@ -1,10 +1,9 @@
 // An output that is there already was made with an earlier run's options. This holds it to today's.
 import { files } from "../../_host/mod.ts";
-import { importLocation, readExif } from "../../image_loader/internal.ts";
+import { importLocation, readExif, turned } from "../../image_loader/internal.ts";
 import { type JpegHeader, readHeader } from "../../jpeg/internal.ts";
 import { fileFailure, onFiles } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
-import { turned } from "../image/geometry.ts";
 import { failedBy, type JobResult, type JobSkipped } from "../job.ts";
 import type { ImageOptions } from "../options.ts";
 import { flush } from "./atomic_write.ts";

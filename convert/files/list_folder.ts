@@ -1,6 +1,6 @@
 import { files } from "../../_host/mod.ts";
-import { hasImageExtension, SNIFF_BYTES } from "../../image_loader/internal.ts";
-import { type ImageFormat, sniffFormat } from "../../image_loader/mod.ts";
+import { FORMATS, hasImageExtension, SNIFF_BYTES } from "../../image_loader/internal.ts";
+import { sniffFormat } from "../../image_loader/mod.ts";
 import { isTemporary } from "./atomic_write.ts";
 import { INDEX_NAME } from "./download_index.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";
@@ -18,11 +18,7 @@ export interface Listing {
   optional: string[];
 }
 
-/**
- * Folders that hold these beside their photos have converted without failing, and must go on doing so.
- * A compressed SVG and a cursor are among them.
- */
-const OPTIONAL_FORMATS: ImageFormat[] = ["dds", "exr", "pcx", "pfm", "raw"];
+/** A cursor is optional, like a compressed SVG and the formats that the table marks so. */
 const CURSOR_TYPE = 2;
 
 /** What a file is by its first bytes, if it is an image. */
@@ -36,7 +32,7 @@ export function kindByContent(path: string): "image" | "optional" | undefined {
   if (!start) return "image";
   const format = sniffFormat(start);
   const isCursor = format === "ico" && start[2] === CURSOR_TYPE;
-  if (format) return OPTIONAL_FORMATS.includes(format) || isCursor ? "optional" : "image";
+  if (format) return FORMATS[format].isOptional || isCursor ? "optional" : "image";
   return sniffFormat(start, path) && "optional";
 }
 

@@ -6,14 +6,13 @@ import { type ImageFormat, sniffFormat } from "../../image_loader/mod.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { runIfOrdinary } from "../pool/ordinary_job.ts";
 import { type Pool, threadsOf } from "../pool/pool.ts";
+import { announceDownload } from "../pool/time_limit.ts";
 import { attempt } from "./paths.ts";
 
 /** A larger one would leave this thread deaf to signals for seconds. */
 const LARGEST_FILE = 2 ** 28;
 /** A helper can start while a file of this size is read, and its picture will have use for one. */
 const WORTH_A_HELPER = 2 ** 25;
-// deno-fmt-ignore
-const USUAL_FORMATS: (ImageFormat | undefined)[] = ["bmp", "gif", "heif", "jpeg", "png", "tiff", "webp"];
 
 function formatOfSmallFile(path: string): ImageFormat | undefined {
   return attempt(() => {
@@ -27,7 +26,7 @@ function formatOfSmallFile(path: string): ImageFormat | undefined {
 
 /** Whether a path is of a file that `onThisThread` is for. */
 export function isSimpleFile(path: string): boolean {
-  return USUAL_FORMATS.includes(formatOfSmallFile(path));
+  return formatOfSmallFile(path) !== undefined;
 }
 
 /** A runner that does simple files on this thread, with the help of `pool`, and leaves the rest to it. */
@@ -38,13 +37,14 @@ export function onThisThread(pool: Pool): JobRunner {
   async function runHere(job: Job): Promise<JobResult | undefined> {
     const { source } = job;
     const format = typeof source === "string" ? formatOfSmallFile(source) : sniffFormat(source);
-    if (!USUAL_FORMATS.includes(format)) return undefined;
+    if (!format) return undefined;
     using _demand = threads.addDemand();
     const size = typeof source === "string" ? attempt(() => files.stat(source).size) : 0;
     if (format === "heif") threads.warmUp();
     else if (size! > WORTH_A_HELPER) threads.warmUp(1);
     const helpers = { areIdle: () => threads.spare > 0, offer: threads.offer.bind(threads) };
-    return await runIfOrdinary(job, { seconds, bytes: Infinity }, { helpers, onNotice });
+    const onLoading = (specifier: string): Disposable => announceDownload(specifier, onNotice);
+    return await runIfOrdinary(job, { seconds, bytes: Infinity }, { helpers, onLoading });
   }
 
   return {

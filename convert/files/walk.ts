@@ -1,6 +1,6 @@
 // Walks the input folders side by side, so that all that goes into one output folder is seen together.
 import { files } from "../../_host/mod.ts";
-import { hasUnreadableExtension } from "../../image_loader/internal.ts";
+import { hasRareExtension } from "../../image_loader/internal.ts";
 import { fileFailure } from "../_failure.ts";
 import { failedBy, type JobResult } from "../job.ts";
 import { listFolder, type Listing } from "./list_folder.ts";
@@ -57,7 +57,7 @@ function unreadable(folder: string, error: unknown): Visit["ended"][number] {
 }
 
 function skipClutter(name: string): JobResult {
-  const isImage = hasUnreadableExtension(name) && !name.startsWith("._");
+  const isImage = hasRareExtension(name) && !name.startsWith("._");
   return { status: "skipped", reason: "not_an_image", ...isImage && { unsupported: true } };
 }
 

@@ -1,11 +1,14 @@
 // What the steps of one picture's conversion share.
+import type { Size } from "../../_core/pixels.ts";
 import {
+  type Deadline,
   type GainMap,
   type Helpers,
   leftOut,
   type OpenImage,
-  type Size,
+  type Raster,
 } from "../../image_loader/internal.ts";
+import type { PixelStrips } from "../../jpeg/mod.ts";
 import type { ImageSettings } from "../options.ts";
 import type { Geometry } from "./geometry.ts";
 
@@ -17,7 +20,7 @@ export interface Conversion {
   geometry: Geometry;
   /** The gain map to write. */
   map?: GainMap;
-  onProgress?: () => void;
+  deadline: Deadline;
   helpers?: Helpers;
 }
 
@@ -28,6 +31,11 @@ export interface Written extends Size {
 }
 
 /** The warnings for what came with a source and is not written. */
-export function extrasLeftOut({ image: { extras = [] }, map }: Conversion): string[] {
+export function extrasLeftOut({ image: { extras }, map }: Conversion): string[] {
   return extras.filter((extra) => extra !== "gain map" || !map).map(leftOut);
+}
+
+/** A picture as the encoder takes it. */
+export function stripsOf({ width, height, channels, layout, strips }: Raster): PixelStrips {
+  return { width, height, channels, strips, ycbcr: layout === "ycbcr" };
 }

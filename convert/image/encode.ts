@@ -1,9 +1,14 @@
 // Decodes a picture, takes it through the steps, and encodes it with its metadata.
-import { mapEach } from "../../_core/shims.ts";
-import { type Raster, toSrgb } from "../../image_loader/internal.ts";
-import { encodeObserved, isCoded, type Observer } from "../../jpeg/internal.ts";
+import {
+  type Deadline,
+  type Raster,
+  RGB,
+  toSrgb,
+  withStrips,
+} from "../../image_loader/internal.ts";
+import { encodeObserved, encodeWatched, isCoded, type Watching } from "../../jpeg/internal.ts";
 import type { EncodeOptions } from "../../jpeg/mod.ts";
-import { type Conversion, extrasLeftOut, type Written } from "./conversion.ts";
+import { type Conversion, extrasLeftOut, stripsOf, type Written } from "./conversion.ts";
 import { carrierFor, changeOf } from "./metadata.ts";
 import { CROSSOVER_QUALITY, shrinkToFit } from "./shrink_to_fit.ts";
 import { upright } from "./steps/upright.ts";
@@ -16,11 +21,8 @@ const MAP_SHARE = 0.25;
 /** A smaller picture is encoded before another thread has started. */
 const PIXELS_WORTH_HELP = 16e6;
 
-/** Ends an encoding at 4:2:0 that has met coloured text or lines. */
-class ThinColour extends Error {}
-
-/** Ends an encoding whose helper has given up. */
-class HelperLost extends Error {}
+/** Why a picture must be decoded again: it has coloured text or lines, or its helper has given up. */
+type Retry = "needs 444" | "helper lost";
 
 /** A JPEG that was encoded anew. */
 export interface Encoded extends Written {
@@ -28,17 +30,14 @@ export interface Encoded extends Written {
   looksDifferent: boolean;
 }
 
-function observerFor(
-  { settings, onProgress }: Conversion,
+function watchingFor(
+  { settings, deadline }: Conversion,
   raster: Raster,
   warnings: string[],
-): Observer {
-  const stop = (): never => {
-    throw new ThinColour();
-  };
+): Watching {
   return {
-    onProgress,
-    onThinColour: raster.isSubsampled ? undefined : stop,
+    onProgress: deadline.check,
+    watchesColour: !raster.isSubsampled,
     onFitted(found: number): void {
       if (settings.shrinkToFit || found >= Math.min(settings.quality, POOR_QUALITY)) return;
       const advice = "--shrink-to-fit (shrinkToFit) would look better";
@@ -48,11 +47,11 @@ function observerFor(
 }
 
 /** Readers of Ultra HDR take no grey picture. */
-async function inColour(grey: Raster): Promise<Raster> {
-  const raster = grey.icc ? await toSrgb(grey) : grey;
+async function inColour(grey: Raster, deadline: Deadline): Promise<Raster> {
+  const raster = grey.icc ? await toSrgb(grey, deadline) : grey;
   const tripled = (strip: Uint8Array): Uint8Array =>
     new Uint8Array(3 * strip.length).map((_, i) => strip[i / 3 | 0]);
-  return { ...raster, channels: 3, strips: mapEach(raster.strips, tripled) };
+  return { ...withStrips(raster, tripled), ...RGB };
 }
 
 /** Whether encoding can go on beside decoding, and is a good part of the work. */
@@ -66,27 +65,24 @@ async function encodePicture(
   conversion: Conversion,
   picture: Raster,
   options: EncodeOptions,
-  observer: Observer,
-): Promise<Uint8Array<ArrayBuffer>> {
+  watching: Watching,
+): Promise<Uint8Array<ArrayBuffer> | Retry> {
   const { helpers } = conversion;
   if (!helpers?.areIdle() || !isWorthHelp(conversion, picture)) {
-    return encodeObserved(picture, options, observer);
+    return encodeWatched(stripsOf(picture), options, watching);
   }
   const { encodeBeside } = await import("./encode_beside.ts");
-  const onSpent = (): never => {
-    throw new HelperLost();
-  };
-  return encodeBeside(picture, options, observer, { helpers, onSpent });
+  return encodeBeside(stripsOf(picture), options, watching, helpers);
 }
 
-async function encodeOnce(conversion: Conversion): Promise<Encoded> {
-  const { image, settings, geometry, map, onProgress } = conversion;
+async function encodeOnce(conversion: Conversion): Promise<Encoded | Retry> {
+  const { image, settings, geometry, map, deadline } = conversion;
   const { quality, subsampling, effort, progressive, maxBytes } = settings;
   const carry = await carrierFor(image, settings);
   const warnings = [...image.warnings, ...geometry.warnings, ...extrasLeftOut(conversion)];
   const onWarning = (warning: string): void => void warnings.push(warning);
-  const pixels = await upright(image, geometry, settings, { ...conversion, onWarning });
-  const raster = map && pixels.channels === 1 ? await inColour(pixels) : pixels;
+  const pixels = await upright(conversion, onWarning);
+  const raster = map && pixels.channels === 1 ? await inColour(pixels, deadline) : pixels;
   const optionsFor = (
     picture: Raster,
     warnings: string[] = [],
@@ -97,7 +93,7 @@ async function encodeOnce(conversion: Conversion): Promise<Encoded> {
   };
   const sizeAtCrossover = (picture: Raster): number => {
     const options = { ...optionsFor(picture), quality: Math.min(quality, CROSSOVER_QUALITY) };
-    return encodeObserved(picture, options, { onProgress }).length;
+    return encodeObserved(stripsOf(picture), options, { onProgress: deadline.check }).length;
   };
   const mapBytes = map && maxBytes && Math.ceil(MAP_SHARE * maxBytes);
   const picture = settings.shrinkToFit && maxBytes !== undefined
@@ -110,13 +106,14 @@ async function encodeOnce(conversion: Conversion): Promise<Encoded> {
     size: { width, height },
   };
   const attachment = map &&
-    await (await import("./gain_map.ts")).attach(map, treatment, mapBytes, onProgress);
+    await (await import("./gain_map.ts")).attach(map, treatment, deadline, mapBytes);
   const options = {
     ...optionsFor(picture, warnings, attachment?.announcement),
     maxBytes: maxBytes && Math.max(1, maxBytes - (attachment?.bytes ?? 0)),
   };
-  const observer = observerFor(conversion, picture, warnings);
-  const jpeg = await encodePicture(conversion, picture, options, observer);
+  const watching = watchingFor(conversion, picture, warnings);
+  const jpeg = await encodePicture(conversion, picture, options, watching);
+  if (typeof jpeg === "string") return jpeg;
   const { looksDifferent } = changeOf(image, geometry, picture);
   return { data: attachment?.join(jpeg) ?? jpeg, width, height, warnings, looksDifferent };
 }
@@ -126,14 +123,11 @@ async function encodeOnce(conversion: Conversion): Promise<Encoded> {
  * decoded again, and photos pay nothing for them.
  */
 export async function encodeAnew(conversion: Conversion): Promise<Encoded> {
-  try {
-    return await encodeOnce(conversion);
-  } catch (error) {
-    if (error instanceof HelperLost) return await encodeAnew({ ...conversion, helpers: undefined });
-    if (!(error instanceof ThinColour)) throw error;
-    return await encodeAnew({
-      ...conversion,
-      settings: { ...conversion.settings, subsampling: "444" },
-    });
-  }
+  const outcome = await encodeOnce(conversion);
+  if (outcome === "helper lost") return await encodeAnew({ ...conversion, helpers: undefined });
+  if (outcome !== "needs 444") return outcome;
+  return await encodeAnew({
+    ...conversion,
+    settings: { ...conversion.settings, subsampling: "444" },
+  });
 }

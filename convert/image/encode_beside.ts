@@ -1,14 +1,8 @@
 // Has an idle thread encode a large picture while this one decodes it. The bytes are the same.
-import { concatBytes } from "../../_core/bytes.ts";
-import type { Helpers, Raster, SharedWork } from "../../image_loader/internal.ts";
-import {
-  encodeChunks,
-  encodeObserved,
-  type Observer,
-  resolveOptions,
-} from "../../jpeg/internal.ts";
+import type { Helpers, SharedWork } from "../../image_loader/internal.ts";
+import { encodeChunks, encodeWatched, resolveOptions, type Watching } from "../../jpeg/internal.ts";
 import type { EncodeOptions, PixelStrips } from "../../jpeg/mod.ts";
-import { abandon, BrokenPipe, makePipe, readAll, writeAll } from "./pipe.ts";
+import { abandon, makePipe, readAll, readWhole, writeAll } from "./pipe.ts";
 
 /** A picture to encode. As shared work, it is the pipe that its rows come through. */
 export interface EncodeWork extends SharedWork {
@@ -20,7 +14,7 @@ export interface EncodeWork extends SharedWork {
   back: SharedWork;
 }
 
-const STATE = { OFFERED: 0, TAKEN: 1, WITHDRAWN: 2, THIN_COLOUR: 3 };
+const STATE = { OFFERED: 0, TAKEN: 1, WITHDRAWN: 2, NEEDS_444: 3 };
 const SLOT_BYTES = 2 ** 18;
 /** A thread starts in less. */
 const WAIT_MILLISECONDS = 200;
@@ -40,49 +34,43 @@ function abandonBoth(work: EncodeWork): void {
 /** Encodes another thread's picture. That thread finds out for itself why this fails. */
 export function helpToEncode(work: EncodeWork): void {
   if (!settle(work, STATE.TAKEN)) return;
-  function stop(): never {
-    Atomics.store(work.state, 0, STATE.THIN_COLOUR);
-    throw new BrokenPipe();
+  function* chunks(): Generator<Uint8Array> {
+    const picture = { ...work.picture, strips: readAll(work) };
+    const { options, watchesColour } = work;
+    const ending = yield* encodeChunks(picture, resolveOptions(options), { watchesColour });
+    if (ending === "done") return;
+    Atomics.store(work.state, 0, STATE.NEEDS_444);
+    abandonBoth(work);
   }
   try {
-    const picture = { ...work.picture, strips: readAll(work) };
-    const observer = { onThinColour: work.watchesColour ? stop : undefined };
-    writeAll(work.back, encodeChunks(picture, resolveOptions(work.options), observer));
+    writeAll(work.back, chunks());
   } catch {
     abandonBoth(work);
   }
 }
 
-/**
- * A picture's JPEG, made with a helper if one comes. If that gives up, the strips are spent:
- * `onSpent` must throw.
- */
+/** A picture's JPEG, made with a helper if one comes. Without a JPEG, the strips are used up. */
 export function encodeBeside(
-  raster: Raster,
+  image: PixelStrips,
   options: EncodeOptions,
-  observer: Observer,
-  { helpers, onSpent }: { helpers: Helpers; onSpent(): never },
-): Uint8Array<ArrayBuffer> {
-  const { width, height, channels, ycbcr } = raster;
+  watching: Watching,
+  helpers: Helpers,
+): Uint8Array<ArrayBuffer> | "needs 444" | "helper lost" {
+  const { width, height, channels, ycbcr } = image;
   const rowBytes = width * channels;
   const work: EncodeWork = {
     ...makePipe(rowBytes * Math.ceil(SLOT_BYTES / rowBytes)),
     picture: { width, height, channels, ycbcr },
     options,
-    watchesColour: observer.onThinColour !== undefined,
+    watchesColour: watching.watchesColour ?? false,
     state: new Int32Array(new SharedArrayBuffer(4)),
     back: makePipe(SLOT_BYTES),
   };
   helpers.offer(work);
   Atomics.wait(work.state, 0, STATE.OFFERED, WAIT_MILLISECONDS);
-  if (settle(work, STATE.WITHDRAWN)) return encodeObserved(raster, options, observer);
-  try {
-    writeAll(work, raster.strips);
-    return concatBytes(Array.from(readAll(work.back), (piece) => piece.slice()));
-  } catch (error) {
-    abandonBoth(work);
-    if (!(error instanceof BrokenPipe)) throw error;
-    if (Atomics.load(work.state, 0) === STATE.THIN_COLOUR) observer.onThinColour!();
-    return onSpent();
-  }
+  if (settle(work, STATE.WITHDRAWN)) return encodeWatched(image, options, watching);
+  // If decoding fails, the helper must not wait for more rows.
+  using _pipes = { [Symbol.dispose]: () => abandonBoth(work) };
+  const jpeg = writeAll(work, image.strips) ? readWhole(work.back) : undefined;
+  return jpeg ?? (Atomics.load(work.state, 0) === STATE.NEEDS_444 ? "needs 444" : "helper lost");
 }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Deadline } from "../../image_loader/internal.ts";
 import { makeImage, toPng } from "../../tests/harness/images.ts";
 import { sharp } from "../../tests/harness/viewer.ts";
 import { convert, Pool } from "../mod.ts";
@@ -38,7 +39,10 @@ Deno.test("a large picture does without a helper that never comes, or gives up",
   for (const answer of [() => {}, giveUp]) {
     let offers = 0;
     const helpers = { areIdle: () => true, offer: (work) => (offers++, answer(work)) };
-    const result = await runPipeline(PHOTO, resolveImageOptions({}), undefined, { helpers });
+    const result = await runPipeline(PHOTO, resolveImageOptions({}), undefined, {
+      helpers,
+      deadline: new Deadline(),
+    });
     assert.deepEqual([offers, result.data], [1, data]);
   }
 });

@@ -1,15 +1,17 @@
 // Makes the JPEG of a source's gain map, so that it lies over the new picture.
-import { mapEach } from "../../_core/shims.ts";
+import type { Size } from "../../_core/pixels.ts";
 import {
   type Area,
+  type Deadline,
   type GainMap,
   importUltraHdr,
   type Raster,
-  type Size,
+  turned,
   WHOLE,
+  withStrips,
 } from "../../image_loader/internal.ts";
 import { encodeObserved, METADATA_LIMITS } from "../../jpeg/internal.ts";
-import { turned } from "./geometry.ts";
+import { stripsOf } from "./conversion.ts";
 import { flatten } from "./steps/flatten.ts";
 import { orient } from "./steps/orient.ts";
 import { resize } from "./steps/resize.ts";
@@ -49,12 +51,7 @@ function within(outer: Area, inner: Area): Area {
 async function treat({ file, levels, reframing }: GainMap, picture: Treatment): Promise<Raster> {
   let raster = await file.decode({});
   if (raster.channels === 4) raster = flatten(raster, [0, 0, 0]);
-  if (levels) {
-    raster = {
-      ...raster,
-      strips: mapEach(raster.strips, (strip) => strip.map((level) => levels[level])),
-    };
-  }
+  if (levels) raster = withStrips(raster, (strip) => strip.map((level) => levels[level]));
   if (reframing && reframing.orientation !== 1) raster = orient(raster, reframing.orientation);
   const shown = within(reframing?.shown ?? WHOLE, picture.shown ?? WHOLE);
   const full = turned(picture.size, picture.orientation);
@@ -73,8 +70,8 @@ async function treat({ file, levels, reframing }: GainMap, picture: Treatment): 
 export async function attach(
   map: GainMap,
   picture: Treatment,
+  deadline: Deadline,
   maxBytes?: number,
-  onProgress?: () => void,
 ): Promise<Attachment> {
   const { announcementOf, gainMapXmp, joinWithGainMap, withIsoParameters } = await importUltraHdr();
   const { icc } = map.file.metadata;
@@ -85,9 +82,8 @@ export async function attach(
   // The efforts that go by what the eye sees in a picture would be wrong here.
   const options = { quality: QUALITY, effort: "fast", progressive: false, maxBytes } as const;
   const metadata = { xmp: gainMapXmp(parameters), icc: usesBaseColourSpace ? undefined : icc };
-  const plain = encodeObserved(await treat(map, picture), { ...options, ...metadata }, {
-    onProgress,
-  });
+  const strips = stripsOf(await treat(map, picture));
+  const plain = encodeObserved(strips, { ...options, ...metadata }, { onProgress: deadline.check });
   const jpeg = withIsoParameters(plain, parameters);
   return {
     announcement: announcementOf(jpeg),

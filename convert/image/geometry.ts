@@ -1,11 +1,10 @@
 // Works out a JPEG's size, and which part of its source it shows.
-import { MAX_SIDE } from "../../_core/pixels.ts";
-import { type Area, hasSwapped, type OpenImage, type Size } from "../../image_loader/internal.ts";
+import { MAX_SIDE, type Size } from "../../_core/pixels.ts";
+import { type Area, hasSwapped, type OpenImage, turned } from "../../image_loader/internal.ts";
 import type { Density } from "../../jpeg/mod.ts";
 import { ConvertError } from "../error.ts";
 import { parseDimensions, parseShare } from "../option_spec.ts";
 import type { ImageSettings } from "../options.ts";
-import { swapsSides } from "./steps/orient.ts";
 import { fitInside } from "./steps/resize.ts";
 
 /** What is to become of a picture. All but `size` and `density` are before it is turned. */
@@ -28,11 +27,6 @@ export interface Geometry {
 /** Densities that differ by less are one, rounded twice; by more, they are a mistake. */
 const PIXEL_ASPECT = { least: 1.02, most: 5 };
 
-/** A size, after a turn or before it. */
-export function turned({ width, height }: Size, orientation: number): Size {
-  return swapsSides(orientation) ? { width: height, height: width } : { width, height };
-}
-
 function scaled({ width, height }: Size, x: number, y = x): Size {
   return { width: Math.max(1, Math.round(width * x)), height: Math.max(1, Math.round(height * y)) };
 }
@@ -45,7 +39,7 @@ function squared(
   const size = turned(image, image.orientation);
   const stored = image.metadata.density;
   if (!stored || lossless) return { size, warnings: [] };
-  const reframings = [...image.applied?.reframings ?? [], image];
+  const reframings = [...image.applied.reframings, image];
   const { x, y } = hasSwapped({ reframings }) ? { x: stored.y, y: stored.x } : stored;
   const finest = Math.max(x, y);
   const aspect = finest / Math.min(x, y);
@@ -97,7 +91,7 @@ export function planGeometry(image: OpenImage, settings: ImageSettings): Geometr
     : size;
   const target = turned(size, orientation);
   const whole = turned(covering, orientation);
-  checkSize(image.isDrawing ? covering : size, settings.maxPixels);
+  checkSize(image.origin.kind === "drawing" ? covering : size, settings.maxPixels);
   const shown = middleOf(whole, target);
   const resamples = shown !== undefined || target.width !== image.width ||
     target.height !== image.height;

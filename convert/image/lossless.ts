@@ -7,15 +7,14 @@ import { carrierFor, noChangeOf } from "./metadata.ts";
 
 /** The picture alone, with metadata that is written anew; and its gain map, if that is wanted. */
 async function recodePicture(conversion: Conversion, progressive?: boolean): Promise<Written> {
-  const { bytes, image, settings, geometry, map, onProgress } = conversion;
+  const { bytes, image, settings, geometry, map, deadline } = conversion;
   const { orientation, metadata: { icc, density } } = image;
   const warnings = [...image.warnings, ...extrasLeftOut(conversion)];
   const attachment = map &&
     await (await import("./gain_map.ts")).attach(
       map,
       { orientation: 1, size: image },
-      undefined,
-      onProgress,
+      deadline,
     );
   const carry = await carrierFor(image, settings);
   // The pixels stay as they are stored, so what says how to show them has to stay too.
@@ -54,7 +53,7 @@ export async function recodeOnly(conversion: Conversion): Promise<Written> {
       : "scaled";
     throw refuse(`it would have to be ${verb}; leave out --lossless or the size limit`);
   }
-  const isOneOfSeveral = page !== undefined && image.pages!.count > 1;
+  const isOneOfSeveral = page !== undefined && image.pages.count > 1;
   const written = strip || stripGps || isOneOfSeveral
     ? await recodePicture(conversion, progressive)
     : recodeWhole(conversion, progressive);
@@ -79,7 +78,7 @@ export async function recodeInstead(conversion: Conversion): Promise<Written | u
   if (unsupported || !isOrdinary) return undefined;
   // What opened a baseline source may not open a progressive one.
   const progressive = settings.progressive ?? (header.progressive ? undefined : false);
-  const isPlain = !strip && !stripGps && image.extras!.length === 0 && image.pages!.count === 1;
+  const isPlain = !strip && !stripGps && image.extras.length === 0 && image.pages.count === 1;
   return isPlain
     ? recodeWhole(conversion, progressive)
     : await recodePicture(conversion, progressive);

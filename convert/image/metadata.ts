@@ -26,8 +26,8 @@ export function changeOf(
   return {
     width,
     height,
-    before: applied?.before ?? { width: image.width, height: image.height },
-    reframings: [...applied?.reframings ?? [], { orientation: 1, shown }, { orientation }],
+    before: applied.before,
+    reframings: [...applied.reframings, { orientation: 1, shown }, { orientation }],
     density,
     looksDifferent: isFromOtherFormat || orientation !== 1 || convertedToSrgb || isResized,
     convertedToSrgb,

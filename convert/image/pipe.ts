@@ -1,4 +1,5 @@
 // Carries bytes from one thread to another, through a ring of slots in shared memory.
+import { concatBytes } from "../../_core/bytes.ts";
 import type { SharedWork } from "../../image_loader/internal.ts";
 
 /** The words of `control`: how many slots were written and read in all, and each slot's length. */
@@ -12,9 +13,6 @@ const END = -1;
 const ABANDONED = -1;
 /** The other thread may have been stopped, or be waiting for one that was. */
 const PATIENCE_MILLISECONDS = 30_000;
-
-/** The other thread has given up, or is silent. */
-export class BrokenPipe extends Error {}
 
 /** Makes the shared memory of a pipe. */
 export function makePipe(slotBytes: number): SharedWork {
@@ -31,17 +29,17 @@ function advance(control: Int32Array, word: number, from: number): void {
   Atomics.notify(control, word);
 }
 
-function waitUntilAbove(control: Int32Array, word: number, least: number): void {
+/** False if the other thread has given up, or is silent. */
+function waitUntilAbove(control: Int32Array, word: number, least: number): boolean {
   while (true) {
     const count = Atomics.load(control, word);
-    if (count === ABANDONED) throw new BrokenPipe();
-    if (count > least) return;
-    const outcome = Atomics.wait(control, word, count, PATIENCE_MILLISECONDS);
-    if (outcome === "timed-out") throw new BrokenPipe();
+    if (count === ABANDONED) return false;
+    if (count > least) return true;
+    if (Atomics.wait(control, word, count, PATIENCE_MILLISECONDS) === "timed-out") return false;
   }
 }
 
-/** Makes the other side's reading or writing throw. */
+/** Makes the other side's reading or writing end as broken. */
 export function abandon({ control }: SharedWork): void {
   for (const word of [WRITTEN, READ]) {
     Atomics.store(control, word, ABANDONED);
@@ -49,15 +47,15 @@ export function abandon({ control }: SharedWork): void {
   }
 }
 
-/** Writes all of `pieces`, and an end. Every slot but the last is filled. */
-export function writeAll({ control, slots }: SharedWork, pieces: Iterable<Uint8Array>): void {
+/** Writes all of `pieces`, and an end. Every slot but the last is filled. False if the pipe broke. */
+export function writeAll({ control, slots }: SharedWork, pieces: Iterable<Uint8Array>): boolean {
   let count = 0;
   let filled = 0;
-  function send(length: number): void {
+  function send(length: number): boolean {
     Atomics.store(control, LENGTHS + count % SLOT_COUNT, length);
     advance(control, WRITTEN, count++);
     filled = 0;
-    if (length !== END) waitUntilAbove(control, READ, count - SLOT_COUNT);
+    return length === END || waitUntilAbove(control, READ, count - SLOT_COUNT);
   }
   for (let piece of pieces) {
     while (piece.length > 0) {
@@ -66,20 +64,29 @@ export function writeAll({ control, slots }: SharedWork, pieces: Iterable<Uint8A
       slot.set(part, filled);
       filled += part.length;
       piece = piece.subarray(part.length);
-      if (filled === slot.length) send(filled);
+      if (filled === slot.length && !send(filled)) return false;
     }
   }
-  if (filled > 0) send(filled);
-  send(END);
+  return (filled === 0 || send(filled)) && send(END);
 }
 
-/** Yields what is written, slot by slot. Each is good until the next. */
-export function* readAll({ control, slots }: SharedWork): Generator<Uint8Array> {
+/** Yields what is written, slot by slot. Each is good until the next. Returns false if the pipe broke. */
+export function* readAll({ control, slots }: SharedWork): Generator<Uint8Array, boolean> {
   for (let count = 0;; count++) {
-    waitUntilAbove(control, WRITTEN, count);
+    if (!waitUntilAbove(control, WRITTEN, count)) return false;
     const length = Atomics.load(control, LENGTHS + count % SLOT_COUNT);
-    if (length === END) return;
+    if (length === END) return true;
     yield slots[count % SLOT_COUNT].subarray(0, length);
     advance(control, READ, count);
+  }
+}
+
+/** All that is written, unless the pipe breaks. */
+export function readWhole(pipe: SharedWork): Uint8Array<ArrayBuffer> | undefined {
+  const pieces = [];
+  for (const reading = readAll(pipe);;) {
+    const { done, value } = reading.next();
+    if (done) return value ? concatBytes(pieces) : undefined;
+    pieces.push(value.slice());
   }
 }

@@ -1,10 +1,13 @@
 // One image from start to end.
+import type { LibraryName } from "../../_host/mod.ts";
 import {
   asImageError,
   countPages,
+  Deadline,
   type Helpers,
   type OpenImage,
-  openImage,
+  type Opening,
+  startOpening,
 } from "../../image_loader/internal.ts";
 import type { ImageFormat } from "../../image_loader/mod.ts";
 import { JpegError } from "../../jpeg/mod.ts";
@@ -35,12 +38,16 @@ export interface Converted {
   pages?: Converted[];
 }
 
-/** What keeps a job within its memory and its time. */
-export interface Supervisor {
+/**
+ * What keeps a job within its memory and its time. It may turn a job down before any decoding, with
+ * a word of its own, which is then the job's result.
+ */
+export interface Supervisor<Refusal extends string = never> {
+  deadline: Deadline;
+  /** Is asked before the library that decodes a picture is loaded. */
+  admitLibrary?(library: LibraryName): Refusal | undefined;
   /** Waits until about `bytes` of memory may be used. It is asked once the header has been read. */
-  admit?: (bytes: number) => void | Promise<void>;
-  /** Is called between strips, and throws if the job is to stop. */
-  checkTime?: () => void;
+  admitMemory?(bytes: number): Refusal | undefined | Promise<Refusal | undefined>;
   /** Threads that the job may share its work with. */
   helpers?: Helpers;
 }
@@ -63,7 +70,7 @@ function estimateMemory(
     : +(!!settings.progressive || settings.effort === "best");
   const outputBytesPerPixel = ENCODER_BYTES_PER_PIXEL + copies * COEFFICIENT_BYTES_PER_PIXEL +
     (image.orientation === 1 ? 0 : 3) + (settings.shrinkToFit ? 3 : 0);
-  const decoded = image.isDrawing ? whole : image;
+  const decoded = image.origin.kind === "drawing" ? whole : image;
   return 3 * fileBytes + decoded.width * decoded.height * image.bytesPerPixel +
     target.width * target.height * outputBytesPerPixel;
 }
@@ -90,59 +97,79 @@ async function write(conversion: Conversion): Promise<Written & { lossless: bool
   return isBetter ? { ...recoded, lossless: true } : { ...encoded, lossless: false };
 }
 
-async function convertPage(
+/** Finishes opening a file, unless its library is turned down. */
+async function admitted<File extends object, Refusal extends string>(
+  { library, finish }: Opening<File>,
+  supervisor: Supervisor<Refusal>,
+): Promise<File | Refusal> {
+  return (library && supervisor.admitLibrary?.(library)) ?? await finish();
+}
+
+async function convertPage<Refusal extends string>(
   file: Uint8Array,
   settings: ImageSettings,
   name: string | undefined,
-  { admit, checkTime: onProgress, helpers }: Supervisor,
-): Promise<Converted> {
-  const image = await openImage(file, { maxPixels: settings.maxPixels, page: settings.page, name });
-  const { format, raw, jpeg: bytes = file } = image;
+  supervisor: Supervisor<Refusal>,
+): Promise<Converted | Refusal> {
+  const { deadline, helpers } = supervisor;
+  const { maxPixels, page } = settings;
+  const image = await admitted(
+    await startOpening(file, { maxPixels, page, name, deadline }),
+    supervisor,
+  );
+  if (typeof image === "string") return image;
+  const { format, origin, range } = image;
   const geometry = planGeometry(image, settings);
-  await admit?.(estimateMemory(image, geometry, file.length, settings));
-  const map = settings.hdr ? await image.gainMap?.({ onProgress, helpers }) : undefined;
-  const { data, ...facts } = await write({
-    bytes,
-    image,
-    settings,
-    geometry,
-    map,
-    onProgress,
-    helpers,
-  });
-  onProgress?.();
-  const { width, height, warnings, lossless } = facts;
-  return { data, width, height, format, warnings, lossless, ...raw && { raw } };
+  const refusal = await supervisor.admitMemory?.(
+    estimateMemory(image, geometry, file.length, settings),
+  );
+  if (refusal) return refusal;
+  const mapOpening = settings.hdr && range.kind === "gain map"
+    ? await range.open({ helpers })
+    : undefined;
+  const map = mapOpening && await admitted(mapOpening, supervisor);
+  if (typeof map === "string") return map;
+  const bytes = origin.kind === "jpeg" ? origin.bytes : file;
+  const written = await write({ bytes, image, settings, geometry, map, deadline, helpers });
+  deadline.check();
+  const { data, width, height, warnings, lossless } = written;
+  const raw = origin.kind === "raw" && { raw: origin.picture };
+  return { data, width, height, format, warnings, lossless, ...raw };
 }
 
-async function convertAllPages(
+async function convertAllPages<Refusal extends string>(
   bytes: Uint8Array,
   settings: ImageSettings,
   name: string | undefined,
-  supervisor: Supervisor,
-): Promise<Converted> {
-  const count = await countPages(bytes);
+  supervisor: Supervisor<Refusal>,
+): Promise<Converted | Refusal> {
+  // Counting may need the library.
+  const { library } = await startOpening(bytes, { name, deadline: supervisor.deadline });
+  const refusal = library && supervisor.admitLibrary?.(library);
+  if (refusal) return refusal;
+  const count = await countPages(bytes, supervisor.deadline);
   if (count > MOST_PAGES) {
     const reason = `it has ${count}, and the limit is ${MOST_PAGES}; take one with --page (page)`;
     throw new ConvertError("too_large", `Cannot convert all pages: ${reason}`);
   }
-  const pages = [await convertPage(bytes, { ...settings, page: 1 }, name, supervisor)];
-  for (let page = 2; page <= count; page++) {
+  const pages: Converted[] = [];
+  for (let page = 1; page <= count; page++) {
     // A job claims memory once.
-    pages.push(
-      await convertPage(bytes, { ...settings, page }, name, { ...supervisor, admit: undefined }),
-    );
+    const own = page === 1 ? supervisor : { ...supervisor, admitMemory: undefined };
+    const converted = await convertPage(bytes, { ...settings, page }, name, own);
+    if (typeof converted === "string") return converted;
+    pages.push(converted);
   }
   return count > 1 ? { ...pages[0], pages } : pages[0];
 }
 
 /** Converts a file's bytes. */
-export async function runPipeline(
+export async function runPipeline<Refusal extends string = never>(
   bytes: Uint8Array,
   settings: ImageSettings,
   name?: string,
-  supervisor: Supervisor = {},
-): Promise<Converted> {
+  supervisor: Supervisor<Refusal> = { deadline: new Deadline() },
+): Promise<Converted | Refusal> {
   try {
     return await (settings.allPages ? convertAllPages : convertPage)(
       bytes,

@@ -11,7 +11,7 @@ import { type Pool, threadsOf } from "./pool.ts";
 import type { Thread } from "./thread.ts";
 import type { Threads } from "./threads.ts";
 import { take, type Ticket, TicketRoll } from "./tickets.ts";
-import { LARGE_JOB } from "./time_limit.ts";
+import { announceDownload, LARGE_JOB } from "./time_limit.ts";
 
 /** A job that this thread may yet take. */
 interface Waiting {
@@ -116,7 +116,8 @@ export class Crew implements JobRunner {
         this.#others.every(({ offerCount }) => offerCount === 0),
       offer: threads.offer.bind(threads),
     };
-    const extras = { helpers, onNotice: threads.settings.onNotice };
+    const onLoading = (specifier: string): Disposable =>
+      announceDownload(specifier, threads.settings.onNotice);
     for (let heardAt = -Infinity;;) {
       if (performance.now() - heardAt > LISTEN_MILLISECONDS) {
         await nextTurn(this.#channel);
@@ -125,7 +126,7 @@ export class Crew implements JobRunner {
       const next = this.#takeNext();
       if (!next) break;
       using _demand = threads.addDemand();
-      const result = await runIfOrdinary(next.job, this.#bounds, extras);
+      const result = await runIfOrdinary(next.job, this.#bounds, { helpers, onLoading });
       next.finish(result);
       if (!result) this.#disband();
     }

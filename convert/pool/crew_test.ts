@@ -46,7 +46,6 @@ Deno.test("a crew leaves a file that needs a library, or much memory, to the poo
   const avif = new Uint8Array(await sharpOf(photo(1, 32)).avif({ effort: 0 }).toBuffer());
   for (const [odd, options] of [[avif, {}], [toPng(photo(1, 900)), { maxMemory: 4e6 }]]) {
     const files = Array.from({ length: 20 }, (_, i) => toPng(photo(i))).with(5, odd);
-    // This thread has not loaded the library yet, as its own conversions come after the crew's.
     const { threads, byPool } = await runCrew(files, options);
     assert.ok(threads <= 2 && byPool.includes(5) && !byPool.includes(0), `${threads} ${byPool}`);
   }

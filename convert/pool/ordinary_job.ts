@@ -1,10 +1,10 @@
 // Most jobs need neither much memory nor a library that only ending its thread can stop. Such a
 // job needs no pool to watch over it, and can run on any thread.
-import { LIBRARIES } from "../../_host/mod.ts";
-import { type Helpers, watchLoading } from "../../image_loader/internal.ts";
+import type { LibraryName } from "../../_host/mod.ts";
+import { Deadline, type DeadlineOptions, type Helpers } from "../../image_loader/internal.ts";
 import type { Job, JobResult } from "../job.ts";
 import { runJob } from "./run_job.ts";
-import { TimeLimit } from "./time_limit.ts";
+import { secondsFor, timedOut } from "./time_limit.ts";
 
 /** What an ordinary job stays within. */
 export interface Bounds {
@@ -12,37 +12,27 @@ export interface Bounds {
   bytes: number;
 }
 
-/** Their time grows with the picture's size alone. */
-const PREDICTABLE = (["lcms", "webp", "zstd"] as const).map((name) => LIBRARIES[name].package);
+/** Its time grows with the picture's size alone, and it works strip by strip. */
+const PREDICTABLE: LibraryName = "zstd";
+const FOR_THE_POOL = "for the pool";
 
-/** Runs a job on this thread. If it turns out not to be ordinary, it ends with nothing written. */
+/** Runs a job on this thread. One that is not ordinary gives no result, and nothing is written. */
 export async function runIfOrdinary(
   job: Job,
-  { seconds, bytes }: Bounds,
-  { helpers, onNotice }: { helpers?: Helpers; onNotice?: (message: string) => void } = {},
+  bounds: Bounds,
+  { helpers, onLoading }: { helpers?: Helpers } & Pick<DeadlineOptions, "onLoading">,
 ): Promise<JobResult | undefined> {
-  let isOrdinary = true;
-  function expect(condition: boolean): void {
-    isOrdinary &&= condition;
-    if (!isOrdinary) throw new Error("The job is for a pool");
-  }
-  using _libraries = watchLoading((specifier) => {
-    expect(PREDICTABLE.includes(specifier));
-    return () => {};
-  });
-  using limit = new TimeLimit(seconds, onNotice);
-  const result = await runJob(job, {
+  const deadline = new Deadline(bounds.seconds, { timedOut, onLoading });
+  const result = await runJob<typeof FOR_THE_POOL>(job, {
+    deadline,
     helpers,
-    admit(needed): void {
-      expect(needed <= bytes);
-      limit.admit(needed);
-    },
-    checkTime(): void {
-      // A decoder may have gone on without its library.
-      expect(true);
-      limit.checkTime();
+    admitLibrary: (library) => library === PREDICTABLE ? undefined : FOR_THE_POOL,
+    admitMemory(bytes) {
+      deadline.restart(secondsFor(bounds.seconds, bytes));
+      return bytes <= bounds.bytes ? undefined : FOR_THE_POOL;
     },
   });
-  const hasCrashed = result.status === "failed" && result.code === "crashed";
-  return isOrdinary && !hasCrashed ? result : undefined;
+  if (result === FOR_THE_POOL) return undefined;
+  // A pool's thread can be replaced after a crash, and this one cannot.
+  return result.status === "failed" && result.code === "crashed" ? undefined : result;
 }

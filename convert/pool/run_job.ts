@@ -47,7 +47,10 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
 }
 
 /** Runs a job on this thread. */
-export async function runJob(job: Job, supervisor: Supervisor = {}): Promise<JobResult> {
+export async function runJob<Refusal extends string = never>(
+  job: Job,
+  supervisor: Supervisor<Refusal>,
+): Promise<JobResult | Refusal> {
   if (++jobCount % JOBS_PER_COLLECTION === 0) await host.collectGarbage?.();
   try {
     const { source, output, overwrite, sync } = job;
@@ -57,7 +60,9 @@ export async function runJob(job: Job, supervisor: Supervisor = {}): Promise<Job
       : undefined;
     const bytes = file?.bytes ?? source as Uint8Array;
     const name = file ? source as string : job.name;
-    const { data, pages, ...facts } = await runPipeline(bytes, settings, name, supervisor);
+    const converted = await runPipeline(bytes, settings, name, supervisor);
+    if (typeof converted === "string") return converted;
+    const { data, pages, ...facts } = converted;
     facts.warnings.push(...misspeltOptions(job.options ?? {}));
     const jpegs = pages?.map((page) => page.data) ?? [data];
     const result = {

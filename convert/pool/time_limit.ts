@@ -1,6 +1,5 @@
 // How long an image may take. Waiting for a decoder's download is not part of that.
 import { Timer } from "../../_core/timers.ts";
-import { watchLoading } from "../../image_loader/internal.ts";
 import { ConvertError } from "../error.ts";
 
 /** A job that needs more bytes than this gets more time, in proportion. */
@@ -26,39 +25,4 @@ export function timedOut(seconds: number): ConvertError {
 export function announceDownload(specifier: string, onNotice?: (message: string) => void): Timer {
   const message = `Fetching a decoder, ${specifier}; this is needed only once`;
   return new Timer(CACHED_SECONDS, () => onNotice?.(message));
-}
-
-/** The time limit of a job on this thread, which the job checks between its strips. */
-export class TimeLimit implements Disposable {
-  readonly #timeLimit: number;
-  readonly #watching: Disposable;
-  #seconds: number;
-  #start = performance.now();
-
-  constructor(timeLimit: number, onNotice?: (message: string) => void) {
-    this.#timeLimit = timeLimit;
-    this.#seconds = timeLimit;
-    this.#watching = watchLoading((specifier) => {
-      const pausedAt = performance.now();
-      const announcement = announceDownload(specifier, onNotice);
-      return () => {
-        announcement.cancel();
-        this.#start += performance.now() - pausedAt;
-      };
-    });
-  }
-
-  /** Hears how much memory the job needs. */
-  readonly admit = (bytes: number): void => {
-    this.#seconds = secondsFor(this.#timeLimit, bytes);
-  };
-
-  /** Throws if the time is up. */
-  readonly checkTime = (): void => {
-    if (performance.now() - this.#start > 1000 * this.#seconds) throw timedOut(this.#seconds);
-  };
-
-  [Symbol.dispose](): void {
-    this.#watching[Symbol.dispose]();
-  }
 }

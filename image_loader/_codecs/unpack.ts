@@ -1,12 +1,14 @@
 // Compressed text and metadata, for which the runtime's decoders and a library are fast enough.
 import { concatBytes } from "../../_core/bytes.ts";
 import { streamOf } from "../../_core/shims.ts";
+import type { Deadline } from "../deadline.ts";
 import { importBrotli } from "../deps.ts";
 
 /** Some runtimes expand each piece whole, to a thousand times its size. */
 const DEFLATE_PIECE_BYTES = 2 ** 12;
 const BROTLI_PIECE_BYTES = 2 ** 16;
-const MOST_METADATA_BYTES = 2 ** 24;
+/** A block that unpacks to more is left out. */
+export const MOST_METADATA_BYTES = 2 ** 24;
 
 /** The warning for a block that `unpackMetadata` gave up on. */
 export const UNREADABLE_METADATA = "some of its metadata could not be read, and was left out";
@@ -14,7 +16,7 @@ export const UNREADABLE_METADATA = "some of its metadata could not be read, and 
 /** What a stream holds; it stops when it has more than `limit` bytes. Rejects if it is corrupt. */
 export async function inflate(
   bytes: Uint8Array,
-  format: "gzip" | "deflate" | "deflate-raw",
+  format: CompressionFormat,
   limit: number,
 ): Promise<Uint8Array> {
   function* pieces(): Generator<Uint8Array<ArrayBuffer>> {
@@ -34,8 +36,11 @@ export async function inflate(
   return concatBytes(parts);
 }
 
-async function unpackBrotli(compressed: Uint8Array): Promise<Uint8Array | undefined> {
-  const { BrotliDecStream, BrotliStreamResultCode } = await importBrotli();
+async function unpackBrotli(
+  compressed: Uint8Array,
+  deadline: Deadline,
+): Promise<Uint8Array | undefined> {
+  const { BrotliDecStream, BrotliStreamResultCode } = await importBrotli(deadline);
   const stream = new BrotliDecStream();
   const pieces = [];
   try {
@@ -60,8 +65,9 @@ async function unpackBrotli(compressed: Uint8Array): Promise<Uint8Array | undefi
 export async function unpackMetadata(
   block: Uint8Array,
   coding: string,
+  deadline: Deadline,
 ): Promise<Uint8Array | undefined> {
-  if (coding === "br") return await unpackBrotli(block);
+  if (coding === "br") return await unpackBrotli(block, deadline);
   // Writers differ on whether "deflate" has zlib's header.
   for (const format of ["deflate", "gzip", "deflate-raw"] as const) {
     const content = await inflate(block, format, MOST_METADATA_BYTES).catch(() => undefined);

@@ -1,7 +1,15 @@
 // HEIF and PNG may name their colour space by the code points of ITU-T H.273. JPEG has only ICC
 // profiles, so this writes the profile that says the same.
-import { lightOf } from "./light.ts";
 import { D50, writeMatrixProfile } from "./icc_writer.ts";
+import { lightOf } from "./light.ts";
+
+/** What samples mean, in the code points of ITU-T H.273. */
+export interface CodePoints {
+  primaries: number;
+  transfer: number;
+  matrix: number;
+  isFullRange: boolean;
+}
 
 type Matrix = number[][];
 

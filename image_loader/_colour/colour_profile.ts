@@ -1,8 +1,9 @@
 // Converts pixels to sRGB through their ICC profile, with Little CMS.
 import { hasSignature } from "../../_core/bytes.ts";
 import { inksToRgb } from "../../jpeg/internal.ts";
-import type { Raster } from "../decoder.ts";
+import type { Deadline } from "../deadline.ts";
 import { importLcms, type Lcms } from "../deps.ts";
+import { layoutOf, type Raster } from "../raster.ts";
 
 const PERCEPTUAL = 0;
 const BLACK_POINT_COMPENSATION = 0x2000;
@@ -69,8 +70,8 @@ function withAlpha(rgb: Uint8Array, source: Uint8Array, channels: number): Uint8
 }
 
 /** The same picture in sRGB. A profile that cannot be used is ignored, as viewers do. */
-export async function toSrgb(raster: Raster): Promise<Raster> {
-  const lcms = await importLcms();
+export async function toSrgb(raster: Raster, deadline: Deadline): Promise<Raster> {
+  const lcms = await importLcms(deadline);
   const { channels, icc } = raster;
   function* strips(): Generator<Uint8Array> {
     using transform = openTransform(lcms, icc!, channels);
@@ -84,9 +85,14 @@ export async function toSrgb(raster: Raster): Promise<Raster> {
   return { ...raster, icc: undefined, strips: strips() };
 }
 
-/** Makes sRGB of CMYK inks, followed by alpha if `hasAlpha`: by their profile, if they have one. */
-export async function inksToSrgb(inks: Raster, hasAlpha = false): Promise<Raster> {
-  const lcms = modelOf(inks.icc) === "CMYK" ? await importLcms() : undefined;
+/** Pixels of cyan, magenta, yellow and black, and perhaps a fifth byte of alpha. */
+export interface Inks extends Pick<Raster, "width" | "height" | "strips" | "icc" | "shrunk"> {
+  readonly hasAlpha: boolean;
+}
+
+/** Makes sRGB of CMYK inks: by their profile, if they have one. */
+export async function inksToSrgb({ hasAlpha, ...inks }: Inks, deadline: Deadline): Promise<Raster> {
+  const lcms = modelOf(inks.icc) === "CMYK" ? await importLcms(deadline) : undefined;
   const channels = hasAlpha ? 5 : 4;
   function* strips(): Generator<Uint8Array> {
     using transform = lcms && openTransform(lcms, inks.icc!, channels);
@@ -96,5 +102,5 @@ export async function inksToSrgb(inks: Raster, hasAlpha = false): Promise<Raster
       yield hasAlpha ? withAlpha(rgb, strip, channels) : rgb;
     }
   }
-  return { ...inks, channels: hasAlpha ? 4 : 3, icc: undefined, strips: strips() };
+  return { ...inks, ...layoutOf(false, hasAlpha), icc: undefined, strips: strips() };
 }

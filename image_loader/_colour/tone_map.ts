@@ -1,7 +1,16 @@
 // Brings PQ and HLG pictures to sRGB from their full depth, and measures what that took away.
 import { joinStrips } from "../../_core/pixels.ts";
 import { gainParameters } from "../_metadata/gain_parameters.ts";
-import type { DecodeHints, GainMap, Hdr, ImageFile, Raster, Signals } from "../decoder.ts";
+import type { Deadline } from "../deadline.ts";
+import {
+  type DecodeHints,
+  type GainMap,
+  type Hdr,
+  type ImageFile,
+  imageFile,
+} from "../image_file.ts";
+import { ready } from "../opening.ts";
+import { layoutOf, type Raster, RGB, type Signals } from "../raster.ts";
 import { type HdrSpace, hdrSpaceOf, rollOff } from "./code_points.ts";
 import { levelFinder } from "./light.ts";
 
@@ -85,18 +94,18 @@ class HdrPicture {
   /** The picture for an ordinary screen. */
   raster(): Raster {
     const { width, height, channels } = this.#signals;
-    return { width, height, channels, strips: this.#rows() };
+    return { width, height, ...layoutOf(false, channels === 4), strips: this.#rows() };
   }
 
   /** What makes `raster` the HDR picture again. */
-  gainMap(onProgress?: () => void): GainMap {
+  gainMap(deadline: Deadline): GainMap {
     const { width, height, channels, data } = this.#signals;
     const range = Math.log2(this.#lights[FULL]);
     const [bright, plain] = [0, 1].map(() => new Float32Array(3 * width));
     const gains = new Uint8Array(3 * width * height);
     let highest = 0;
     for (let y = 0; y < height; y++) {
-      onProgress?.();
+      deadline.check();
       this.#lightRow(y, this.#lights, bright);
       this.#lightRow(y, this.#rolledOff, plain);
       for (let i = 0; i < bright.length; i++) {
@@ -111,9 +120,9 @@ class HdrPicture {
       }
     }
     const most = Math.max(LEAST_STOPS, highest * range / 255);
-    const decode = (): Raster => ({ width, height, channels: 3, strips: [gains] });
+    const decode = (): Raster => ({ width, height, ...RGB, strips: [gains] });
     return {
-      file: { width, height, metadata: {}, bytesPerPixel: 0, decode },
+      file: imageFile({ width, height, decode }),
       parameters: gainParameters(most, OFFSET),
       // Spread over all levels, the gains suffer less from compression.
       levels: new Uint8Array(256).map((_, level) =>
@@ -123,21 +132,22 @@ class HdrPicture {
   }
 }
 
-/** The ways to decode an HDR file. All of its signals are held, as the curve depends on their peak. */
-export function toneMapped(
-  file: ImageFile,
-  hdr: Hdr,
-): Pick<ImageFile, "decode" | "gainMap" | "bytesPerPixel"> {
-  let picture: HdrPicture | undefined;
-  async function load({ onProgress, helpers }: DecodeHints): Promise<HdrPicture> {
-    const hints = { onProgress, helpers };
-    const signals = await hdr.decode?.(hints) ?? widen(await file.decode(hints));
+/** An HDR file as an ordinary picture and a gain map. All signals are held, as the curve depends on their peak. */
+export function toneMapped(file: ImageFile, hdr: Hdr, deadline: Deadline): ImageFile {
+  let picture: Promise<HdrPicture> | undefined;
+  async function load({ helpers }: DecodeHints): Promise<HdrPicture> {
+    const signals = await hdr.decode?.({ helpers }) ?? widen(await file.decode({ helpers }));
     return new HdrPicture(signals, hdrSpaceOf(hdr.primaries, hdr.transfer));
   }
+  const pictureFor = (hints: DecodeHints): Promise<HdrPicture> => picture ??= load(hints);
   return {
+    ...file,
     bytesPerPixel: file.bytesPerPixel + SIGNAL_BYTES_PER_PIXEL,
+    range: {
+      kind: "gain map",
+      open: async (hints) => ready((await pictureFor(hints)).gainMap(deadline)),
+    },
     decode: async (hints) =>
-      hints.toneMaps ? (picture ??= await load(hints)).raster() : file.decode(hints),
-    gainMap: async (hints) => (picture ??= await load(hints)).gainMap(hints.onProgress),
+      hints.toneMaps ? (await pictureFor(hints)).raster() : file.decode(hints),
   };
 }

@@ -1,11 +1,6 @@
 // How a picture differs from the one that its metadata came with, and where that moves a position.
+import type { Size } from "../../_core/pixels.ts";
 import type { Density } from "../../jpeg/mod.ts";
-
-/** A width and a height. */
-export interface Size {
-  width: number;
-  height: number;
-}
 
 /** A part of a picture, in shares of its sides. */
 export interface Area extends Size {
@@ -50,6 +45,11 @@ export function turnOf(orientation: number): { swaps: boolean; flipsX: boolean; 
     flipsX: [2, 3, 6, 7].includes(orientation),
     flipsY: [3, 4, 7, 8].includes(orientation),
   };
+}
+
+/** A size, after a turn or before it. */
+export function turned({ width, height }: Size, orientation: number): Size {
+  return turnOf(orientation).swaps ? { width: height, height: width } : { width, height };
 }
 
 /** Whether width and height have changed places. */

@@ -1,8 +1,8 @@
 // Reads EXIF blocks (Exif 3.0, section 4.6).
 import { hasSignature } from "../../_core/bytes.ts";
+import { type Directory, TiffReader } from "../../_core/tiff_reader.ts";
 import { SIGNATURES } from "../../jpeg/internal.ts";
 import type { Density } from "../../jpeg/mod.ts";
-import { type Directory, TiffReader } from "./tiff_reader.ts";
 import { COLOUR_SPACE, TAG, UNIT } from "./tiff_tags.ts";
 
 /** A block from its TIFF header on. Containers differ in what they put before it. */

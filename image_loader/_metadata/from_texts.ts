@@ -1,9 +1,9 @@
 // Puts a file's plain texts where photo programs look in a JPEG. As the Metadata Working Group orders
 // it, EXIF, XMP and IPTC outrank them: a text that one of those has already goes into the comment.
+import { TiffReader } from "../../_core/tiff_reader.ts";
 import type { JpegMetadata } from "../../jpeg/mod.ts";
 import { trimExif } from "./exif.ts";
 import { readDataSets, readResources, RESOURCE } from "./iptc.ts";
-import { TiffReader } from "./tiff_reader.ts";
 import { TAG } from "./tiff_tags.ts";
 import { escapeXml } from "./xml.ts";
 import { decodePacket, description, simple, withDescription, Xmp } from "./xmp.ts";

@@ -1,6 +1,7 @@
 // Reads a gain map's parameters from wherever its maker put them.
 import { ByteReader, hasSignature } from "../../_core/bytes.ts";
-import type { GainMap } from "../decoder.ts";
+import { TiffReader } from "../../_core/tiff_reader.ts";
+import type { GainMap } from "../image_file.ts";
 import { trimExif } from "./exif.ts";
 import {
   CHANNEL_FIELDS,
@@ -9,7 +10,6 @@ import {
   type GainParameters,
   gainParameters,
 } from "./gain_parameters.ts";
-import { TiffReader } from "./tiff_reader.ts";
 import { TAG } from "./tiff_tags.ts";
 import { Xmp } from "./xmp.ts";
 

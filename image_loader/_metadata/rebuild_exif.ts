@@ -1,7 +1,7 @@
 // Makes a new EXIF block of the tags that can be moved. No other byte comes along.
+import { type Directory, type Entry, TiffReader, TYPE } from "../../_core/tiff_reader.ts";
 import { METADATA_LIMITS } from "../../jpeg/internal.ts";
-import { type Directory, type Entry, TiffReader } from "./tiff_reader.ts";
-import { TAG, TYPE } from "./tiff_tags.ts";
+import { TAG } from "./tiff_tags.ts";
 import { type Tags, writeTiff } from "./tiff_writer.ts";
 
 /** The first directory's tags that describe the picture, rather than how a TIFF stores it. */

@@ -1,4 +1,5 @@
 // Moves the regions that XMP marks in a picture, such as faces, along with its pixels.
+import type { Size } from "../../_core/pixels.ts";
 import {
   type Area,
   around,
@@ -8,7 +9,6 @@ import {
   moveSubject,
   moveWhole,
   type PictureChange,
-  type Size,
 } from "./change.ts";
 import type { Property, Xmp } from "./xmp.ts";
 

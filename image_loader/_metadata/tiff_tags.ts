@@ -70,6 +70,7 @@ export const TAG = {
   SubjectArea: 37396,
   MakerNote: 37500,
   UserComment: 37510,
+  ImageSourceData: 37724,
   XPTitle: 40091,
   XPComment: 40092,
   XPAuthor: 40093,
@@ -86,28 +87,8 @@ export const TAG = {
   LensSpecification: 42034,
   LensModel: 42036,
   DNGVersion: 50706,
+  ActiveArea: 50829,
 } as const;
-
-/** Field types. Those from IFD to IFD8 hold offsets, or are BigTIFF's. */
-// deno-fmt-ignore
-export const TYPE = {
-  BYTE: 1, ASCII: 2, SHORT: 3, LONG: 4, RATIONAL: 5, SBYTE: 6, UNDEFINED: 7, SSHORT: 8, SLONG: 9,
-  SRATIONAL: 10, FLOAT: 11, DOUBLE: 12, IFD: 13, LONG8: 16, SLONG8: 17, IFD8: 18, UTF8: 129,
-} as const;
-
-const TYPES_BY_SIZE = {
-  1: [TYPE.BYTE, TYPE.ASCII, TYPE.SBYTE, TYPE.UNDEFINED, TYPE.UTF8],
-  2: [TYPE.SHORT, TYPE.SSHORT],
-  4: [TYPE.LONG, TYPE.SLONG, TYPE.FLOAT, TYPE.IFD],
-  8: [TYPE.RATIONAL, TYPE.SRATIONAL, TYPE.DOUBLE, TYPE.LONG8, TYPE.SLONG8, TYPE.IFD8],
-};
-
-/** Bytes per value, by type. */
-export const TYPE_SIZES: Readonly<Record<number, number>> = Object.fromEntries(
-  Object.entries(TYPES_BY_SIZE).flatMap(([size, types]) =>
-    types.map((type) => [type, Number(size)])
-  ),
-);
 
 /** Values of ResolutionUnit. */
 export const UNIT = { NONE: 1, INCH: 2, CENTIMETER: 3 } as const;

@@ -1,7 +1,6 @@
 // Writes image file directories (TIFF 6.0, section 2).
 import { dataView, latin1 } from "../../_core/bytes.ts";
-import type { Entry, TiffReader } from "./tiff_reader.ts";
-import { TYPE, TYPE_SIZES } from "./tiff_tags.ts";
+import { type Entry, type TiffReader, TYPE, TYPE_SIZES } from "../../_core/tiff_reader.ts";
 
 /** A tag's values, which stay where they are if they have an `offset`; or the directory that it points to. */
 export type Value = Entry & { offset?: number } | Tags;

@@ -1,12 +1,12 @@
 // Keeps an EXIF block true when its picture changes. It is edited in place where it can be, because
 // maker notes hold offsets that only their maker understands.
 import { hasSignature, latin1 } from "../../_core/bytes.ts";
+import { type Directory, type Entry, TiffReader, TYPE } from "../../_core/tiff_reader.ts";
 import { METADATA_LIMITS } from "../../jpeg/internal.ts";
 import type { Density } from "../../jpeg/mod.ts";
 import { hasSwapped, moveSubject, type PictureChange } from "./change.ts";
 import { rebuildExif } from "./rebuild_exif.ts";
-import { type Directory, type Entry, TiffReader } from "./tiff_reader.ts";
-import { COLOUR_SPACE, TAG, TYPE, UNIT } from "./tiff_tags.ts";
+import { COLOUR_SPACE, TAG, UNIT } from "./tiff_tags.ts";
 import { appendRoot, entryOf, type Tags, type Value, writeTiff } from "./tiff_writer.ts";
 
 /** New values for tags; `undefined` removes one. */

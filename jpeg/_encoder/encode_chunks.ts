@@ -34,8 +34,15 @@ export interface Observer {
   onProgress?(): void;
   /** Hears which quality fits `maxBytes`. */
   onFitted?(quality: number): void;
-  /** Hears that strips which are being encoded at 4:2:0 need 4:4:4. It may throw, to start again. */
-  onThinColour?(): void;
+}
+
+/** How an encoding ended. With `"needs 444"` it stopped early, and its chunks are to be thrown away. */
+export type Ending = "done" | "needs 444";
+
+/** Options for `encodeChunks`. */
+export interface Watching extends Observer {
+  /** Whether strips that are being encoded at 4:2:0 are looked at, to stop if they need 4:4:4. */
+  watchesColour?: boolean;
 }
 
 function planFrame(image: PixelStrips, settings: EncodeSettings): Frame {
@@ -90,8 +97,10 @@ function* encodeWhole(
   source: BlockSource,
   settings: EncodeSettings,
   observer: Observer,
+  isStopped: () => boolean,
 ): Generator<Uint8Array> {
   const coefficients = new Coefficients(arena, frame, source);
+  if (isStopped()) return;
   const { maxBytes, restartInterval } = settings;
   const blocks = maxBytes === undefined ? coefficients.blocks : arena.allocate(frame.bytes);
   function encodeAt(quality: number): Generator<Uint8Array> {
@@ -109,38 +118,77 @@ function* encodeWhole(
   yield file;
 }
 
-/** The same picture, which tells `onHurt` if 4:2:0 turns out to hurt it. */
-function watched(image: PixelStrips, meter: ColourMeter, onHurt: () => void): PixelStrips {
+/** The same picture, whose rows `meter` looks at as they pass. */
+function watched(image: PixelStrips, meter: ColourMeter): PixelStrips {
   const strips = mapEach(image.strips, (strip) => {
     meter.add(strip);
-    if (meter.isHurt) onHurt();
     return strip;
   });
   return { ...image, strips };
+}
+
+/** The same blocks, which end early once `isStopped`. */
+function stoppable(source: BlockSource, isStopped: () => boolean): BlockSource {
+  function* rows(addressOf: (row: number) => number): Generator<number> {
+    for (const row of source.rows(addressOf)) {
+      yield row;
+      if (isStopped()) return;
+    }
+  }
+  return { givesCoefficients: source.givesCoefficients, rows };
 }
 
 /** The bytes of a JPEG, piece by piece. */
 export function* encodeChunks(
   image: PixelStrips & { whole?: Uint8Array },
   settings: EncodeSettings,
-  observer: Observer = {},
-): Generator<Uint8Array> {
+  watching: Watching = {},
+): Generator<Uint8Array, Ending> {
   using arena = borrowEncoder();
+  let isStopped = (): boolean => false;
   if (dependsOnPicture(settings, image)) {
     const meter = new ColourMeter(arena, image, settings.background);
-    if (image.whole) meter.add(image.whole);
-    else if (observer.onThinColour) image = watched(image, meter, observer.onThinColour);
-    if (meter.isHurt) settings = { ...settings, subsampling: "444" };
+    if (image.whole) {
+      meter.add(image.whole);
+      if (meter.isHurt) settings = { ...settings, subsampling: "444" };
+    } else if (watching.watchesColour) {
+      image = watched(image, meter);
+      isStopped = () => meter.isHurt;
+    }
   }
   const frame = planFrame(image, settings);
   const { strips } = image;
-  const source = isCoded(strips) && haveSameLayout(strips.frame, frame)
+  const blocks = isCoded(strips) && haveSameLayout(strips.frame, frame)
     ? new Dequantiser(arena, strips)
     : new Sampler(arena, frame, image, settings.background);
+  const source = stoppable(blocks, isStopped);
   const needsWhole = settings.progressive || settings.effort === "best" ||
     settings.maxBytes !== undefined;
-  if (needsWhole) yield* encodeWhole(arena, frame, source, settings, observer);
-  else yield* encodeRowByRow(arena, frame, source, settings);
+  const chunks = needsWhole
+    ? encodeWhole(arena, frame, source, settings, watching, isStopped)
+    : encodeRowByRow(arena, frame, source, settings);
+  for (const chunk of chunks) {
+    if (isStopped()) break;
+    yield chunk;
+  }
+  return isStopped() ? "needs 444" : "done";
+}
+
+/** `encodeJpeg`, which may stop at coloured text or lines. */
+export function encodeWatched(
+  image: Pixels | PixelStrips | CanvasPixels,
+  options: EncodeOptions,
+  watching: Watching,
+): Uint8Array<ArrayBuffer> | "needs 444" {
+  const chunks = encodeChunks(resolveImage(image), resolveOptions(options), watching);
+  using _chunks = { [Symbol.dispose]: () => void chunks.return("done") };
+  const parts = [];
+  while (true) {
+    const { done, value } = chunks.next();
+    if (done) return value === "done" ? concatBytes(parts) : value;
+    watching.onProgress?.();
+    parts.push(value);
+  }
 }
 
 /** `encodeJpeg`, with an observer. */
@@ -149,10 +197,7 @@ export function encodeObserved(
   options: EncodeOptions,
   observer: Observer,
 ): Uint8Array<ArrayBuffer> {
-  const chunks = [];
-  for (const chunk of encodeChunks(resolveImage(image), resolveOptions(options), observer)) {
-    observer.onProgress?.();
-    chunks.push(chunk);
-  }
-  return concatBytes(chunks);
+  return encodeWatched(image, options, { ...observer, watchesColour: false }) as Uint8Array<
+    ArrayBuffer
+  >;
 }

@@ -1,6 +1,7 @@
 // The Multi-Picture Format (CIPA DC-007, 5.2): a segment that lists the JPEGs after a file's end.
 // It is a TIFF directory, and its offsets count from its own header.
 import { dataView, hasSignature, latin1 } from "../../_core/bytes.ts";
+import { TiffReader, TYPE } from "../../_core/tiff_reader.ts";
 import { MARKER, segment, uint16, uint32 } from "./markers.ts";
 import { SIGNATURES } from "./metadata.ts";
 import type { Segment } from "./segments.ts";
@@ -9,7 +10,9 @@ import type { Segment } from "./segments.ts";
 export interface FurtherPicture {
   /** Whether it is only a smaller copy of the first. */
   isPreview: boolean;
-  file: Uint8Array;
+  /** Where it is in the file. */
+  start: number;
+  end: number;
 }
 
 /** An MP entry, in place. */
@@ -19,7 +22,6 @@ interface Entry {
 }
 
 const TAG = { MPFVersion: 0xb000, NumberOfImages: 0xb001, MPEntry: 0xb002 };
-const TYPE = { LONG: 4, UNDEFINED: 7 };
 const TAG_BYTES = 12;
 const ENTRY_BYTES = 16;
 const FIELD = { attributes: 0, size: 4, offset: 8 };
@@ -35,35 +37,26 @@ function findIndex(segments: Segment[]): Segment | undefined {
 }
 
 function entriesOf({ payload }: Segment): Entry[] {
-  const tiff = payload.subarray(SIGNATURES.mpf.length);
-  const view = dataView(tiff);
-  const littleEndian = hasSignature(tiff, "II");
-  if (tiff.length < 8) return [];
-  let at = view.getUint32(4, littleEndian) + 2;
-  while (at + TAG_BYTES <= tiff.length && view.getUint16(at, littleEndian) !== TAG.MPEntry) {
-    at += TAG_BYTES;
-  }
-  if (at + TAG_BYTES > tiff.length) return [];
-  const list = tiff.subarray(view.getUint32(at + 8, littleEndian))
-    .subarray(0, view.getUint32(at + 4, littleEndian));
+  const reader = TiffReader.open(payload.subarray(SIGNATURES.mpf.length));
+  const list = reader?.directories(1)[0]?.entries.get(TAG.MPEntry)?.data;
+  if (!reader || !list) return [];
+  const { littleEndian } = reader;
   return Array.from({ length: list.length / ENTRY_BYTES }, (_, i) => ({
     fields: dataView(list.subarray(i * ENTRY_BYTES)),
     littleEndian,
   }));
 }
 
-/** The pictures that a file lists after its first. Editors leave lists of pictures that are gone. */
-export function furtherPictures(file: Uint8Array, segments: Segment[]): FurtherPicture[] {
+/** The pictures that a file lists after its first. Editors leave entries for pictures that are gone. */
+export function furtherPictures(segments: Segment[]): FurtherPicture[] {
   const index = findIndex(segments);
   if (!index) return [];
   return entriesOf(index).slice(1).map(({ fields, littleEndian }) => {
     const start = index.start + HEADER_AT + fields.getUint32(FIELD.offset, littleEndian);
+    const end = start + fields.getUint32(FIELD.size, littleEndian);
     const typeClass = fields.getUint32(FIELD.attributes, littleEndian) >> 16 & 0xff;
-    return {
-      isPreview: typeClass === CLASS.LARGE_THUMBNAIL,
-      file: file.subarray(start, start + fields.getUint32(FIELD.size, littleEndian)),
-    };
-  }).filter((picture) => hasSignature(picture.file, "\xff\xd8\xff"));
+    return { isPreview: typeClass === CLASS.LARGE_THUMBNAIL, start, end };
+  });
 }
 
 /** A file's segments, and where its first picture ends. */

@@ -1,16 +1,14 @@
 // Mutates small valid files, and checks what the parsers that we wrote make of them.
 import { crc32, deflateSync, inflateSync } from "node:zlib";
 import { joinStrips } from "../../_core/pixels.ts";
-import { readBmpLayout } from "../../image_loader/_formats/bmp/header.ts";
 import { readContainer } from "../../image_loader/_formats/heif/container.ts";
-import { openWithOwnDecoder } from "../../image_loader/_formats/heif/heif.ts";
 import { readJxlHeader } from "../../image_loader/_formats/jxl/header.ts";
 import { embeddedJpegs } from "../../image_loader/_formats/raw/embedded.ts";
 import { readRawFacts } from "../../image_loader/_formats/raw/facts.ts";
 import { readGainMap } from "../../image_loader/_metadata/read_gain_map.ts";
 import { rebuildExif } from "../../image_loader/_metadata/rebuild_exif.ts";
 import { updateExif } from "../../image_loader/_metadata/update_exif.ts";
-import { openImage } from "../../image_loader/open_image.ts";
+import { openImage, startOpening } from "../../image_loader/open_image.ts";
 import {
   convert,
   ConvertError,
@@ -18,6 +16,7 @@ import {
   encodeJpeg,
   ImageError,
   loadImage,
+  probeImage,
   sniffFormat,
 } from "../../mod.ts";
 import { box, coded, grid, heif, mini, nclx, variedPlanes, x265 } from "./heif.ts";
@@ -265,13 +264,19 @@ async function outcomeOf(pixels: Promise<Uint8Array>) {
 }
 
 /** Whether a HEIF or a BMP is of a kind that we leave to a library. A damaged one is not. */
-function needsLibrary(file: Uint8Array) {
-  try {
-    const open = { heif: openWithOwnDecoder, bmp: readBmpLayout }[sniffFormat(file)];
-    return open && open(file) === undefined;
-  } catch {
-    return false;
-  }
+async function needsLibrary(file: Uint8Array) {
+  if (!["heif", "bmp"].includes(sniffFormat(file))) return false;
+  return await startOpening(file).then(({ library }) => library !== undefined, () => false);
+}
+
+/** What the probe says, which must not depend on the bytes that it did not ask for. */
+async function checkProbe(file: Uint8Array) {
+  const outcome = (input) =>
+    probeImage(input).catch((error) => {
+      if (error instanceof ImageError) return error.code;
+      throw error;
+    });
+  assert.deepEqual(await outcome(new Blob([file])), await outcome(file));
 }
 
 /** Tries mutants while `goOn` says so. Throws for a foreign error, or for pixels left by another image. */
@@ -294,9 +299,10 @@ export async function fuzz(
     if (kind === "png" && random(3)) file = mutateChunk(file, random);
     else for (let n = random(3); n >= 0; n--) file = mutate(file, random);
     // ImageMagick is not ours to fuzz.
-    if (needsLibrary(file)) continue;
+    if (await needsLibrary(file)) continue;
     const start = performance.now();
     try {
+      await checkProbe(file);
       readContainer(file);
       readJxlHeader(file);
       embeddedJpegs(file, new Set(readRawFacts(file).sensorOffsets));

@@ -38,7 +38,7 @@ export interface Profile {
 }
 
 /** The types declare a const enum, which cannot be imported by name. */
-const IS_CONST: number = Reflect.get(as, "CommonFlags").Const;
+const IS_CONST: number = Object(as).CommonFlags.Const;
 const ROOT = new URL("../../", import.meta.url);
 // --debug keeps function names, for profiles. It does not turn optimisation off. Warning 201 is about
 // mixing addresses and numbers, which is safe as there is no 64-bit build; 235 is about exporting a class.

@@ -7,29 +7,31 @@ const CUSTOM_SECTION = 0;
 const HELPERS_PATH = "_core/using.js";
 /** What esbuild writes before each file that has `using`. */
 const HELPERS = /^var __knownSymbol = .*?^var __callDispose = .*?^};\n/ms;
+/** Each of these has a chunk of its own. */
+const COMMON_FORMATS = ["bmp", "gif", "heif", "jpeg", "png", "tiff", "webp"];
 /**
  * Lazily loaded modules that become one, as that takes fewer bytes and requests than a chunk for
  * each. They are needed together, or by few pictures, most of which need a library of megabytes too.
  */
-// deno-fmt-ignore
-const GROUPS: Record<string, string[]> = {
-  "image_loader/_rare.js": [
-    "count_pages", "_codecs/unpack", "_colour/tone_map", "_metadata/read_gain_map", "_metadata/ultra_hdr",
-    ...[
-      "dds", "exr", "hdr", "heif/library", "heif/mini", "ico", "jpeg2000", "jxl/jxl", "magick", "pcx", "pfm",
-      "pnm", "psd/psd", "qoi", "raw/raw", "svg/svg", "svg/svgz", "tga", "tiff/rare",
-    ].map((name) => `_formats/${name}`),
-  ],
-  "image_loader/_colour/_profiles.js": ["code_points", "srgb_profile"],
-  "image_loader/_metadata/_editing.js": ["from_texts", "iptc", "update"],
-  "convert/image/_rare.js": ["encode_beside", "gain_map", "lossless"],
-};
-/** Each group's path, by the path of each of its modules. */
-const GROUP_OF = new Map(
-  Object.entries(GROUPS).flatMap(([group, names]) =>
-    names.map((name) => [posix.join(posix.dirname(group), `${name}.js`), group])
+const GROUPS: Record<string, RegExp> = {
+  "image_loader/_probes.js": /\/(probe|measure)\.js$/,
+  "image_loader/_rare.js": RegExp(
+    `_formats/(?!(${COMMON_FORMATS.join("|")})/)\\w+/open\\.js$|` +
+      "/(unpack|tone_map|read_gain_map|ultra_hdr|library|mini|magick|svgz|rare)\\.js$",
   ),
-);
+  "image_loader/_colour/_profiles.js": /_colour\/(code_points|srgb_profile)\.js$/,
+  "image_loader/_metadata/_editing.js": /_metadata\/(from_texts|iptc|update)\.js$/,
+  "convert/image/_rare.js": /convert\/image\/(encode_beside|gain_map|lossless)\.js$/,
+};
+
+function groupOf(path: string): string | undefined {
+  return Object.keys(GROUPS).find((group) => GROUPS[group].test(path));
+}
+
+/** A module's name within its group. */
+function memberName(path: string): string {
+  return path.replace(/\.js$/, "").split("/").slice(-2).join("_");
+}
 
 function specifierOf(target: string, importer: string): string {
   return posix.relative(posix.dirname(importer), target).replace(/^(?!\.)/, "./");
@@ -52,16 +54,12 @@ function withoutNames(wasm: Uint8Array): Uint8Array {
   return wasm.subarray(0, at);
 }
 
-/** The module that stands for a group. `export *` would quietly drop a name that two of them have. */
+/** The module that stands for a group. */
 function groupModule(group: string, modules: Outputs): string {
-  const members = [...GROUP_OF].filter(([, own]) => own === group).map(([path]) => path);
-  // esbuild lists a module's exports at its end.
-  const names = members.flatMap((path) =>
-    modules.get(path)!.split("export").at(-1)!.match(/\w+/g)!
-  );
-  const repeated = names.find((name, i) => names.indexOf(name) < i);
-  if (repeated) throw new Error(`Cannot build ${group}: two of its modules export ${repeated}`);
-  return members.map((path) => `export * from "${specifierOf(path, group)}";\n`).join("");
+  return [...modules.keys()].filter((path) => groupOf(path) === group)
+    .map((path) => `export * as ${memberName(path)} from "${specifierOf(path, group)}";\n`).join(
+      "",
+    );
 }
 
 /** The same modules, with no names in kernels, one copy of the helpers, and fewer chunks. */
@@ -74,9 +72,11 @@ export function shrink(modules: Outputs): Outputs {
         shrunk.set(HELPERS_PATH, `${helpers}export { __callDispose, __using };\n`);
         return `import { __callDispose, __using } from "${specifierOf(HELPERS_PATH, path)}";\n`;
       })
-      .replace(/(?<=import\(")\.[^"]+/g, (specifier) => {
-        const group = GROUP_OF.get(posix.join(posix.dirname(path), specifier));
-        return group ? specifierOf(group, path) : specifier;
+      .replace(/import\("(\.[^"]+)"\)/g, (call, specifier) => {
+        const target = posix.join(posix.dirname(path), specifier);
+        const group = groupOf(target);
+        if (!group) return call;
+        return `import("${specifierOf(group, path)}").then((group) => group.${memberName(target)})`;
       });
     shrunk.set(path, code);
   }

@@ -1,4 +1,4 @@
-import type { Raster } from "../../../image_loader/internal.ts";
+import { GREY, type Raster, RGB } from "../../../image_loader/internal.ts";
 import type { Rgb } from "../../_colour.ts";
 import { borrowSteps } from "./kernels.ts";
 
@@ -6,7 +6,8 @@ const STRIP_BYTES = 2 ** 17;
 
 /** An RGBA picture laid over a colour. Grey over grey gives one channel. */
 export function flatten(image: Raster, [red, green, blue]: Rgb): Raster {
-  const channels = image.grey && red === green && green === blue ? 1 : 3;
+  const layout = image.layout === "grey alpha" && red === green && green === blue ? GREY : RGB;
+  const { channels } = layout;
   const stripBytes = 4 * image.width * Math.ceil(STRIP_BYTES / 4 / image.width);
   function* strips(): Generator<Uint8Array> {
     using arena = borrowSteps();
@@ -23,5 +24,5 @@ export function flatten(image: Raster, [red, green, blue]: Rgb): Raster {
       }
     }
   }
-  return { ...image, channels, strips: strips() };
+  return { ...image, ...layout, strips: strips() };
 }

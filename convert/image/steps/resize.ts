@@ -1,4 +1,5 @@
-import { type Area, type Raster, type Size, WHOLE } from "../../../image_loader/internal.ts";
+import type { Size } from "../../../_core/pixels.ts";
+import { type Area, type Raster, WHOLE } from "../../../image_loader/internal.ts";
 import { borrowSteps } from "./kernels.ts";
 
 const LOBES = 3;

@@ -1,14 +1,7 @@
-import {
-  type DecodeHints,
-  importSrgb,
-  type OpenImage,
-  type Raster,
-  toSrgb,
-} from "../../../image_loader/internal.ts";
+import { type Deadline, importSrgb, type Raster, toSrgb } from "../../../image_loader/internal.ts";
 import { chooseSubsampling, isCoded, METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import { parseColour, type Rgb } from "../../_colour.ts";
-import type { ImageSettings } from "../../options.ts";
-import type { Geometry } from "../geometry.ts";
+import type { Conversion } from "../conversion.ts";
 import { flatten } from "./flatten.ts";
 import { orient } from "./orient.ts";
 import { resize } from "./resize.ts";
@@ -18,9 +11,9 @@ function meansTheSameEverywhere(background: Rgb): boolean {
   return background.every((level) => level === 0) || background.every((level) => level === 255);
 }
 
-function* reporting(strips: Iterable<Uint8Array>, onProgress: () => void): Generator<Uint8Array> {
+function* timed(strips: Iterable<Uint8Array>, deadline: Deadline): Generator<Uint8Array> {
   for (const strip of strips) {
-    onProgress();
+    deadline.check();
     yield strip;
   }
 }
@@ -30,12 +23,11 @@ function* reporting(strips: Iterable<Uint8Array>, onProgress: () => void): Gener
  * rows flow from the decoder to the encoder while they are in the cache.
  */
 export async function upright(
-  image: OpenImage,
-  { target, whole, shown, resamples }: Geometry,
-  settings: ImageSettings,
-  { onProgress, onWarning, helpers }: Pick<DecodeHints, "onProgress" | "onWarning" | "helpers"> =
-    {},
+  { image, geometry, settings, deadline, helpers }: Conversion,
+  onWarning: (warning: string) => void,
 ): Promise<Raster> {
+  const { target, whole, shown, resamples } = geometry;
+  const isDrawing = image.origin.kind === "drawing";
   const mustConvert = (icc?: Uint8Array): boolean =>
     !!icc && (!!settings.strip || icc.length > METADATA_LIMITS.icc);
   const { icc } = image.metadata;
@@ -47,7 +39,6 @@ export async function upright(
     ycbcr: needsRgb ? undefined : chooseSubsampling(settings, target),
     untouched: !resamples && image.orientation === 1 && !settings.shrinkToFit,
     toneMaps: true,
-    onProgress,
     onWarning,
     helpers,
   });
@@ -56,18 +47,18 @@ export async function upright(
   if (isPlain) {
     raster = { ...raster, icc: settings.strip ? undefined : srgb!.shortestSrgb(raster.icc!) };
   }
-  // Coded strips report for themselves.
-  if (onProgress && !isCoded(raster.strips)) {
-    raster = { ...raster, strips: reporting(raster.strips, onProgress) };
-  }
+  // Coded strips check the time themselves.
+  if (!isCoded(raster.strips)) raster = { ...raster, strips: timed(raster.strips, deadline) };
   if (raster.channels === 4) {
     const isOtherSpace = raster.icc && !isPlain;
-    if (isOtherSpace && !meansTheSameEverywhere(background)) raster = await toSrgb(raster);
+    if (isOtherSpace && !meansTheSameEverywhere(background)) {
+      raster = await toSrgb(raster, deadline);
+    }
     raster = flatten(raster, background);
   }
-  if (image.isDrawing ? shown : resamples) {
-    raster = resize(raster, image.isDrawing ? whole : image, target, shown);
+  if (isDrawing ? shown : resamples) {
+    raster = resize(raster, isDrawing ? whole : image, target, shown);
   }
-  if (mustConvert(raster.icc)) raster = await toSrgb(raster);
+  if (mustConvert(raster.icc)) raster = await toSrgb(raster, deadline);
   return image.orientation === 1 ? raster : orient(raster, image.orientation);
 }

@@ -1,17 +1,11 @@
 // Reads the headers of a NAL unit (H.265 7.2, 9.2).
-import { ImageError, TRUNCATED } from "../../error.ts";
+import { damagedIn, TRUNCATED } from "../../error.ts";
 
 /** The error for a stream that breaks the standard. */
-export function damaged(reason: string): ImageError {
-  return new ImageError("damaged", "HEIC", reason);
-}
+export const damaged = damagedIn("HEIC");
 
-/** The error for a valid stream that needs a tool which this decoder lacks. */
-export function unsupported(tool: string): ImageError {
-  return new ImageError("unsupported", "HEIC", `it uses ${tool}`);
-}
-
-const NAL_HEADER_BYTES = 2;
+/** nal_unit_header. */
+export const NAL_HEADER_BYTES = 2;
 const EMULATION_PREVENTION = 3;
 
 /** The bits of a NAL unit's payload, without its emulation prevention bytes. */

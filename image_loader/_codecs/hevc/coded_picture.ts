@@ -1,6 +1,7 @@
 // Reads all headers of one picture, from its NAL units (H.265 7.3.1, 7.4.2).
 import { TRUNCATED } from "../../error.ts";
-import { BitReader, damaged, unsupported } from "./bit_reader.ts";
+import { isUnsupported, type Tile, type Unsupported } from "../still_codec.ts";
+import { BitReader, damaged } from "./bit_reader.ts";
 import { type Pps, readPps } from "./pps.ts";
 import { readAddress, readSlice, type Segment, skipToData } from "./slice_header.ts";
 import { readSps, type Sps } from "./sps.ts";
@@ -12,7 +13,7 @@ export interface ParameterSets {
 }
 
 /** A picture that is ready to be decoded. */
-export interface CodedPicture {
+export interface CodedPicture extends Tile {
   sps: Sps;
   pps: Pps;
   segments: Segment[];
@@ -28,20 +29,32 @@ function typeOf([first, second]: Uint8Array): number | undefined {
 }
 
 /** `earlier`, with the parameter sets among these units. */
-export function readParameterSets(nals: Uint8Array[], earlier?: ParameterSets): ParameterSets {
+export function readParameterSets(
+  nals: Uint8Array[],
+  earlier?: ParameterSets,
+): ParameterSets | Unsupported {
   const sets = { sps: new Map(earlier?.sps), pps: new Map(earlier?.pps) };
   for (const nal of nals) {
-    const sps = typeOf(nal) === NAL.SPS && readSps(nal);
-    if (sps) sets.sps.set(sps.id, sps);
-    const pps = typeOf(nal) === NAL.PPS && readPps(nal);
-    if (pps) sets.pps.set(pps.id, pps);
+    if (typeOf(nal) === NAL.SPS) {
+      const sps = readSps(nal);
+      if (isUnsupported(sps)) return sps;
+      sets.sps.set(sps.id, sps);
+    } else if (typeOf(nal) === NAL.PPS) {
+      const pps = readPps(nal);
+      if (isUnsupported(pps)) return pps;
+      sets.pps.set(pps.id, pps);
+    }
   }
   return sets;
 }
 
-/** Reads the first picture among these units. Throws if it is damaged, or beyond this decoder. */
-export function readCodedPicture(nals: Uint8Array[], given?: ParameterSets): CodedPicture {
+/** Reads the first picture among these units. Throws if it is damaged. */
+export function readCodedPicture(
+  nals: Uint8Array[],
+  given?: ParameterSets,
+): CodedPicture | Unsupported {
   const sets = readParameterSets(nals, given);
+  if (isUnsupported(sets)) return sets;
   let picture: CodedPicture | undefined;
   for (const nal of nals) {
     const type = typeOf(nal);
@@ -55,13 +68,14 @@ export function readCodedPicture(nals: Uint8Array[], given?: ParameterSets): Cod
     const pps = sets.pps.get(reader.unsigned(63));
     const sps = pps && sets.sps.get(pps.spsId);
     if (!sps) throw damaged("a parameter set is missing");
-    picture ??= { sps, pps, segments: [] };
-    if (pps !== picture.pps) throw unsupported("several picture parameter sets");
+    picture ??= { sps, pps, segments: [], format: sps.format, colour: sps.colour };
+    if (pps !== picture.pps) return { lacks: "several picture parameter sets" };
 
     const isDependent = !isFirst && pps.hasDependentSegments && reader.flag();
     const address = isFirst ? 0 : readAddress(reader, sps);
     const isIdr = type === NAL.IDR_W_RADL || type === NAL.IDR_N_LP;
     const slice = isDependent ? picture.segments.at(-1)!.slice : readSlice(reader, sps, pps, isIdr);
+    if (isUnsupported(slice)) return slice;
     skipToData(reader, pps);
     picture.segments.push({ slice, address, nal, dataOffset: reader.offset });
   }

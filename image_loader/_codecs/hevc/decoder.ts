@@ -1,7 +1,9 @@
 // An HEVC decoder for pictures that stand alone (ITU-T H.265). This file takes the kernels through
 // a picture's slices, tiles and wavefronts (7.3.8.1, 9.3.1), and then through its filters.
 import { Arena } from "../../../_core/arena.ts";
-import { outOfMemory, TRUNCATED } from "../../error.ts";
+import { CORRUPT, outOfMemory, TRUNCATED } from "../../error.ts";
+import { CHROMA, planesOf } from "../planes.ts";
+import type { TileDecoder } from "../still_codec.ts";
 import {
   Buffers,
   CtbFilters,
@@ -14,10 +16,9 @@ import {
 import { damaged } from "./bit_reader.ts";
 import type { CodedPicture } from "./coded_picture.ts";
 import { CtbLayout, neighbourBit } from "./ctb_layout.ts";
-import { planesOf } from "./planes.ts";
 import type { Pps } from "./pps.ts";
 import type { Segment, Slice } from "./slice_header.ts";
-import { CHROMA, type Sps } from "./sps.ts";
+import type { Sps } from "./sps.ts";
 
 const LEFT = neighbourBit(-1, 0);
 const ABOVE = neighbourBit(0, -1);
@@ -28,10 +29,9 @@ const NOT_LATER = 2 * neighbourBit(0, 0) - 1;
 const ROW_PADDING = 64;
 /** The maps' entries are written eight at a time. */
 const MAP_PADDING = 8;
-const CORRUPT = "the picture data is corrupt";
 
 /** Decodes pictures one after another, in the same memory. */
-export class HevcDecoder implements Disposable {
+export class HevcDecoder implements TileDecoder<CodedPicture> {
   readonly #arena: Arena<Kernels> = new Arena(module, outOfMemory);
   readonly #base = this.#arena.allocate(0);
   /** What the memory is laid out for. */
@@ -45,7 +45,7 @@ export class HevcDecoder implements Disposable {
   #sliceOf = new Int32Array();
 
   /** Decodes a picture to the bytes that `planesOf` describes. They last until the next call. */
-  decode({ sps, pps, segments }: CodedPicture, onProgress?: () => void): Uint8Array {
+  decode({ sps, pps, segments }: CodedPicture, checkTime?: () => void): Uint8Array {
     if (sps !== this.#sps || pps !== this.#pps) this.#prepare(sps, pps);
     const slices: Slice[] = [];
     let decoded = 0;
@@ -53,7 +53,7 @@ export class HevcDecoder implements Disposable {
       const isDependent = segment.slice === slices.at(-1);
       if (!isDependent) slices.push(segment.slice);
       if (this.#layout.order[decoded] !== segment.address) throw damaged("a slice is missing");
-      decoded = this.#decodeSegment(segment, slices.length - 1, isDependent, decoded, onProgress);
+      decoded = this.#decodeSegment(segment, slices.length - 1, isDependent, decoded, checkTime);
     }
     if (decoded < this.#layout.order.length) throw damaged(TRUNCATED);
     this.#describeFiltering(slices);
@@ -129,7 +129,7 @@ export class HevcDecoder implements Disposable {
     slice: number,
     isDependent: boolean,
     first: number,
-    onProgress?: () => void,
+    checkTime?: () => void,
   ): number {
     const { kernels } = this.#arena;
     const { order, inTile, across } = this.#layout;
@@ -147,7 +147,7 @@ export class HevcDecoder implements Disposable {
       this.#sliceOf[address] = slice;
       if (!(inTile[address] & LEFT)) {
         inRow = 0;
-        onProgress?.();
+        checkTime?.();
         if (hasWavefronts || !(inTile[address] & ABOVE)) {
           this.#startSubset(number > first, available);
         }

@@ -13,9 +13,9 @@ import { assertSame, bytesOf, seeded } from "../../../tests/harness/images.ts";
 import { CORPUS, pipe, run, testWith } from "../../../tests/harness/programs.ts";
 import { tempTree } from "../../../tests/harness/trees.ts";
 import { readContainer } from "../../_formats/heif/container.ts";
+import { planesOf } from "../planes.ts";
 import { readCodedPicture } from "./coded_picture.ts";
 import { HevcDecoder } from "./decoder.ts";
-import { planesOf } from "./planes.ts";
 
 const ROUNDS = Number(Deno.env.get("HEVC_ROUNDS") ?? 60);
 

@@ -1,5 +1,6 @@
 // The picture parameter set (H.265 7.3.2.3): which coding tools a picture's slices use.
-import { BitReader, unsupported } from "./bit_reader.ts";
+import type { Unsupported } from "../still_codec.ts";
+import { BitReader } from "./bit_reader.ts";
 import { readScalingFactors } from "./scaling_lists.ts";
 
 /** How a picture is cut into tiles. Without sizes, they are as even as can be. */
@@ -66,20 +67,23 @@ export function readDeblocking(reader: BitReader): Deblocking {
   return { isEnabled, betaOffset, tcOffset };
 }
 
-function checkExtensions(reader: BitReader, transformSkipEnabled: boolean): void {
-  if (!reader.flag()) return;
+function findUnsupportedExtension(
+  reader: BitReader,
+  transformSkipEnabled: boolean,
+): Unsupported | undefined {
+  if (!reader.flag()) return undefined;
   const hasRangeExtension = reader.flag();
-  if (reader.bits(3) !== 0) throw unsupported("a multilayer, 3D or screen content extension");
+  if (reader.bits(3) !== 0) return { lacks: "a multilayer, 3D or screen content extension" };
   reader.bits(4);
-  if (!hasRangeExtension) return;
-  if (transformSkipEnabled && reader.unsigned() > 0) throw unsupported("transform skip above 4x4");
-  if (reader.flag()) throw unsupported("cross-component prediction");
-  if (reader.flag()) throw unsupported("lists of chroma QP offsets");
-  if (reader.unsigned() + reader.unsigned() > 0) throw unsupported("scaled SAO offsets");
+  if (!hasRangeExtension) return undefined;
+  if (transformSkipEnabled && reader.unsigned() > 0) return { lacks: "transform skip above 4x4" };
+  if (reader.flag()) return { lacks: "cross-component prediction" };
+  if (reader.flag()) return { lacks: "lists of chroma QP offsets" };
+  if (reader.unsigned() + reader.unsigned() > 0) return { lacks: "scaled SAO offsets" };
 }
 
 /** Reads a picture parameter set's NAL unit. */
-export function readPps(nal: Uint8Array): Pps {
+export function readPps(nal: Uint8Array): Pps | Unsupported {
   const reader = new BitReader(nal);
   const id = reader.unsigned(63);
   const spsId = reader.unsigned(15);
@@ -117,7 +121,8 @@ export function readPps(nal: Uint8Array): Pps {
   reader.flag();
   reader.unsigned();
   const hasHeaderExtension = reader.flag();
-  checkExtensions(reader, transformSkipEnabled);
+  const extension = findUnsupportedExtension(reader, transformSkipEnabled);
+  if (extension) return extension;
   // deno-fmt-ignore
   return {
     id, spsId, hasDependentSegments, hasOutputFlag, extraSliceHeaderBits, signDataHiding, initialQp,

@@ -1,9 +1,11 @@
 // The slice segment header (H.265 7.3.6.1).
+import { CHROMA } from "../planes.ts";
+import type { Unsupported } from "../still_codec.ts";
 import type { SliceParameters } from "./_wasm/hevc.generated.ts";
-import { type BitReader, damaged, unsupported } from "./bit_reader.ts";
+import { type BitReader, damaged } from "./bit_reader.ts";
 import { type Deblocking, LARGEST_QP_OFFSET, type Pps, readDeblocking } from "./pps.ts";
 import { skipReferenceSet } from "./reference_sets.ts";
-import { CHROMA, type Sps } from "./sps.ts";
+import type { Sps } from "./sps.ts";
 
 /** What the segments of one slice share. */
 export interface Slice {
@@ -52,9 +54,14 @@ function skipReferences(reader: BitReader, { references, log2MaxPocLsb }: Sps): 
 }
 
 /** Reads the fields that only an independent segment has. */
-export function readSlice(reader: BitReader, sps: Sps, pps: Pps, isIdr: boolean): Slice {
+export function readSlice(
+  reader: BitReader,
+  sps: Sps,
+  pps: Pps,
+  isIdr: boolean,
+): Slice | Unsupported {
   reader.bits(pps.extraSliceHeaderBits);
-  if (reader.unsigned(I_SLICE) !== I_SLICE) throw unsupported("inter prediction");
+  if (reader.unsigned(I_SLICE) !== I_SLICE) return { lacks: "inter prediction" };
   if (pps.hasOutputFlag) reader.flag();
   if (!isIdr) skipReferences(reader, sps);
   const saoLuma = sps.hasSao && reader.flag();

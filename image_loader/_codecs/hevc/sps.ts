@@ -1,33 +1,11 @@
 // The sequence parameter set (H.265 7.3.2.2): a picture's size, format and block sizes.
-import { BitReader, damaged, unsupported } from "./bit_reader.ts";
+import type { CodePoints } from "../../_colour/code_points.ts";
+import { CHROMA, type Format } from "../planes.ts";
+import { isUnsupported, type Unsupported } from "../still_codec.ts";
+import { BitReader, damaged } from "./bit_reader.ts";
 import { skipReferenceSet } from "./reference_sets.ts";
 import { defaultScalingFactors, readScalingFactors } from "./scaling_lists.ts";
-import { type CodePoints, readVuiColour, skipRestOfVui } from "./vui.ts";
-
-/** chroma_format_idc. */
-export const CHROMA = { MONOCHROME: 0, YUV420: 1, YUV422: 2, YUV444: 3 } as const;
-
-/** A part of a picture, in luma samples. */
-export interface Rectangle {
-  left: number;
-  top: number;
-  width: number;
-  height: number;
-}
-
-/** A picture's format. */
-export interface Format {
-  /** The coded size, which is a whole number of the smallest blocks. */
-  width: number;
-  height: number;
-  /** The conformance window: what is meant to be shown. */
-  window: Rectangle;
-  chromaFormat: number;
-  /** 1 where chroma has half of luma's samples. */
-  chromaShiftX: number;
-  chromaShiftY: number;
-  bitDepth: number;
-}
+import { readVuiColour, skipRestOfVui } from "./vui.ts";
 
 interface BlockSizes {
   log2CtbSize: number;
@@ -89,9 +67,9 @@ function readProfile(reader: BitReader, subLayers: number): number {
   return profile;
 }
 
-function readFormat(reader: BitReader): Format {
+function readFormat(reader: BitReader): Format | Unsupported {
   const chromaFormat = reader.unsigned(CHROMA.YUV444);
-  if (chromaFormat === CHROMA.YUV444 && reader.flag()) throw unsupported("separate colour planes");
+  if (chromaFormat === CHROMA.YUV444 && reader.flag()) return { lacks: "separate colour planes" };
   const chromaShiftX = Number(chromaFormat === CHROMA.YUV420 || chromaFormat === CHROMA.YUV422);
   const chromaShiftY = Number(chromaFormat === CHROMA.YUV420);
   const width = reader.unsigned(LONGEST_SIDE);
@@ -103,9 +81,9 @@ function readFormat(reader: BitReader): Format {
   if (window.width < 1 || window.height < 1) throw damaged("the picture has no size");
   const bitDepth = 8 + reader.unsigned(8);
   const chromaDepth = 8 + reader.unsigned(8);
-  if (bitDepth > DEEPEST) throw unsupported(`${bitDepth}-bit samples`);
+  if (bitDepth > DEEPEST) return { lacks: `${bitDepth}-bit samples` };
   if (chromaDepth !== bitDepth && chromaFormat !== CHROMA.MONOCHROME) {
-    throw unsupported("different depths for luma and chroma");
+    return { lacks: "different depths for luma and chroma" };
   }
   return { width, height, window, chromaFormat, chromaShiftX, chromaShiftY, bitDepth };
 }
@@ -119,7 +97,6 @@ function readBlockSizes(reader: BitReader, { width, height }: Format): BlockSize
   reader.unsigned();
   const maxTransformDepth = reader.unsigned(4);
   if ((width | height) % (1 << log2MinCbSize) !== 0) throw damaged("the size is not whole blocks");
-  if (log2CtbSize < 4) throw unsupported("8x8 coding tree blocks");
   return { log2CtbSize, log2MinCbSize, log2MinTbSize, log2MaxTbSize, maxTransformDepth };
 }
 
@@ -148,28 +125,30 @@ function readReferences(reader: BitReader, log2MaxPocLsb: number): References {
   return { shortTermSets, longTermPictures, hasTemporalMvp: reader.flag() };
 }
 
-function checkExtensions(reader: BitReader): void {
-  if (!reader.flag()) return;
+function findUnsupportedExtension(reader: BitReader): Unsupported | undefined {
+  if (!reader.flag()) return undefined;
   const hasRangeExtension = reader.flag();
-  if (reader.bits(3) !== 0) throw unsupported("a multilayer, 3D or screen content extension");
+  if (reader.bits(3) !== 0) return { lacks: "a multilayer, 3D or screen content extension" };
   reader.bits(4);
   if (hasRangeExtension && reader.bits(9) & INTRA_RANGE_TOOLS) {
-    throw unsupported("a range extension tool");
+    return { lacks: "a range extension tool" };
   }
 }
 
 /** Reads a sequence parameter set's NAL unit. */
-export function readSps(nal: Uint8Array): Sps {
+export function readSps(nal: Uint8Array): Sps | Unsupported {
   const reader = new BitReader(nal);
   // sps_video_parameter_set_id comes before this, and sps_temporal_id_nesting_flag after.
   const subLayers = 1 + (reader.bits(8) >> 1 & 7);
   const profile = readProfile(reader, subLayers);
   const id = reader.unsigned(15);
   const format = readFormat(reader);
+  if (isUnsupported(format)) return format;
   const log2MaxPocLsb = 4 + reader.unsigned(12);
   const orderings = reader.flag() ? subLayers : 1;
   for (let i = 0; i < 3 * orderings; i++) reader.unsigned();
   const sizes = readBlockSizes(reader, format);
+  if (sizes.log2CtbSize < 4) return { lacks: "8x8 coding tree blocks" };
   let scalingFactors: Uint8Array | undefined;
   if (reader.flag()) {
     scalingFactors = reader.flag() ? readScalingFactors(reader) : defaultScalingFactors();
@@ -185,7 +164,8 @@ export function readSps(nal: Uint8Array): Sps {
   // Encoders have got the end of the VUI wrong, so it is read only where something may follow it.
   if (profile === 0 || profile > LAST_PLAIN_PROFILE) {
     if (hasVui) skipRestOfVui(reader, subLayers);
-    checkExtensions(reader);
+    const extension = findUnsupportedExtension(reader);
+    if (extension) return extension;
   }
   return {
     id,

@@ -1,13 +1,6 @@
 // Video usability information (H.265 E.2), of which only the colour matters to a still picture.
+import type { CodePoints } from "../../_colour/code_points.ts";
 import type { BitReader } from "./bit_reader.ts";
-
-/** What samples mean, in the code points of ITU-T H.273. */
-export interface CodePoints {
-  primaries: number;
-  transfer: number;
-  matrix: number;
-  isFullRange: boolean;
-}
 
 const EXTENDED_SAR = 255;
 const UNSPECIFIED = 2;

@@ -1,8 +1,8 @@
 // Decodes a VP8 key frame (RFC 6386), a row of macroblocks at a time.
 import type { Arena } from "../../../_core/arena.ts";
 import { hasSignature, uint24 } from "../../../_core/bytes.ts";
-import type { Size } from "../../_metadata/change.ts";
-import { ImageError, TRUNCATED } from "../../error.ts";
+import type { Size } from "../../../_core/pixels.ts";
+import { CORRUPT, damagedIn, TRUNCATED } from "../../error.ts";
 import type { Kernels } from "./_wasm/vp8.generated.ts";
 import { type FrameHeader, readFrameHeader } from "./header.ts";
 
@@ -24,11 +24,8 @@ const START_CODE = "\x9d\x01\x2a";
 const UNCOMPRESSED_BYTES = 10;
 const LAST_VERSION = 3;
 const PARTITION_SIZE_BYTES = 3;
-const CORRUPT = "the picture data is corrupt";
 
-function damaged(reason: string): ImageError {
-  return new ImageError("damaged", "WebP", reason);
-}
+const damaged = damagedIn("WebP");
 
 /** 9.1. */
 function firstPartitionSize(frame: Uint8Array): number {

@@ -1,7 +1,8 @@
 // The headers of a Windows or OS/2 bitmap: BITMAPFILEHEADER, and BITMAPCOREHEADER to BITMAPV5HEADER.
 import { dataView, hasSignature } from "../../../_core/bytes.ts";
+import type { Size } from "../../../_core/pixels.ts";
 import type { Density } from "../../../jpeg/mod.ts";
-import { ImageError, TRUNCATED } from "../../error.ts";
+import { damagedIn, TRUNCATED } from "../../error.ts";
 
 /** The values of biCompression that we decode. */
 export const BI = { RGB: 0, RLE8: 1, RLE4: 2, BITFIELDS: 3, JPEG: 4, PNG: 5, ALPHABITFIELDS: 6 };
@@ -26,6 +27,8 @@ export interface BmpLayout {
 
 const FILE_HEADER_BYTES = 14;
 const HEADER_BYTES = { CORE: 12, INFO: 40, V3: 56, OS2: 64, V4: 108, V5: 124 };
+/** Both headers, at their longest. */
+export const MOST_HEADER_BYTES = FILE_HEADER_BYTES + HEADER_BYTES.V5;
 /** From the start of the second header. */
 // deno-fmt-ignore
 const AT = {
@@ -49,9 +52,7 @@ const DEPTHS = new Map([
 ]);
 
 /** The error for a bitmap that breaks the format. */
-export function damaged(reason: string): ImageError {
-  return new ImageError("damaged", "BMP", reason);
-}
+export const damaged = damagedIn("BMP");
 
 /** The bytes of a stored row, which is padded to whole words of 32 bits. */
 export function strideOf(width: number, depth: number): number {
@@ -66,21 +67,31 @@ function withoutFileHeader(file: Uint8Array): { bytes: Uint8Array; offset: numbe
   return { bytes: file.subarray(FILE_HEADER_BYTES), offset };
 }
 
+function readNumber(bytes: Uint8Array, at: number, length: 2 | 4 = 4): number {
+  if (at + length > bytes.length) throw damaged(TRUNCATED);
+  return length === 2 ? dataView(bytes).getUint16(at, true) : dataView(bytes).getUint32(at, true);
+}
+
+/** The fields that every kind of bitmap has. The height is negative if the top row comes first. */
+export function readBmpShape(file: Uint8Array): Size & { depth: number } {
+  const { bytes } = withoutFileHeader(file);
+  // The oldest header has four fields of 16 bits.
+  if (readNumber(bytes, 0) === HEADER_BYTES.CORE) {
+    const [width, height, _planes, depth] = [4, 6, 8, 10].map((at) => readNumber(bytes, at, 2));
+    return { width, height, depth };
+  }
+  const [width, height] = [AT.biWidth, AT.biHeight].map((at) => readNumber(bytes, at) | 0);
+  return { width, height, depth: readNumber(bytes, AT.biBitCount, 2) };
+}
+
 /** The layout of a BMP, or of a DIB, which lacks the first header; `undefined` for a rare kind. */
 export function readBmpLayout(file: Uint8Array): BmpLayout | undefined {
   const { bytes, offset } = withoutFileHeader(file);
-  const view = dataView(bytes);
-  function read(at: number, length: 2 | 4 = 4): number {
-    if (at + length > bytes.length) throw damaged(TRUNCATED);
-    return length === 2 ? view.getUint16(at, true) : view.getUint32(at, true);
-  }
+  const read = (at: number, length?: 2 | 4): number => readNumber(bytes, at, length);
   const size = read(0);
   const field = (at: number): number => at + 4 <= size ? read(at) : 0;
-  // The oldest header has four fields of 16 bits.
   const isCore = size === HEADER_BYTES.CORE;
-  const [width, height, _planes, depth] = isCore
-    ? [4, 6, 8, 10].map((at) => read(at, 2))
-    : [read(AT.biWidth) | 0, read(AT.biHeight) | 0, 1, read(AT.biBitCount, 2)];
+  const { width, height, depth } = readBmpShape(file);
   const compression = field(AT.biCompression);
   if (!DEPTHS.get(compression)?.includes(depth)) return undefined;
 

@@ -1,7 +1,7 @@
 // One row of tiles, shrunk and turned upright, as planes.
 import type { Arena } from "../../../_core/arena.ts";
-import { type Plane, planesOf } from "../../_codecs/hevc/planes.ts";
-import type { Rectangle } from "../../_codecs/hevc/sps.ts";
+import type { Rectangle } from "../../../_core/pixels.ts";
+import { type Plane, planesOf } from "../../_codecs/planes.ts";
 import type { Kernels } from "./_wasm/heif.generated.ts";
 import type { Mosaic } from "./mosaic.ts";
 import { type TileOrder, tileOrderOf } from "./tile_order.ts";

@@ -1,8 +1,8 @@
 // What a picture's samples mean, which both its `nclx` property and its stream may say.
 import { hasSignature } from "../../../_core/bytes.ts";
-import type { CodePoints } from "../../_codecs/hevc/vui.ts";
+import { TiffReader } from "../../../_core/tiff_reader.ts";
+import type { CodePoints } from "../../_colour/code_points.ts";
 import { trimExif } from "../../_metadata/exif.ts";
-import { TiffReader } from "../../_metadata/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
 
 const UNSPECIFIED = 2;

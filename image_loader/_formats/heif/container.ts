@@ -1,7 +1,11 @@
 // A HEIF file's items, with their data, properties and references (ISO 23008-12; ISO 14496-12, 8.11).
 // What is unknown or broken is passed over. Only the use of an item can fail.
 import { ByteReader, concatBytes } from "../../../_core/bytes.ts";
-import { bodyOf, type Box, boxesIn, openFullBox, readText, readType } from "../boxes.ts";
+import { damagedIn } from "../../error.ts";
+import { bodyOf, type Box, boxesIn, openFullBox, readText, readType } from "../_shared/boxes.ts";
+
+/** The error for a file that breaks the standard. */
+export const damaged = damagedIn("HEIC");
 
 /** A picture, a tile, or a block of metadata. */
 export interface Item {

@@ -1,7 +1,7 @@
 // What a HEIF's items are to its primary picture: its colour, its transparency, and the other pictures.
 import { ByteReader, hasSignature } from "../../../_core/bytes.ts";
-import type { CodePoints } from "../../_codecs/hevc/vui.ts";
-import { bodyOf, openFullBox, readText } from "../boxes.ts";
+import type { CodePoints } from "../../_colour/code_points.ts";
+import { bodyOf, openFullBox, readText } from "../_shared/boxes.ts";
 import { type Container, type Item, targetsOf } from "./container.ts";
 
 /** A picture that adds to another. */

@@ -1,12 +1,14 @@
 // The HEIF pictures that our decoder lacks: all AV1, and rare HEVC. They go to ImageMagick.
 import { dataView } from "../../../_core/bytes.ts";
 import { isHdrTransfer, profileFromCodePoints } from "../../_colour/code_points.ts";
-import { beforeDeadline } from "../../deadline.ts";
-import type { ImageFile, Signals } from "../../decoder.ts";
+import type { Deadline } from "../../deadline.ts";
 import { importAvif } from "../../deps.ts";
-import { ImageError } from "../../error.ts";
-import { bodyOf, boxesIn, openFullBox } from "../boxes.ts";
-import { openWithMagick } from "../magick.ts";
+import { CORRUPT, ImageError } from "../../error.ts";
+import type { OpenContext } from "../../format.ts";
+import type { ImageFile } from "../../image_file.ts";
+import type { Signals } from "../../raster.ts";
+import { bodyOf, boxesIn, openFullBox } from "../_shared/boxes.ts";
+import { openWithMagick } from "../_shared/magick.ts";
 import type { Container, Item } from "./container.ts";
 import { alphaOf, colourOf, mainPictureOf } from "./contents.ts";
 import { viewOf } from "./view.ts";
@@ -27,10 +29,15 @@ function withPrimary(file: Uint8Array, { id }: Item): Uint8Array {
 }
 
 /** All the bits of an AVIF, turned and cut as its item says. */
-async function decodeSignals(file: Uint8Array, item: Item, hasAlpha: boolean): Promise<Signals> {
-  const avif = await importAvif();
-  const stored = await beforeDeadline(() => avif.decode(file, 16));
-  if (!stored) throw new ImageError("damaged", "AVIF", "the picture data is corrupt");
+async function decodeSignals(
+  file: Uint8Array,
+  item: Item,
+  hasAlpha: boolean,
+  deadline: Deadline,
+): Promise<Signals> {
+  const avif = await importAvif(deadline);
+  const stored = await deadline.interrupt(() => avif.decode(file, 16));
+  if (!stored) throw new ImageError("damaged", "AVIF", CORRUPT);
   const view = viewOf(stored, item.properties);
   const { left, top, width, height } = view.crop;
   const channels = hasAlpha ? 4 : 3;
@@ -47,21 +54,24 @@ async function decodeSignals(file: Uint8Array, item: Item, hasAlpha: boolean): P
 }
 
 /** Opens an item, or else a frame of the file's sequence. */
-export async function openWithLibrary(
+export async function openUnsupported(
   bytes: Uint8Array,
   coder: "HEIC" | "AVIF",
   container: Container,
   { item, frame }: { item?: Item; frame?: number },
+  context: OpenContext,
 ): Promise<ImageFile> {
   const isPrimary = item === mainPictureOf(container) && !container.primary?.references.has("thmb");
   const source = !item || isPrimary ? bytes : withPrimary(bytes, item);
   // ImageMagick ignores colour that is given as code points.
   const nclx = item && colourOf(item).nclx;
   const fallbackProfile = nclx && profileFromCodePoints(nclx.primaries, nclx.transfer);
-  const file = await openWithMagick(source, coder, { fallbackProfile, frame });
+  const opened = await openWithMagick(source, coder, context, { fallbackProfile, frame });
+  // The container says how to turn it, and the decoder obeys. Its EXIF tag only repeats that.
+  const file = { ...opened, orientation: 1 };
   if (!nclx || !isHdrTransfer(nclx.transfer)) return file;
   const hasAlpha = alphaOf(container, item) !== undefined;
   const isDeep = coder === "AVIF" && !frame;
-  file.hdr = { ...nclx, decode: isDeep ? () => decodeSignals(source, item, hasAlpha) : undefined };
-  return file;
+  const decode = isDeep ? () => decodeSignals(source, item, hasAlpha, context.deadline) : undefined;
+  return { ...file, range: { kind: "hdr", ...nclx, decode } };
 }

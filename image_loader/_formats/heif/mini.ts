@@ -1,7 +1,7 @@
 // The items that a `mini` box stands for (ISO 23008-12, annex O).
 import { concatBytes, hasSignature, latin1 } from "../../../_core/bytes.ts";
 import { uint16, uint32 } from "../../../jpeg/internal.ts";
-import type { Box } from "../boxes.ts";
+import type { Box } from "../_shared/boxes.ts";
 import type { Item } from "./container.ts";
 import { type MiniPicture, readMini } from "./mini_header.ts";
 

@@ -1,8 +1,9 @@
 // Decodes a picture's tiles in order, with the help of whatever other threads are idle. Each thread
 // claims the next tile by an atomic counter, and leaves it in a ring of slots in shared memory.
-import { HevcDecoder } from "../../_codecs/hevc/decoder.ts";
-import { planesOf } from "../../_codecs/hevc/planes.ts";
-import type { DecodeHints, TileWork } from "../../decoder.ts";
+import { planesOf } from "../../_codecs/planes.ts";
+import type { Deadline } from "../../deadline.ts";
+import type { Helpers, TileWork } from "../../helpers.ts";
+import { codecOf } from "./codecs.ts";
 import { readContainer } from "./container.ts";
 import { mainPictureOf } from "./contents.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
@@ -110,13 +111,14 @@ function startSharing(file: Uint8Array, tileBytes: number, total: number, first:
 /** Yields the tiles that are shown, in `tileOrderOf`. Only the main picture of `file` can be shared. */
 export function* decodeTiles(
   mosaic: Mosaic,
-  { helpers, onProgress }: DecodeHints,
   file: Uint8Array,
+  deadline: Deadline,
+  helpers?: Helpers,
 ): Generator<Uint8Array> {
-  using decoder = new HevcDecoder();
+  using decoder = mosaic.codec.createDecoder();
   const { indexes } = tileOrderOf(mosaic);
   const decode = (number: number): Uint8Array =>
-    decoder.decode(mosaic.tiles[indexes[number]], onProgress);
+    decoder.decode(mosaic.tiles[indexes[number]], deadline.check);
   let share: Share | undefined;
   let offeredAt = -Infinity;
   try {
@@ -141,12 +143,14 @@ export function* decodeTiles(
 }
 
 /** Decodes tiles for another thread, until none is left. */
-export function helpWithTiles(work: TileWork): void {
+export async function helpWithTiles(work: TileWork): Promise<void> {
   const share = new Share(work);
   if (share.isAllClaimed) return;
-  const mosaic = readMosaic(mainPictureOf(readContainer(work.file))!);
+  // The owner has read the same, so it is a picture that we decode.
+  const picture = mainPictureOf(readContainer(work.file))!;
+  const mosaic = readMosaic(picture, (await codecOf(picture))!) as Mosaic;
   const { indexes } = tileOrderOf(mosaic);
-  using decoder = new HevcDecoder();
+  using decoder = mosaic.codec.createDecoder();
   while (!share.isAllClaimed) {
     const used = Atomics.load(work.control, USED);
     const claimed = share.claim();

@@ -1,9 +1,10 @@
 // How a picture is cut and turned: `clap`, `irot` and `imir` (ISO 23008-12, 6.5.9 to 6.5.12).
 import { dataView } from "../../../_core/bytes.ts";
-import { damaged } from "../../_codecs/hevc/bit_reader.ts";
-import type { Rectangle } from "../../_codecs/hevc/sps.ts";
-import { type Reframing, type Size, turnOf } from "../../_metadata/change.ts";
-import type { Box } from "../boxes.ts";
+import type { Rectangle, Size } from "../../../_core/pixels.ts";
+import { type Reframing, turnOf } from "../../_metadata/change.ts";
+import type { ImageHeader } from "../../image_file.ts";
+import { bodyOf, type Box, openFullBox } from "../_shared/boxes.ts";
+import { damaged, type Item } from "./container.ts";
 
 /** The tiles' canvas is transposed if `swaps`, and then flipped. The rest is of that turned canvas. */
 export interface View {
@@ -65,6 +66,12 @@ function cropped(view: View, clap: Uint8Array): View {
   };
 }
 
+/** An item's `ispe`: the size that it says it has. */
+export function declaredSize({ properties }: Item): Size {
+  const { reader } = openFullBox(bodyOf(properties, "ispe"));
+  return { width: reader.uint(4) || Infinity, height: reader.uint(4) || Infinity };
+}
+
 /** Whether a property changes the view. */
 export function isTransform({ type }: Box): boolean {
   return type === "clap" || type === "irot" || type === "imir";
@@ -105,4 +112,11 @@ export function reframingOf({ swaps, flipsX, flipsY, width, height, crop }: View
     height: crop.height / height,
   };
   return { orientation, shown };
+}
+
+/** What an item's properties do to the picture that its metadata describes, if it states its size. */
+export function appliedTo(item: Item): ImageHeader["applied"] | undefined {
+  const before = declaredSize(item);
+  if (!Number.isFinite(before.width * before.height)) return undefined;
+  return { before, reframings: [reframingOf(viewOf(before, item.properties))] };
 }

@@ -1,7 +1,10 @@
 // Reads a JPEG XL codestream's headers as far as its colour encoding (ISO 18181-1, annexes D and E).
+import type { Size } from "../../../_core/pixels.ts";
 
-/** What decides which decoder a file needs. */
-export interface JxlHeader {
+/** A picture's size, and what decides which decoder it needs. */
+export interface JxlHeader extends Size {
+  bitDepth: number;
+  hasAlpha: boolean;
   isAnimated: boolean;
   isCmyk: boolean;
   orientation: number;
@@ -22,6 +25,7 @@ const U32 = {
   ticksDenominator: [[1, 0], [1001, 0], [1, 8], [1, 10]],
   loops: [[0, 0], [0, 3], [0, 16], [0, 32]],
   depth: [[8, 0], [10, 0], [12, 0], [1, 6]],
+  floatDepth: [[32, 0], [16, 0], [24, 0], [1, 6]],
   extraChannels: [[0, 0], [1, 0], [2, 4], [1, 12]],
   enumeration: [[0, 0], [1, 0], [2, 4], [18, 6]],
   shift: [[0, 0], [3, 0], [4, 0], [1, 3]],
@@ -31,6 +35,8 @@ const U32 = {
 } satisfies Record<string, Distribution>;
 const CHANNEL = { ALPHA: 0, SPOT_COLOUR: 2, BLACK: 4, CFA: 5 };
 const COLOUR_SPACE = { GREY: 1, XYB: 2 };
+/** Width to height, for each ratio from 1. */
+const RATIOS = [[1, 1], [12, 10], [4, 3], [3, 2], [16, 9], [5, 4], [2, 1]];
 const CUSTOM = 2;
 const D65 = 1;
 /** JPEG XL names P3's white apart. H.273 has a number for each. */
@@ -69,27 +75,30 @@ class BitReader {
 }
 
 /** A height; and a width, unless a ratio gives that. */
-function skipSize(reader: BitReader, isPreview = false): void {
+function readSize(reader: BitReader, isPreview = false): Size {
   const isInEighths = reader.flag();
-  const skipSide = (): number => {
-    if (isPreview) return reader.u32(isInEighths ? U32.previewEighths : U32.previewSide);
-    return isInEighths ? reader.bits(5) : reader.u32(U32.side);
-  };
-  skipSide();
-  if (reader.bits(3) === 0) skipSide();
+  function readSide(): number {
+    if (!isInEighths) return reader.u32(isPreview ? U32.previewSide : U32.side);
+    return 8 * (isPreview ? reader.u32(U32.previewEighths) : 1 + reader.bits(5));
+  }
+  const height = readSide();
+  const ratio = RATIOS[reader.bits(3) - 1];
+  return { width: ratio ? Math.floor(height * ratio[0] / ratio[1]) : readSide(), height };
 }
 
-function skipBitDepth(reader: BitReader): void {
+function readBitDepth(reader: BitReader): number {
   const isFloat = reader.flag();
-  reader.u32(U32.depth);
+  const bitDepth = reader.u32(isFloat ? U32.floatDepth : U32.depth);
+  // The bits of the exponent.
   if (isFloat) reader.skip(4);
+  return bitDepth;
 }
 
 /** Passes over an extra channel's description, and returns its type. */
 function readExtraChannel(reader: BitReader): number {
   if (reader.flag()) return CHANNEL.ALPHA;
   const type = reader.u32(U32.enumeration);
-  skipBitDepth(reader);
+  readBitDepth(reader);
   reader.u32(U32.shift);
   reader.skip(8 * reader.u32(U32.nameLength));
   if (type === CHANNEL.ALPHA) reader.skip(1);
@@ -117,26 +126,33 @@ function readCodePoints(reader: BitReader): JxlHeader["colour"] {
 /** Reads the start of a codestream. */
 export function readJxlHeader(codestream: Uint8Array): JxlHeader {
   const reader = new BitReader(codestream);
-  const header = { isAnimated: false, isCmyk: false, orientation: 1 };
-  skipSize(reader);
+  const header = {
+    ...readSize(reader),
+    bitDepth: 8,
+    hasAlpha: false,
+    isAnimated: false,
+    isCmyk: false,
+    orientation: 1,
+  };
   const isDefault = reader.flag();
   if (isDefault) return header;
   const hasExtraFields = reader.flag();
   if (hasExtraFields) {
     header.orientation += reader.bits(3);
-    for (const isPreview of [false, true]) if (reader.flag()) skipSize(reader, isPreview);
+    for (const isPreview of [false, true]) if (reader.flag()) readSize(reader, isPreview);
     header.isAnimated = reader.flag();
   }
   if (header.isAnimated) {
     for (const field of [U32.ticks, U32.ticksDenominator, U32.loops]) reader.u32(field);
     const _hasTimecodes = reader.flag();
   }
-  skipBitDepth(reader);
+  header.bitDepth = readBitDepth(reader);
   const _fits16Bits = reader.flag();
   const channels = Array.from(
     { length: reader.u32(U32.extraChannels) },
     () => readExtraChannel(reader),
   );
+  header.hasAlpha = channels.includes(CHANNEL.ALPHA);
   header.isCmyk = channels.includes(CHANNEL.BLACK);
   const isXyb = reader.flag();
   const isSrgb = reader.flag();

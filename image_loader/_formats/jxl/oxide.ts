@@ -1,17 +1,23 @@
 // JPEG XL through jxl-oxide, for what ImageMagick lacks: more than 8 bits, and a count of frames.
-import { hasSwapped } from "../../_metadata/change.ts";
-import { beforeDeadline, isAbrupt } from "../../deadline.ts";
-import type { ImageFile } from "../../decoder.ts";
+import { turned } from "../../_metadata/change.ts";
+import { type Deadline, isAbrupt } from "../../deadline.ts";
 import { importJxl, type JxlOxide } from "../../deps.ts";
 import { ImageError, noSuchPage, TRUNCATED } from "../../error.ts";
-import { openPng, signalsOfPng } from "../png/png.ts";
+import type { OpenContext } from "../../format.ts";
+import { type ImageFile, imageFile, STANDARD_RANGE } from "../../image_file.ts";
+import type { Signals } from "../../raster.ts";
+import { open as openPng, signalsOfPng } from "../png/open.ts";
 
 type JxlImage = InstanceType<JxlOxide["JxlImage"]>;
 
-async function withImage<T>(bytes: Uint8Array, use: (image: JxlImage) => T): Promise<T> {
-  const image = new (await importJxl()).JxlImage();
+async function withImage<T>(
+  bytes: Uint8Array,
+  deadline: Deadline,
+  use: (image: JxlImage) => T,
+): Promise<T> {
+  const image = new (await importJxl(deadline)).JxlImage();
   try {
-    const result = await beforeDeadline(() => {
+    const result = await deadline.interrupt(() => {
       image.feedBytes(bytes);
       if (!image.tryInit() || !image.loaded) throw new Error(TRUNCATED);
       image.forceSrgb = false;
@@ -28,37 +34,35 @@ async function withImage<T>(bytes: Uint8Array, use: (image: JxlImage) => T): Pro
   }
 }
 
-/** How many frames an animation shows. */
-export function countFrames(bytes: Uint8Array): Promise<number> {
-  return withImage(bytes, (image) => image.numLoadedKeyframes);
-}
-
 /** Opens a frame, which comes upright. `colour` is given if it is HDR. */
 export async function openWithOxide(
   bytes: Uint8Array,
-  frame: number,
+  context: OpenContext,
   orientation: number,
   colour?: { primaries: number; transfer: number },
 ): Promise<ImageFile> {
+  const { page: frame, deadline } = context;
   const [width, height, count] = await withImage(
     bytes,
+    deadline,
     (image) => [image.width!, image.height!, image.numLoadedKeyframes],
   );
   if (frame >= count) throw noSuchPage(frame, count);
   // Its only way to give pixels is as a PNG.
   const render = (): Promise<Uint8Array> =>
-    withImage(bytes, (image) => image.render(frame).encodeToPng());
-  const reframings = [{ orientation }];
-  const before = hasSwapped({ reframings }) ? { width: height, height: width } : { width, height };
-  return {
+    withImage(bytes, deadline, (image) => image.render(frame).encodeToPng());
+  const signals = async (): Promise<Signals | undefined> => signalsOfPng(await render(), deadline);
+  return imageFile({
     width,
     height,
     orientation: 1,
-    applied: { before, reframings },
-    metadata: {},
+    applied: { before: turned({ width, height }, orientation), reframings: [{ orientation }] },
     pages: { count, kind: "frames" },
-    hdr: colour && { ...colour, decode: async (hints) => signalsOfPng(await render(), hints) },
+    range: colour ? { kind: "hdr", ...colour, decode: signals } : STANDARD_RANGE,
     bytesPerPixel: 60,
-    decode: async (hints) => (await openPng(await render())).decode(hints),
-  };
+    async decode(hints) {
+      const png = await openPng(await render(), { ...context, page: 0 });
+      return await (await png.finish()).decode(hints);
+    },
+  });
 }

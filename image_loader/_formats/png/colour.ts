@@ -1,12 +1,13 @@
 // What a PNG's samples mean. cICP outranks iCCP, that sRGB, and that gAMA and cHRM (PNG 3rd edition, 4.3).
 import { dataView } from "../../../_core/bytes.ts";
-import { mapEach } from "../../../_core/shims.ts";
 import {
   isHdrTransfer,
   profileFromCodePoints,
   profileFromPower,
 } from "../../_colour/code_points.ts";
-import type { Hdr, Raster, Signals } from "../../decoder.ts";
+import type { Deadline } from "../../deadline.ts";
+import type { Hdr } from "../../image_file.ts";
+import { type Raster, type Signals, withStrips } from "../../raster.ts";
 import { type Chunk, findChunk } from "./chunks.ts";
 import { decodePngRows, type PngLayout } from "./rows.ts";
 import { afterZero, inflateOrDrop } from "./text.ts";
@@ -14,7 +15,7 @@ import { afterZero, inflateOrDrop } from "./text.ts";
 /** What the chunks about colour say. */
 export interface PngColour {
   icc?: Uint8Array;
-  hdr?: Hdr;
+  hdr?: Pick<Hdr, "primaries" | "transfer">;
   /** Whether black and white are at 16 and 235, as in video. */
   isNarrow?: boolean;
 }
@@ -52,15 +53,15 @@ export function inFullRange(raster: Raster): Raster {
   const levels = new Uint8ClampedArray(256).map((_, i) => (i - NARROW.black) * 255 / NARROW.span);
   const widen = (level: number, i: number): number =>
     raster.channels === 4 && i % 4 === 3 ? level : levels[level];
-  return { ...raster, strips: mapEach(raster.strips, (strip) => strip.map(widen)) };
+  return withStrips(raster, (strip) => strip.map(widen));
 }
 
 /** All the bits of a 16-bit picture. */
 export function decodeSignals(
   layout: PngLayout,
   parts: Uint8Array[],
+  deadline: Deadline,
   isNarrow = false,
-  onProgress?: () => void,
 ): Signals {
   const { width, height, samples, key } = layout;
   const channels = layout.channels === 4 ? 4 : 3;
@@ -68,12 +69,13 @@ export function decodeSignals(
   const step = samples > 2 ? 2 : 0;
   const [black, scale] = isNarrow ? [256 * NARROW.black, 0xffff / 256 / NARROW.span] : [0, 1];
   const data = new Uint16Array(width * height * channels);
+  const isKey = (pixel: Uint8Array): boolean => pixel.every((byte, i) => byte === key[i]);
   let to = 0;
   // As twice as many samples of 8 bits, the rows come as they are stored.
   for (
     const strip of decodePngRows({ ...layout, depth: 8, samples: size, channels: size as 4 }, parts)
   ) {
-    onProgress?.();
+    deadline.check();
     const view = dataView(strip);
     for (let at = 0; at < strip.length; at += size) {
       for (let c = 0; c < 3; c++) {
@@ -82,9 +84,7 @@ export function decodeSignals(
       }
       if (channels === 3) continue;
       if (samples % 2 === 0) data[to++] = view.getUint16(at + size - 2);
-      else {data[to++] = strip.subarray(at, at + size).every((byte, i) => byte === key[i])
-          ? 0
-          : 0xffff;}
+      else data[to++] = isKey(strip.subarray(at, at + size)) ? 0 : 0xffff;
     }
   }
   return { width, height, channels, data };

@@ -1,9 +1,12 @@
 // What a PNG's bytes mean, from IHDR, PLTE and tRNS (PNG 3rd edition, 11.2.1, 11.2.2 and 11.3.1.1).
 import { dataView } from "../../../_core/bytes.ts";
+import type { Size } from "../../../_core/pixels.ts";
+import { layoutOf } from "../../raster.ts";
 import { type Chunk, damaged, findChunk } from "./chunks.ts";
 import type { PngLayout } from "./rows.ts";
 
-const COLOUR_TYPE = {
+/** The values of the colour type. */
+export const COLOUR_TYPE = {
   GREYSCALE: 0,
   TRUECOLOUR: 2,
   INDEXED: 3,
@@ -12,7 +15,7 @@ const COLOUR_TYPE = {
 } as const;
 
 /** The samples in a pixel, and the bit depths that are allowed. */
-export const COLOUR_TYPES: Record<number, { samples: number; depths: number[] }> = {
+const COLOUR_TYPES: Record<number, { samples: number; depths: number[] }> = {
   [COLOUR_TYPE.GREYSCALE]: { samples: 1, depths: [1, 2, 4, 8, 16] },
   [COLOUR_TYPE.TRUECOLOUR]: { samples: 3, depths: [8, 16] },
   [COLOUR_TYPE.INDEXED]: { samples: 1, depths: [1, 2, 4, 8] },
@@ -56,31 +59,38 @@ function isGrey(chunks: Chunk[], type: number, palette?: Uint8Array): boolean {
   return palette!.every((level, i) => i % 4 === 3 || level === palette![i - i % 4]);
 }
 
-function channelsOf(hasAlpha: boolean, grey: boolean): 1 | 3 | 4 {
-  if (hasAlpha) return 4;
-  return grey ? 1 : 3;
+/** What IHDR says. */
+export interface Ihdr extends Size {
+  depth: number;
+  type: number;
+  /** In a stored pixel. */
+  samples: number;
+  interlaced: boolean;
 }
 
-/** Reads how a PNG's pixels are stored. */
-export function readLayout(chunks: Chunk[]): PngLayout & { grey: boolean } {
-  const ihdr = findChunk(chunks, "IHDR");
+/** Reads the data of IHDR. */
+export function readIhdr(ihdr: Uint8Array | undefined): Ihdr {
   if (!ihdr || ihdr.length < IHDR_BYTES) throw damaged("the header is missing");
   const [depth, type, compression, filtering, interlace] = ihdr.subarray(8);
   const hasKnownMethods = compression === 0 && filtering === 0 && interlace <= ADAM7;
   if (!hasKnownMethods || !COLOUR_TYPES[type]?.depths.includes(depth)) {
     throw damaged("the header is malformed");
   }
+  const [width, height] = [0, 4].map((at) => dataView(ihdr).getUint32(at));
   const { samples } = COLOUR_TYPES[type];
+  return { width, height, depth, type, samples, interlaced: interlace === ADAM7 };
+}
+
+/** Reads how a PNG's pixels are stored. */
+export function readLayout(chunks: Chunk[]): PngLayout & { grey: boolean } {
+  const ihdr = readIhdr(findChunk(chunks, "IHDR"));
+  const { type, depth, samples } = ihdr;
   const trns = findChunk(chunks, "tRNS");
   const palette = paletteOf(chunks, type, depth);
   const grey = isGrey(chunks, type, palette);
   return {
-    width: dataView(ihdr).getUint32(0),
-    height: dataView(ihdr).getUint32(4),
-    depth,
-    samples,
-    interlaced: interlace === ADAM7,
-    channels: channelsOf(trns !== undefined || samples % 2 === 0, grey),
+    ...ihdr,
+    channels: layoutOf(grey, trns !== undefined || samples % 2 === 0).channels,
     grey,
     palette,
     // tRNS gives each sample two bytes, whatever the depth.

@@ -1,4 +1,5 @@
 import { ZlibReader } from "../../_codecs/inflate/zlib_reader.ts";
+import { CORRUPT } from "../../error.ts";
 import { damaged } from "./chunks.ts";
 import { borrowPngKernels } from "./kernels.ts";
 
@@ -52,7 +53,7 @@ export function* decodePngRows(layout: PngLayout, parts: Uint8Array[]): Generato
       const rows = Math.min(stripRows, height - y);
       const filtered = reader.read(rows * (stride + 1));
       if (!kernels.unfilter(filtered, unfiltered, rows, stride, strideOf(1))) {
-        throw damaged("the picture data is corrupt");
+        throw damaged(CORRUPT);
       }
       arena.bytes.copyWithin(above, above + rows * stride, unfiltered + rows * stride);
       for (let row = 0; row < rows && !isReady; row++) {

@@ -1,5 +1,6 @@
 // The parts of a PSD or PSB (Adobe Photoshop File Formats Specification).
 import { ByteReader, hasSignature } from "../../../_core/bytes.ts";
+import type { Size } from "../../../_core/pixels.ts";
 import { eachResource, type Resources } from "../../_metadata/iptc.ts";
 
 /** Colour modes. */
@@ -11,12 +12,16 @@ export const MODE = {
 export const RESOURCE = {
   OLD_DISPLAY_INFO: 1007,
   VERSION_INFO: 1057,
+  EXIF: 1058,
+  XMP: 1060,
   ALTERNATE_DUOTONE_COLORS: 1066,
   DISPLAY_INFO: 1077,
 };
 
 /** What a file says about its merged picture. */
-export interface Sections {
+export interface Sections extends Size {
+  channels: number;
+  depth: number;
   mode: number;
   /** The image resources, as they are stored and by ID. */
   resourceBytes: Uint8Array;
@@ -95,6 +100,10 @@ export function readSections(bytes: Uint8Array): Sections {
   const layers = readLayers(layerSection, lengthSize);
   const isPlaceholder = resources.get(RESOURCE.VERSION_INFO)?.[HAS_REAL_MERGED_DATA_AT] === 0;
   return {
+    width,
+    height,
+    channels,
+    depth,
     mode,
     resourceBytes,
     resources,

@@ -1,11 +1,11 @@
 // What a raw file's tags say: its metadata, and how large its sensor's picture is.
 import { hasSignature } from "../../../_core/bytes.ts";
+import type { Size } from "../../../_core/pixels.ts";
+import { type Directory, TiffReader } from "../../../_core/tiff_reader.ts";
 import type { JpegMetadata } from "../../../jpeg/mod.ts";
-import type { Size } from "../../_metadata/change.ts";
 import { buildExif } from "../../_metadata/rebuild_exif.ts";
-import { type Directory, TiffReader } from "../../_metadata/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
-import { bodyOf, boxesIn } from "../boxes.ts";
+import { bodyOf, boxesIn } from "../_shared/boxes.ts";
 import { metadataOf, sensorDirectories } from "../tiff/directories.ts";
 import { isCanonAdobeRgb, isNotedAsAdobeRgb } from "./maker_note.ts";
 
@@ -13,6 +13,8 @@ import { isCanonAdobeRgb, isNotedAsAdobeRgb } from "./maker_note.ts";
 export interface RawFacts {
   metadata: JpegMetadata;
   size?: Size;
+  /** The bits of a sensor's sample, as they are stored. */
+  bitDepth?: number;
   /** Whether its maker note says that its JPEG is in Adobe RGB. */
   isAdobeRgb?: boolean;
   /** Whether its JPEG has more of EXIF's tags than the file itself. */
@@ -69,9 +71,12 @@ function sizeOfSensor(
       TAG.PixelYDimension,
     ]);
   }
-  const sizes = sensors.flatMap((sensor) =>
-    sizeIn(reader, sensor, [TAG.ImageWidth, TAG.ImageLength]) ?? []
-  );
+  const sizes = sensors.flatMap((sensor) => {
+    // A DNG says which part of the sensor sees light.
+    const [top, left, bottom, right] = reader.numbers(sensor, TAG.ActiveArea);
+    if (right > left && bottom > top) return { width: right - left, height: bottom - top };
+    return sizeIn(reader, sensor, [TAG.ImageWidth, TAG.ImageLength]) ?? [];
+  });
   return sizes.sort((a, b) => b.width - a.width)[0];
 }
 
@@ -91,6 +96,7 @@ export function readRawFacts(bytes: Uint8Array): RawFacts {
   return {
     metadata,
     size: sizeOfSensor(reader, first, sensors),
+    bitDepth: reader.number(sensors[0], TAG.BitsPerSample),
     isAdobeRgb: isNotedAsAdobeRgb(reader, first),
     prefersJpegExif: hasSignature(bytes, "IIU"),
     sensorOffsets,

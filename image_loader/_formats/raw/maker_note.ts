@@ -1,6 +1,6 @@
 // Some cameras say only in their maker note that their JPEG is in Adobe RGB.
 import { hasSignature } from "../../../_core/bytes.ts";
-import { type Directory, TiffReader } from "../../_metadata/tiff_reader.ts";
+import { type Directory, TiffReader } from "../../../_core/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
 
 /** Where a maker's note names its colour space. */

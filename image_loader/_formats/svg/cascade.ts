@@ -10,7 +10,7 @@ import {
   textOf,
   unescapeXml,
 } from "../../_metadata/xml.ts";
-import { checkDeadline } from "../../deadline.ts";
+import type { Deadline } from "../../deadline.ts";
 import { type Declaration, readDeclarations, readRules } from "./css.ts";
 import { readSelector, type Selector } from "./selectors.ts";
 import { plainValue, substitute, type Variables } from "./values.ts";
@@ -68,11 +68,11 @@ class Cascade {
   readonly #needsVariables = new Set<Element>();
   #copied = 0;
 
-  constructor(root: Element) {
+  constructor(root: Element, deadline: Deadline) {
     const elements = descendantsOf(root);
     const rules = this.#readSheets(elements.filter((element) => localName(element) === "style"));
     for (const element of elements) {
-      checkDeadline();
+      deadline.check();
       const fromSheets = rules.filter(({ matches }) => matches(element))
         .flatMap(({ declarations }) => declarations);
       const all = [...fromSheets, ...readDeclarations(attributeOf(element, "style") ?? "")];
@@ -162,8 +162,8 @@ class Cascade {
 }
 
 /** Resolves the styles of the drawing whose `svg` element is `root`. */
-export function applyStyles(root: Element): Styled {
-  const cascade = new Cascade(root);
+export function applyStyles(root: Element, deadline: Deadline): Styled {
+  const cascade = new Cascade(root, deadline);
   const styled = cascade.resolve(root, () => undefined);
   const background = readDeclarations(attributeOf(styled, "style") ?? "")
     .findLast(({ name }) => /^background(-color)?$/.test(name))?.value;

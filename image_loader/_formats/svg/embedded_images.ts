@@ -5,13 +5,12 @@ import { joinStrips } from "../../../_core/pixels.ts";
 import { fromBase64 } from "../../../_core/shims.ts";
 import { uint32 } from "../../../jpeg/internal.ts";
 import { type Attribute, type Element, localName, unescapeXml } from "../../_metadata/xml.ts";
-import type { ImageFile, Raster } from "../../decoder.ts";
 import { ImageError } from "../../error.ts";
-import { decodeXml, sniffFormat } from "../../sniff.ts";
+import type { OpenContext } from "../../format.ts";
+import type { ImageFile } from "../../image_file.ts";
+import type { Raster } from "../../raster.ts";
 import { crc32 } from "../png/chunks.ts";
-
-/** Opens a file of any format. */
-export type Opener = (bytes: Uint8Array) => Promise<ImageFile>;
+import { decodeXml } from "./sniff.ts";
 
 /** A picture that the renderer needs as a PNG, and the attribute that holds it. */
 export interface Embedded {
@@ -70,7 +69,7 @@ function base64Of(link: Attribute): string | undefined {
 /** Gives the pictures their true media types, and returns those that need more. */
 export async function findEmbedded(
   elements: Element[],
-  open: Opener,
+  context: OpenContext,
   lacking: string[],
 ): Promise<Embedded[]> {
   const links = elements.filter((element) => /^(image|feImage)$/.test(localName(element)))
@@ -81,11 +80,11 @@ export async function findEmbedded(
     if (digits === undefined) continue;
     try {
       const bytes = fromBase64(digits);
-      const type = MEDIA_TYPES.get(sniffFormat(bytes, ".svg") ?? "");
+      const type = MEDIA_TYPES.get(context.sniffEmbedded(bytes, ".svg") ?? "");
       const isRich = type?.includes("svg") && /<(image|text)\b/.test(decodeXml(bytes));
       if (isRich) lacking.push("text or images in an embedded SVG");
       if (type) link.value = `data:${type};base64,${digits}`;
-      else embedded.push({ link, file: await open(bytes) });
+      else embedded.push({ link, file: await context.openEmbedded(bytes) });
     } catch (error) {
       const isAboutData = error instanceof ImageError || error instanceof SyntaxError ||
         error instanceof DOMException;

@@ -1,7 +1,8 @@
 // Rewrites a drawing into what the renderer draws as a browser would.
 import { elementsIn, localName, parseXml, writeXml } from "../../_metadata/xml.ts";
+import type { OpenContext } from "../../format.ts";
 import { applyStyles, descendantsOf } from "./cascade.ts";
-import { embedAsPng, findEmbedded, type Opener } from "./embedded_images.ts";
+import { embedAsPng, findEmbedded } from "./embedded_images.ts";
 import { nameStandIns } from "./fonts.ts";
 import { lackingIn } from "./lacking.ts";
 
@@ -22,7 +23,7 @@ const ROOT = /<!--.*?(?:-->|$)|(<(?:\w+:)?svg[\s>])/gs;
 const PLAIN_COLOUR = /^(#[\da-f]{3,8}|(?!none|inherit|initial|unset|currentcolor)[a-z]+)$/i;
 
 /** Prepares a drawing. One that is too deep or large to take apart stays as it is. */
-export async function prepareSvg(text: string, open: Opener): Promise<Prepared> {
+export async function prepareSvg(text: string, context: OpenContext): Promise<Prepared> {
   const start = [...text.matchAll(ROOT)].find((match) => match[1])?.index ?? 0;
   const document = parseXml(text.slice(start));
   const [original] = document ? elementsIn(document) : [];
@@ -30,11 +31,11 @@ export async function prepareSvg(text: string, open: Opener): Promise<Prepared> 
     const lacking = text.match(/var\(|light-dark\(|hsla?\(|foreignObject|image\/webp/g) ?? [];
     return { draft: text, finish: () => Promise.resolve(text), embeddedPixels: 0, lacking };
   }
-  const { root, background, lacking } = applyStyles(original);
+  const { root, background, lacking } = applyStyles(original, context.deadline);
   const elements = descendantsOf(root);
   const sheets = descendantsOf(original).filter((element) => localName(element) === "style");
   if (elements.some((element) => localName(element) === "text")) nameStandIns(elements);
-  const embedded = await findEmbedded(elements, open, lacking);
+  const embedded = await findEmbedded(elements, context, lacking);
   const write = (): string => text.slice(0, start) + writeXml(root);
   const draft = write();
   async function finish(): Promise<string> {

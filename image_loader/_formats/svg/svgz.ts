@@ -1,7 +1,7 @@
 // An SVG under gzip.
 import { inflate } from "../../_codecs/unpack.ts";
 import { ImageError } from "../../error.ts";
-import { sniffFormat } from "../../sniff.ts";
+import { startsAsSvg } from "./sniff.ts";
 
 const MOST_BYTES = 2 ** 27;
 const START_BYTES = 2 ** 16;
@@ -9,7 +9,7 @@ const START_BYTES = 2 ** 16;
 /** Whether a gzip file starts as an SVG does. */
 export async function holdsSvg(bytes: Uint8Array): Promise<boolean> {
   return await inflate(bytes, "gzip", START_BYTES).then(
-    (start) => sniffFormat(start) === "svg",
+    startsAsSvg,
     () => false,
   );
 }

@@ -1,11 +1,12 @@
 // What a TIFF's directories are: pages, previews, or a camera's raw data.
+import type { Directory, TiffReader } from "../../../_core/tiff_reader.ts";
 import { METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import type { JpegMetadata } from "../../../jpeg/mod.ts";
 import { factsOf } from "../../_metadata/exif.ts";
 import { iptcFrom } from "../../_metadata/iptc.ts";
 import { buildExif, partsOf } from "../../_metadata/rebuild_exif.ts";
-import type { Directory, TiffReader } from "../../_metadata/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
+import { ImageError, TRUNCATED } from "../../error.ts";
 import { PHOTOMETRIC } from "./layout.ts";
 
 /** Bits of NewSubfileType. */
@@ -15,11 +16,13 @@ const RAW_COMPRESSIONS = [32767, 32769, 32770, 32772, 32867, 65000, 34713, 65535
 /** What follows the TIFF header in Canon's CR2, and in Phase One's IIQ. */
 const RAW_MARK = /^(CR.\0|IIII.waR|MMMMRaw)/s;
 const HEADER_BYTES = 8;
-const MOST_CHILDREN = 16;
+/** Further SubIFDs are ignored. */
+export const MOST_CHILDREN = 16;
 /** A camera's file that has this many times the bytes that its tags account for hides something. */
 const HIDING_FACTOR = 4;
 
-function isPage(reader: TiffReader, directory: Directory): boolean {
+/** Whether a directory is a picture in its own right. */
+export function isPage(reader: TiffReader, directory: Directory): boolean {
   const type = reader.number(directory, TAG.NewSubfileType) ?? 0;
   return directory.entries.size > 0 && (type & (SUBFILE.PREVIEW | SUBFILE.MASK)) === 0;
 }
@@ -51,9 +54,14 @@ function pageAt(reader: TiffReader, top: Directory): Page | undefined {
     { picture, description: { ...top, entries: new Map([...top.entries, ...picture.entries]) } };
 }
 
-/** A file's pages, without its previews and masks. */
+/** A file's pages, without its previews and masks. Throws if it has no directory. */
 export function pagesOf(reader: TiffReader): Page[] {
-  return reader.directories().flatMap((top) => pageAt(reader, top) ?? []);
+  const tops = reader.directories();
+  const [first] = tops;
+  if (!first?.entries.size) throw new ImageError("damaged", "TIFF", TRUNCATED);
+  const pages = tops.flatMap((top) => pageAt(reader, top) ?? []);
+  // Some writers mark their only picture as a preview.
+  return pages.length > 0 ? pages : [{ picture: first, description: first }];
 }
 
 /** The directories of a sensor's data. */

@@ -10,7 +10,7 @@ import {
 } from "../../../jpeg/internal.ts";
 import { JpegError } from "../../../jpeg/mod.ts";
 import { ImageError } from "../../error.ts";
-import type { BitmapArena } from "../bitmaps/kernels.ts";
+import type { BitmapArena } from "../_shared/bitmaps/kernels.ts";
 import { PHOTOMETRIC, type TiffLayout } from "./layout.ts";
 import type { Demand, SegmentReader } from "./segments.ts";
 

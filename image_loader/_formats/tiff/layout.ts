@@ -1,6 +1,6 @@
 // How a TIFF's page is stored (TIFF 6.0, sections 8, 14, 15 and 19), if our decoder covers it.
-import type { Size } from "../../_metadata/change.ts";
-import type { Directory, TiffReader } from "../../_metadata/tiff_reader.ts";
+import type { Size } from "../../../_core/pixels.ts";
+import type { Directory, TiffReader } from "../../../_core/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
 
 /** Values of Compression. */

@@ -1,11 +1,13 @@
 // The TIFFs that go to ImageMagick: fax, old JPEG, YCbCr, Lab, and odd depths or samples.
-import { concatBytes, dataView } from "../../../_core/bytes.ts";
+import { concatBytes } from "../../../_core/bytes.ts";
 import { joinStrips } from "../../../_core/pixels.ts";
+import { type Directory, TiffReader } from "../../../_core/tiff_reader.ts";
 import { levelsOfLab } from "../../_colour/light.ts";
-import { type Directory, TiffReader } from "../../_metadata/tiff_reader.ts";
 import { TAG } from "../../_metadata/tiff_tags.ts";
-import type { ImageFile, Raster } from "../../decoder.ts";
-import { openWithMagick } from "../magick.ts";
+import type { OpenContext } from "../../format.ts";
+import type { ImageFile } from "../../image_file.ts";
+import type { Raster } from "../../raster.ts";
+import { openWithMagick } from "../_shared/magick.ts";
 import { EXTRA_SAMPLE, PHOTOMETRIC, SAMPLE_FORMAT } from "./layout.ts";
 
 // deno-fmt-ignore
@@ -22,12 +24,12 @@ const STORAGE: number[] = [
  * ImageMagick clips floats to 0..1, which ruins Lab. So it is given the file as RGB, once for each
  * range that its channels have.
  */
-async function decodeFloatLab(bytes: Uint8Array): Promise<Raster> {
+async function decodeFloatLab(bytes: Uint8Array, context: OpenContext): Promise<Raster> {
   const copy = new Uint8Array(bytes);
   const reader = TiffReader.open(copy)!;
   reader.setNumber(reader.directories(1)[0], TAG.PhotometricInterpretation, PHOTOMETRIC.RGB);
   const read = async (range: [number, number]): Promise<Raster> =>
-    (await openWithMagick(copy, "TIFF", { range })).decode({});
+    (await openWithMagick(copy, "TIFF", context, { range })).decode({});
   const raster = await read([0, 100]);
   const data = joinStrips(raster);
   const colours = joinStrips(await read([-128, 127]));
@@ -51,23 +53,16 @@ function isAboutStorage(tag: number): boolean {
  * ImageMagick cannot be asked for a later page, fails on odd tags, and flips some pictures by their
  * orientation but not others.
  */
-function withBarePage(reader: TiffReader, { offset, entries, link }: Directory): Uint8Array {
-  const { bytes, littleEndian, offsetSize } = reader;
-  const countBytes = offsetSize === 4 ? 2 : 8;
-  const entryBytes = 4 + 2 * offsetSize;
-  const end = Math.min(link.byteOffset - bytes.byteOffset, bytes.length);
-  const kept: Uint8Array[] = [];
-  for (let at = offset + countBytes; at + entryBytes <= end; at += entryBytes) {
-    const tag = dataView(bytes).getUint16(at, littleEndian);
-    if (isAboutStorage(tag) && entries.has(tag)) kept.push(bytes.subarray(at, at + entryBytes));
-  }
+function withBarePage(reader: TiffReader, { offset, records }: Directory): Uint8Array {
+  const { bytes, littleEndian, offsetSize, countSize } = reader;
+  const kept = [...records].filter(([tag]) => isAboutStorage(tag)).map(([, record]) => record);
   const integer = (value: number, size: number): number[] => {
     const lowestFirst = Array.from({ length: size }, (_, i) => Math.floor(value / 256 ** i) % 256);
     return littleEndian ? lowestFirst : lowestFirst.reverse();
   };
   // The old directory's place is free, but the file may end where its link should be.
   const directory = concatBytes([
-    integer(kept.length, countBytes),
+    integer(kept.length, countSize),
     ...kept,
     integer(0, offsetSize),
   ]);
@@ -92,19 +87,22 @@ function markExtraAsAlpha(bytes: Uint8Array): void {
 export async function openRareTiff(
   reader: TiffReader,
   page: Directory,
-  icc?: Uint8Array,
+  icc: Uint8Array | undefined,
+  context: OpenContext,
 ): Promise<ImageFile> {
   const get = (tag: number): number | undefined => reader.number(page, tag);
   const isFloat = get(TAG.SampleFormat) === SAMPLE_FORMAT.FLOAT;
   const bytes = withBarePage(reader, page);
   if (get(TAG.PhotometricInterpretation) === PHOTOMETRIC.PALETTE) markExtraAsAlpha(bytes);
-  const file = await openWithMagick(bytes, "TIFF", { fallbackProfile: icc });
+  const file = await openWithMagick(bytes, "TIFF", context, { fallbackProfile: icc });
   const isLab = get(TAG.PhotometricInterpretation) === PHOTOMETRIC.CIELAB;
-  if (get(TAG.SampleFormat) === SAMPLE_FORMAT.SIGNED && get(TAG.BitsPerSample)! > 8) {
-    file.warnings = ["its samples are signed numbers, such as heights, and may show as black"];
-  }
-  if (isLab && isFloat) file.decode = () => decodeFloatLab(bytes);
-  // The orientation is our EXIF's.
-  file.orientation = undefined;
-  return file;
+  const isSigned = get(TAG.SampleFormat) === SAMPLE_FORMAT.SIGNED && get(TAG.BitsPerSample)! > 8;
+  return {
+    ...file,
+    orientation: "exif",
+    warnings: isSigned
+      ? ["its samples are signed numbers, such as heights, and may show as black"]
+      : [],
+    decode: isLab && isFloat ? () => decodeFloatLab(bytes, context) : file.decode,
+  };
 }

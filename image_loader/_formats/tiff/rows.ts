@@ -8,13 +8,13 @@ import {
   setOrder,
   setPalette,
   stripRowsFor,
-} from "../bitmaps/kernels.ts";
+} from "../_shared/bitmaps/kernels.ts";
 import { openJpegSegment } from "./jpeg_segments.ts";
 import { COMPRESSION, PHOTOMETRIC, PREDICTOR, type TiffLayout } from "./layout.ts";
 import { openSegment } from "./segments.ts";
 
 /** What decoding needs beside the layout. */
-export interface Aids {
+export interface SampleConverters {
   zstd?: Zstd;
   floats?: FloatColours;
 }
@@ -53,7 +53,7 @@ class TileDecoder {
   readonly pixelBytes: number;
   readonly #arena: BitmapArena;
   readonly #layout: TiffLayout;
-  readonly #aids: Aids;
+  readonly #converters: SampleConverters;
   readonly #samples: number;
   readonly #stride: number;
   readonly #isLookedUp: boolean;
@@ -63,11 +63,11 @@ class TileDecoder {
   /** Each step reads from one of these, and writes to the other. */
   readonly #buffers: number[];
 
-  constructor(arena: BitmapArena, layout: TiffLayout, aids: Aids) {
+  constructor(arena: BitmapArena, layout: TiffLayout, converters: SampleConverters) {
     const { photometric, depth, tile } = layout;
     this.#arena = arena;
     this.#layout = layout;
-    this.#aids = aids;
+    this.#converters = converters;
     this.#samples = layout.samples / layout.planes;
     this.#stride = Math.ceil(tile.width * this.#samples * depth / 8);
     this.#isLookedUp = depth < 8 || photometric === PHOTOMETRIC.PALETTE ||
@@ -93,7 +93,7 @@ class TileDecoder {
     const demand = { size: rows * this.#stride, largestRead: this.#pieceRows * this.#stride };
     const reader = compression === COMPRESSION.JPEG
       ? openJpegSegment(this.#arena, data, this.#layout, demand)
-      : openSegment(this.#arena, data, compression, demand, this.#aids.zstd);
+      : openSegment(this.#arena, data, compression, demand, this.#converters.zstd);
     for (let y = 0; y < rows; y += this.#pieceRows) {
       const count = Math.min(this.#pieceRows, rows - y);
       const stored = reader.read(count * this.#stride);
@@ -162,7 +162,7 @@ class TileDecoder {
     const { depth, predictor, littleEndian, hasAlpha, isPremultiplied, samples, planes } =
       this.#layout;
     const { bytes } = this.#arena;
-    const { toLevel } = this.#aids.floats!;
+    const { toLevel } = this.#converters.floats!;
     const size = depth / 8;
     const read = floatReader(bytes, size, littleEndian && predictor !== PREDICTOR.FLOATING_POINT);
     const count = rows * this.#stride / size;
@@ -179,9 +179,13 @@ class TileDecoder {
 }
 
 /** Yields the rows of all samples, a row of tiles at a time where they have to be put together. */
-function* joinTiles(arena: BitmapArena, layout: TiffLayout, aids: Aids): Generator<Piece> {
+function* joinTiles(
+  arena: BitmapArena,
+  layout: TiffLayout,
+  converters: SampleConverters,
+): Generator<Piece> {
   const { width, height, tile, planes, segments } = layout;
-  const decoder = new TileDecoder(arena, layout, aids);
+  const decoder = new TileDecoder(arena, layout, converters);
   const { pixelBytes } = decoder;
   const columns = Math.ceil(width / tile.width);
   const rowBytes = width * pixelBytes * planes;
@@ -212,13 +216,16 @@ function* joinTiles(arena: BitmapArena, layout: TiffLayout, aids: Aids): Generat
 }
 
 /** Yields a page's strips, of `channelsOf` bytes a pixel. */
-export function* decodeTiffRows(layout: TiffLayout, aids: Aids): Generator<Uint8Array> {
+export function* decodeTiffRows(
+  layout: TiffLayout,
+  converters: SampleConverters,
+): Generator<Uint8Array> {
   using arena = borrowBitmapKernels();
   const { width, samples } = layout;
   const rowBytes = width * channelsOf(layout);
   const rgba = arena.allocate(rowBytes);
   setOrder(arena, 2, [0, 0, 0, 1]);
-  for (const { address, rows } of joinTiles(arena, layout, aids)) {
+  for (const { address, rows } of joinTiles(arena, layout, converters)) {
     if (samples !== 2) yield arena.view(address, rows * rowBytes);
     for (let y = 0; samples === 2 && y < rows; y++) {
       arena.kernels.reorder(address + 2 * y * width, rgba, width, 2, 4);

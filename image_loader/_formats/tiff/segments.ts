@@ -1,9 +1,9 @@
 // Decompresses one strip or tile of a TIFF.
-import { LzwReader } from "../../_codecs/lzw/lzw_reader.ts";
 import { ZlibReader } from "../../_codecs/inflate/zlib_reader.ts";
+import { LzwReader } from "../../_codecs/lzw/lzw_reader.ts";
 import type { Zstd } from "../../deps.ts";
-import { ImageError, TRUNCATED } from "../../error.ts";
-import type { BitmapArena } from "../bitmaps/kernels.ts";
+import { damagedIn, TRUNCATED } from "../../error.ts";
+import type { BitmapArena } from "../_shared/bitmaps/kernels.ts";
 import { COMPRESSION } from "./layout.ts";
 
 /** Gives a segment's bytes piece by piece. */
@@ -23,9 +23,7 @@ export interface Demand {
 /** Expanding this much of a Zstandard stream gives at most 32 MB. */
 const ZSTD_PIECE_BYTES = 1024;
 
-function damaged(reason: string): ImageError {
-  return new ImageError("damaged", "TIFF", reason);
-}
+const damaged = damagedIn("TIFF");
 
 /** A reader of what is in memory already. */
 function readerAt(address: number): SegmentReader {

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { TiffReader } from "../../../_core/tiff_reader.ts";
+import { convert, loadImage } from "../../../mod.ts";
 import {
   bytesOf,
   deepPng,
@@ -13,8 +15,6 @@ import { pipe, testWith } from "../../../tests/harness/programs.ts";
 import { bytes, long, merged, plainTags, short, tiffOf } from "../../../tests/harness/tiff.ts";
 import { make } from "../../../tests/harness/tools.ts";
 import { assertQuadrants, sharpOf, view } from "../../../tests/harness/viewer.ts";
-import { TiffReader } from "../../_metadata/tiff_reader.ts";
-import { convert, loadImage } from "../../../mod.ts";
 import { readTiffLayout } from "./layout.ts";
 
 const TYPES = [

@@ -1,10 +1,10 @@
 // A lossy picture as rows of RGB. JPEG's YCbCr would be rounded to coarser steps, and look worse.
 import { Arena } from "../../../_core/arena.ts";
-import type { CodePoints } from "../../_codecs/hevc/vui.ts";
+import type { Size } from "../../../_core/pixels.ts";
 import { module } from "../../_codecs/vp8/_wasm/vp8.generated.ts";
 import { Vp8Decoder } from "../../_codecs/vp8/decoder.ts";
+import type { CodePoints } from "../../_colour/code_points.ts";
 import { factorsFor } from "../../_colour/matrix.ts";
-import type { Size } from "../../_metadata/change.ts";
 import { outOfMemory } from "../../error.ts";
 
 /** RFC 9649, 2.5: sRGB, through BT.601's matrix and range. */

@@ -1,9 +1,9 @@
 // The EXIF tags that cannot hold a location. They go into a new block, as a maker note, a thumbnail
 // or an unused byte could hold it again.
 import { hasSignature } from "../../../_core/bytes.ts";
+import { type Directory, type Entry, TiffReader, TYPE } from "../../../_core/tiff_reader.ts";
 import { buildExif, partsOf } from "../rebuild_exif.ts";
-import { type Directory, type Entry, TiffReader } from "../tiff_reader.ts";
-import { TAG, TYPE } from "../tiff_tags.ts";
+import { TAG } from "../tiff_tags.ts";
 import type { Findings } from "./findings.ts";
 import { isHarmlessCaption, isHarmlessComment } from "./texts.ts";
 
