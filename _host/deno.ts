@@ -57,12 +57,11 @@ function overrideEnv(name: string, value: string): Disposable {
 
 /** Fetches a library's package if need be, and says where its files are. */
 async function locate(name: LibraryName): Promise<{ script: URL; wasm?: URL }> {
-  const { package: root, script, wasm, beside } = LIBRARIES[name];
+  const { package: root, script, wasm } = LIBRARIES[name];
   // The specifier is no literal, because Deno resolves every such one at each start.
   await import(root + script);
   const urlOf = (path: string): URL => new URL(import.meta.resolve(root + path));
-  const wasmUrl = wasm === undefined ? undefined : urlOf(wasm);
-  return { script: beside ? new URL(beside, wasmUrl) : urlOf(script), wasm: wasmUrl };
+  return { script: urlOf(script), wasm: wasm === undefined ? undefined : urlOf(wasm) };
 }
 
 function readOrEmpty(url?: URL): Uint8Array<ArrayBuffer> {

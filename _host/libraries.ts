@@ -7,17 +7,14 @@ export interface LibraryFiles {
   /** Empty for the package's main file. */
   script: string;
   wasm?: string;
-  /** If the script is not exported: its name, beside the WebAssembly. `script` only fetches it. */
-  beside?: string;
 }
 
 /** A library's name. */
-export type LibraryName = "magick" | "webp" | "resvg" | "lcms" | "avif" | "jxl" | "brotli" | "zstd";
+export type LibraryName = "magick" | "resvg" | "lcms" | "avif" | "jxl" | "brotli" | "zstd";
 
 /** The libraries, pinned. */
 export const LIBRARIES: Record<LibraryName, LibraryFiles> = {
   magick: { package: "npm:@imagemagick/magick-wasm@0.0.43", script: "", wasm: "/magick.wasm" },
-  webp: { package: "npm:icodec@0.6.0", script: "", wasm: "/webp-dec.wasm", beside: "webp-dec.js" },
   resvg: { package: "npm:@resvg/resvg-wasm@2.6.2", script: "", wasm: "/index_bg.wasm" },
   lcms: { package: "npm:lcms-wasm@1.0.5", script: "", wasm: "/dist/lcms.wasm" },
   avif: {

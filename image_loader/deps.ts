@@ -48,55 +48,6 @@ export const importMagick: (deadline: Deadline, policy: string) => Promise<Magic
   },
 );
 
-/** RGBA pixels, as they lie in libwebp's memory. */
-export interface WebpView {
-  data: Uint8Array;
-  width: number;
-  height: number;
-}
-
-/** Decodes a WebP, and lets `keep` copy its pixels before they are freed. Null if it is damaged. */
-export type WebpDecoder = <T>(file: Uint8Array, keep: (view: WebpView) => T) => T | null;
-
-/**
- * libwebp's decoder, in a build with SIMD. That makes its result by calling two globals, of which
- * the first would copy the pixels one by one into fresh memory, in a third of all its time. So ours
- * stand in for them while it runs, which is never across an `await`.
- */
-export const importWebp: Importer<WebpDecoder> = once(async (deadline) => {
-  const { exports, wasm } = await load<{
-    default(settings: object): Promise<{ decode(file: Uint8Array): unknown }>;
-  }>("webp", deadline);
-  let onPixels: (view: WebpView) => unknown;
-  const standIns = {
-    Uint8ClampedArray: function (view: Uint8Array): Uint8Array {
-      return view;
-    },
-    _icodec_ImageData: (data: Uint8Array, width: number, height: number) =>
-      onPixels({ data, width, height }),
-  };
-  function withStandIns<T>(work: () => T): T {
-    const { Uint8ClampedArray, _icodec_ImageData } = globalThis as unknown as typeof standIns;
-    Object.assign(globalThis, standIns);
-    try {
-      return work();
-    } finally {
-      Object.assign(globalThis, { Uint8ClampedArray, _icodec_ImageData });
-    }
-  }
-  const module = await WebAssembly.compile(wasm);
-  const webp = await exports.default({
-    // Left to itself, it would look for its file beside a script that may have no address.
-    locateFile: String,
-    instantiateWasm: (imports: WebAssembly.Imports, start: (instance: object) => object) =>
-      withStandIns(() => start(new WebAssembly.Instance(module, imports))),
-  });
-  return <T>(file: Uint8Array, keep: (view: WebpView) => T) => {
-    onPixels = keep;
-    return withStandIns(() => webp.decode(file)) as T | null;
-  };
-});
-
 type Resvg = typeof import("npm:@resvg/resvg-wasm@2.6.2");
 
 /** The SVG renderer. It has no access to files or the network. */

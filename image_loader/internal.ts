@@ -1,8 +1,7 @@
 // What sibling modules may use of this one, beside `mod.ts`. None of it is public.
-import type { Deadline } from "./deadline.ts";
 import type { TileWork } from "./helpers.ts";
 
-export { toSrgb } from "./_colour/colour_profile.ts";
+export { toSrgb } from "./_colour/to_srgb.ts";
 export { type Area, hasSwapped, type PictureChange, turned, WHOLE } from "./_metadata/change.ts";
 export { readExif } from "./_metadata/exif.ts";
 export { Deadline, type DeadlineOptions } from "./deadline.ts";
@@ -37,11 +36,6 @@ export function importSrgb(): Promise<typeof import("./_colour/srgb_profile.ts")
 /** What joins a JPEG and its gain map. */
 export function importUltraHdr(): Promise<typeof import("./_metadata/ultra_hdr.ts")> {
   return import("./_metadata/ultra_hdr.ts");
-}
-
-/** How many pages, frames or images a file has. */
-export async function countPages(bytes: Uint8Array, deadline?: Deadline): Promise<number> {
-  return await (await import("./measure.ts")).countPages(bytes, deadline);
 }
 
 /** Works on another thread's picture, until nothing is left to do. */

@@ -5,6 +5,7 @@ import type { ImageFormat } from "./formats.ts";
 import { type ImageInput, nameOf, readInput, unknownOptions } from "./input.ts";
 import { leftOut } from "./left_out.ts";
 import { type LoadOptions, openImage } from "./open_image.ts";
+import { type Raster, RGBA, withStrips } from "./raster.ts";
 
 /** An image's pixels as they are stored, and what is needed to show them. */
 export interface LoadedImage extends Pixels, JpegMetadata {
@@ -18,10 +19,25 @@ export interface LoadedImage extends Pixels, JpegMetadata {
   warnings: string[];
 }
 
+function withAlpha(raster: Raster): Raster {
+  if (raster.layout !== "rgb") return raster;
+  function opaque(rgb: Uint8Array): Uint8Array {
+    const rgba = new Uint8Array(rgb.length / 3 * 4);
+    for (let from = 0, to = 0; from < rgb.length; from += 3, to += 4) {
+      rgba[to] = rgb[from];
+      rgba[to + 1] = rgb[from + 1];
+      rgba[to + 2] = rgb[from + 2];
+      rgba[to + 3] = 255;
+    }
+    return rgba;
+  }
+  return { ...withStrips(raster, opaque), ...RGBA };
+}
+
 /**
  * Decodes an image of any known format to 8-bit grey, RGB or RGBA. CMYK and Lab become sRGB;
  * other colours stay as they are, with their profile in `icc`. Our own decoders need no
- * permission; a library, as for WebP or AVIF, is read from Deno's cache.
+ * permission; a library, as for AVIF or SVG, is read from Deno's cache.
  *
  * @example Usage
  * ```ts
@@ -44,12 +60,13 @@ export async function loadImage(
     const warnings = [...image.warnings];
     const raster = await image.decode({ onWarning: (warning) => warnings.push(warning) });
     const { format, orientation, extras, metadata } = image;
-    const { width, height, channels, icc } = raster;
+    // A WebP has always come with alpha, and programs rely on that.
+    const { width, height, channels, icc, strips } = format === "webp" ? withAlpha(raster) : raster;
     return {
       width,
       height,
       channels,
-      data: joinStrips(raster),
+      data: joinStrips({ width, height, channels, strips }),
       format,
       orientation,
       warnings: [

@@ -3,7 +3,6 @@
 import type { Size } from "../_core/pixels.ts";
 import { turned } from "./_metadata/change.ts";
 import { readExif, trimExif } from "./_metadata/exif.ts";
-import type { Deadline } from "./deadline.ts";
 import { asImageError, ImageError } from "./error.ts";
 import {
   type ProbeResult,
@@ -50,10 +49,10 @@ export async function hasImageHeader(bytes: Uint8Array): Promise<boolean> {
 }
 
 /** How many pages, frames or images a file has. One that is damaged has 1. */
-export async function countPages(bytes: Uint8Array, deadline?: Deadline): Promise<number> {
+export async function countPages(bytes: Uint8Array): Promise<number> {
   const result = await tryProbe(wholeFile(bytes));
   if (result?.status !== "done") return 1;
   if (result.facts.pages !== undefined) return result.facts.pages;
   const { readHeader } = await import("./open_image.ts");
-  return (await unlessDamaged(readHeader(bytes, { deadline })))?.pages.count || 1;
+  return (await unlessDamaged(readHeader(bytes, {})))?.pages.count || 1;
 }

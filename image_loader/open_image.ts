@@ -1,6 +1,6 @@
 import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../_core/pixels.ts";
 import type { JpegMetadata } from "../jpeg/mod.ts";
-import { modelOf } from "./_colour/colour_profile.ts";
+import { modelOf } from "./_colour/icc_reader.ts";
 import { readExif, trimExif } from "./_metadata/exif.ts";
 import { Deadline } from "./deadline.ts";
 import { ImageError, noSuchPage } from "./error.ts";

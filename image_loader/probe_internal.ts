@@ -1,2 +1,3 @@
-// All that the crawler may use of this module. None of it is public.
-export { hasImageHeader, possibleSizes } from "./measure.ts";
+// What sibling modules may use of the probes. It is all that the crawler uses of this module, and it
+// is apart from `internal.ts` so that a program that only converts does not load it.
+export { countPages, hasImageHeader, possibleSizes } from "./measure.ts";

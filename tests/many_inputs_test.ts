@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
 import { convert } from "../mod.ts";
-import { makeImage, quadrants, toPng } from "./harness/images.ts";
+import { makeImage, toPng } from "./harness/images.ts";
 import { cli, pipe, ROOT, run, testWith, until } from "./harness/programs.ts";
 import { QUEUE_PERMISSIONS, startQueueWorker, startRedis } from "./harness/redis.ts";
 import { site } from "./harness/sites.ts";
 import { tempTree } from "./harness/trees.ts";
-import { sharpOf } from "./harness/viewer.ts";
 
 const PNGS = [1, 2, 3, 4].map((seed) => toPng(makeImage("photo", 64, 48, 3, seed)));
 const JPEGS = await Promise.all(PNGS.map(async (png) => (await convert(png)).data));
@@ -227,28 +226,28 @@ testWith(
   "a decoder's download is announced, and is not timed; offline it is named",
   async () => {
     using tree = tempTree({
-      "a.webp": await sharpOf(quadrants()).webp({ lossless: true }).toBuffer(),
+      "a.svg": '<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"/>',
     });
-    await pipe("npm", "pack icodec@0.6.0", undefined, tree.root);
+    await pipe("npm", "pack @resvg/resvg-wasm@2.6.2", undefined, tree.root);
     await using registry = site({
-      "/webp.tgz": async () => {
+      "/resvg.tgz": async () => {
         await new Promise((resolve) => setTimeout(resolve, 6000));
-        return new Response(tree.read("icodec-0.6.0.tgz"));
+        return new Response(tree.read("resvg-resvg-wasm-2.6.2.tgz"));
       },
       "*": ({ url }) => {
         const version = {
-          name: "icodec",
-          version: "0.6.0",
-          dist: { tarball: `${registry.url}/webp.tgz` },
+          name: "@resvg/resvg-wasm",
+          version: "2.6.2",
+          dist: { tarball: `${registry.url}/resvg.tgz` },
         };
-        const manifest = { name: version.name, "dist-tags": {}, versions: { "0.6.0": version } };
-        return url.includes("icodec")
+        const manifest = { name: version.name, "dist-tags": {}, versions: { "2.6.2": version } };
+        return url.includes("resvg-wasm")
           ? Response.json(manifest)
           : new Response(null, { status: 404 });
       },
     });
     const convertFrom = (url: string) =>
-      cli(["a.webp", "out", "--time-limit", 4], {
+      cli(["a.svg", "out", "--time-limit", 4], {
         cwd: tree.root,
         permissions: ["-RW", "--no-config"],
         env: { DENO_DIR: tree.path("cache"), NPM_CONFIG_REGISTRY: url, HOME: tree.root },
@@ -256,10 +255,10 @@ testWith(
     await using empty = site({});
     assert.match(
       (await convertFrom(empty.url)).stderr,
-      /icodec@0.6.0, is not on this machine.*while online/,
+      /resvg-wasm@2.6.2, is not on this machine.*while online/,
     );
     const slow = await convertFrom(registry.url);
-    assert.match(slow.stderr, /^Fetching a decoder, npm:icodec/);
+    assert.match(slow.stderr, /^Fetching a decoder, npm:@resvg/);
     assert.deepEqual([slow.code, tree.list("out")], [0, ["a.jpg"]]);
   },
 );

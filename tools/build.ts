@@ -19,6 +19,8 @@ const KERNELS = [
   "image_loader/_formats/_shared/bitmaps/_wasm/bitmaps",
   "image_loader/_codecs/hevc/_wasm/hevc",
   "image_loader/_codecs/vp8/_wasm/vp8",
+  "image_loader/_codecs/vp8l/_wasm/vp8l",
+  "image_loader/_colour/_wasm/profiles",
   "image_loader/_formats/heif/_wasm/heif",
   "convert/image/steps/_wasm/steps",
 ];

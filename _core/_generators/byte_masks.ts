@@ -26,6 +26,8 @@ export function byteMasks(): string {
     mask("REVERSE_BYTES", (byte) => 15 - byte),
     mask("REVERSE_LANES", (byte) => byte ^ 14),
     mask("SPREAD_ALPHA", (byte) => byte | 3),
+    mask("SPREAD_SECOND", (byte) => byte & ~3 | 1),
+    mask("SWAP_FIRST_AND_THIRD", (byte) => byte % 2 === 0 ? byte ^ 2 : byte),
     mask("DROP_FOURTH", (byte) => byte < 12 ? byte + Math.floor(byte / 3) : ZERO_BYTE),
     table("INTERLEAVE", "u8", interleaving()),
     table("RGB_LATER", "u8", [1, 2, 4].flatMap((pixels) => movedUp(3 * pixels))),

@@ -4,6 +4,8 @@
 export const REVERSE_BYTES: usize = memory.data<u8>([15,14,13,12,11,10,9,8,7,6,5,4,3,2,1,0], 16);
 export const REVERSE_LANES: usize = memory.data<u8>([14,15,12,13,10,11,8,9,6,7,4,5,2,3,0,1], 16);
 export const SPREAD_ALPHA: usize = memory.data<u8>([3,3,3,3,7,7,7,7,11,11,11,11,15,15,15,15], 16);
+export const SPREAD_SECOND: usize = memory.data<u8>([1,1,1,1,5,5,5,5,9,9,9,9,13,13,13,13], 16);
+export const SWAP_FIRST_AND_THIRD: usize = memory.data<u8>([2,1,0,3,6,5,4,7,10,9,8,11,14,13,12,15], 16);
 export const DROP_FOURTH: usize = memory.data<u8>([0,1,2,4,5,6,8,9,10,12,13,14,128,128,128,128], 16);
 export const INTERLEAVE: usize = memory.data<u8>([0,8,128,1,9,128,2,10,128,3,11,128,4,12,128,5,128,128,0,128,128,1,128,128,2,128,128,3,128,128,4,128,13,128,6,14,128,7,15,128,128,128,128,128,128,128,128,128,128,5,128,128,6,128,128,7,128,128,128,128,128,128,128,128], 16);
 export const RGB_LATER: usize = memory.data<u8>([128,128,128,0,1,2,3,4,5,6,7,8,9,10,11,12,128,128,128,128,128,128,0,1,2,3,4,5,6,7,8,9,128,128,128,128,128,128,128,128,128,128,128,128,0,1,2,3], 16);

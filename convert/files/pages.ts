@@ -1,6 +1,7 @@
 // Makes a source of each page of a file, so that each is named, resumed and queued as any other is.
 import { files } from "../../_host/mod.ts";
-import { checkFileSize, countPages } from "../../image_loader/internal.ts";
+import { checkFileSize } from "../../image_loader/internal.ts";
+import { countPages } from "../../image_loader/probe_internal.ts";
 import { MOST_PAGES } from "../options.ts";
 import { pageName } from "./output_names.ts";
 import { attempt } from "./paths.ts";

@@ -2,7 +2,6 @@
 import type { LibraryName } from "../../_host/mod.ts";
 import {
   asImageError,
-  countPages,
   Deadline,
   type Helpers,
   type OpenImage,
@@ -143,11 +142,13 @@ async function convertAllPages<Refusal extends string>(
   name: string | undefined,
   supervisor: Supervisor<Refusal>,
 ): Promise<Converted | Refusal> {
-  // Counting may need the library.
-  const { library } = await startOpening(bytes, { name, deadline: supervisor.deadline });
-  const refusal = library && supervisor.admitLibrary?.(library);
-  if (refusal) return refusal;
-  const count = await countPages(bytes, supervisor.deadline);
+  const { maxPixels } = settings;
+  const first = await admitted(
+    await startOpening(bytes, { maxPixels, name, deadline: supervisor.deadline }),
+    supervisor,
+  );
+  if (typeof first === "string") return first;
+  const { count } = first.pages;
   if (count > MOST_PAGES) {
     const reason = `it has ${count}, and the limit is ${MOST_PAGES}; take one with --page (page)`;
     throw new ConvertError("too_large", `Cannot convert all pages: ${reason}`);

@@ -162,10 +162,15 @@ export interface HdrSpace {
   toSrgb: Matrix;
 }
 
-/** The space of these code points. */
-export function hdrSpaceOf(primaries: number, transfer: number): HdrSpace {
+/** Colours that are given as XYZ under D50, each as the light of sRGB's red, green and blue. */
+export function inSrgbLight(colours: Matrix): Matrix {
   const srgb = colorants(PRIMARIES[PRIMARIES_OF.BT709]);
   const srgbToXyz = [0, 1, 2].map((i) => srgb.map((xyz) => xyz[i]));
+  return colours.map((xyz) => solve(srgbToXyz, xyz));
+}
+
+/** The space of these code points. */
+export function hdrSpaceOf(primaries: number, transfer: number): HdrSpace {
   const own = colorants(PRIMARIES[primaries] ?? PRIMARIES[PRIMARIES_OF.BT709]);
-  return { toLight: TRANSFERS[transfer], toSrgb: own.map((xyz) => solve(srgbToXyz, xyz)) };
+  return { toLight: TRANSFERS[transfer], toSrgb: inSrgbLight(own) };
 }

@@ -1,15 +1,11 @@
 // Floating-point samples, which hold linear light unless a profile says otherwise.
-import { dataView, hasSignature } from "../../_core/bytes.ts";
-import { modelOf } from "./colour_profile.ts";
+import { dataView } from "../../_core/bytes.ts";
+import { type Curve, modelOf, readMatrixProfile } from "./icc_reader.ts";
 import { writeMatrixProfile } from "./icc_writer.ts";
 import { levelFinder, lightOf } from "./light.ts";
 
 /** Reads the float at an offset. */
 export type FloatReader = (at: number) => number;
-
-const ONE = 65536;
-const TAG_TABLE = 128;
-const TAG_BYTES = 12;
 
 /** A binary16 number: a sign, 5 bits of exponent, and 10 of fraction. */
 function fromHalf(bits: number): number {
@@ -30,28 +26,8 @@ export function floatReader(bytes: Uint8Array, size: number, littleEndian: boole
   return (at) => table[view.getUint16(at, littleEndian)];
 }
 
-/** The content of a profile's tag, from its type's signature on (ICC.1, 7.3). */
-function findTag(icc: Uint8Array, signature: string, leastBytes: number): DataView | undefined {
-  const view = dataView(icc);
-  const end = Math.min(icc.length, TAG_TABLE + 4 + TAG_BYTES * view.getUint32(TAG_TABLE));
-  for (let at = TAG_TABLE + 4; at + TAG_BYTES <= end; at += TAG_BYTES) {
-    if (!hasSignature(icc, signature, at)) continue;
-    const content = icc.subarray(view.getUint32(at + 4));
-    return content.length >= leastBytes ? dataView(content) : undefined;
-  }
-}
-
-/** A `curv` of no points, or a `curv` or `para` that is a power of 1. */
-function isLinear(curve: DataView | undefined): boolean {
-  if (!curve) return false;
-  const count = curve.getUint32(8);
-  const isCurv = curve.getUint8(0) === "c".charCodeAt(0);
-  if (isCurv && count === 0) return true;
-  if (curve.byteLength < 14) return false;
-  return isCurv
-    ? count === 1 && curve.getUint16(12) === 256
-    : count === 0 && curve.getUint16(12) === 1 &&
-      curve.byteLength >= 16 && curve.getUint16(14) === 0;
+function isLinear(curve: Curve): boolean {
+  return [0.25, 0.5, 0.75].every((signal) => Math.abs(curve(signal) - signal) < 0.001);
 }
 
 /** How floats become levels, and the profile of those. */
@@ -69,15 +45,11 @@ export function scaleToLevel(sample: number): number {
 export function floatColours(icc: Uint8Array | undefined, isElseSrgb: boolean): FloatColours {
   const model = modelOf(icc);
   if (!model && isElseSrgb) return { toLevel: scaleToLevel };
-  if (!model || model === "GRAY" && isLinear(findTag(icc!, "kTRC", 12))) {
-    return { toLevel: levelFinder() };
-  }
-  const colorants = [..."rgb"].flatMap((channel) => {
-    const xyz = findTag(icc!, `${channel}XYZ`, 20);
-    if (!xyz || !isLinear(findTag(icc!, `${channel}TRC`, 12))) return [];
-    return [[8, 12, 16].map((at) => xyz.getInt32(at) / ONE)];
-  });
-  if (colorants.length < 3) return { toLevel: scaleToLevel, icc };
+  if (!model) return { toLevel: levelFinder() };
+  const profile = readMatrixProfile(icc!);
+  if (!profile?.curves.every(isLinear)) return { toLevel: scaleToLevel, icc };
+  const { colorants } = profile;
+  if (!colorants) return { toLevel: levelFinder() };
   const name = "The source's colours, with sRGB's curve";
   return { toLevel: levelFinder(), icc: writeMatrixProfile({ name, colorants, toLight: lightOf }) };
 }

@@ -12,14 +12,27 @@ export function lightOf(signal: number): number {
 
 /** With this many steps of light, none skips a level. */
 const LIGHT_STEPS = 2 ** 14;
-let levels: Uint8ClampedArray | undefined;
+const levelTables = new Map<number, Uint8Array>();
+
+/** The level for each step of light, from black to white. */
+export function levelTable(steps: number): Uint8Array {
+  if (levelTables.has(steps)) return levelTables.get(steps)!;
+  const table = new Uint8Array(steps + 1);
+  // Each level starts half-way from the one before.
+  for (let level = 1; level <= 255; level++) {
+    table.fill(
+      level,
+      Math.ceil(steps * lightOf((level - 0.5) / 255)),
+      Math.ceil(steps * lightOf((level + 0.5) / 255)),
+    );
+  }
+  levelTables.set(steps, table);
+  return table;
+}
 
 /** A quick `levelOf`, which rounds and clips. */
 export function levelFinder(): (light: number) => number {
-  const table = levels ??= Uint8ClampedArray.from(
-    { length: LIGHT_STEPS + 1 },
-    (_, i) => levelOf(i / LIGHT_STEPS),
-  );
+  const table = levelTable(LIGHT_STEPS);
   return (light) => light > 0 ? table[Math.min(light, 1) * LIGHT_STEPS + 0.5 | 0] : 0;
 }
 

@@ -1,6 +1,5 @@
 // Mutates small valid files, and checks what the parsers that we wrote make of them.
 import { crc32, deflateSync, inflateSync } from "node:zlib";
-import { joinStrips } from "../../_core/pixels.ts";
 import { readContainer } from "../../image_loader/_formats/heif/container.ts";
 import { readJxlHeader } from "../../image_loader/_formats/jxl/header.ts";
 import { embeddedJpegs } from "../../image_loader/_formats/raw/embedded.ts";
@@ -8,7 +7,7 @@ import { readRawFacts } from "../../image_loader/_formats/raw/facts.ts";
 import { readGainMap } from "../../image_loader/_metadata/read_gain_map.ts";
 import { rebuildExif } from "../../image_loader/_metadata/rebuild_exif.ts";
 import { updateExif } from "../../image_loader/_metadata/update_exif.ts";
-import { openImage, startOpening } from "../../image_loader/open_image.ts";
+import { startOpening } from "../../image_loader/open_image.ts";
 import {
   convert,
   ConvertError,
@@ -173,9 +172,13 @@ export const SEEDS = {
     ];
   },
   webp: () =>
-    [5, 50, 100].flatMap((quality) =>
-      [PHOTO, GREY].map((image) => sharpOf(image).webp({ quality }).toBuffer())
-    ),
+    [{ quality: 5 }, { quality: 50 }, { quality: 100 }, { lossless: true }, {
+      lossless: true,
+      effort: 0,
+    }]
+      .flatMap((options) =>
+        [PHOTO, GREY, WITH_ALPHA].map((image) => sharpOf(image).webp(options).toBuffer())
+      ),
   other: () => [
     toPnm(PHOTO),
     bytesOf("P1\n# bits\n3 2\n010 101"),
@@ -248,12 +251,6 @@ async function loadedPixels(file: Uint8Array) {
   return (await loadImage(file, OPTIONS)).data;
 }
 
-/** Only pixels that are on their way to a JPEG come from our own WebP decoder. */
-async function pixelsForJpeg(file: Uint8Array) {
-  const image = await openImage(file, OPTIONS);
-  return joinStrips(await image.decode({ ycbcr: "444" }));
-}
-
 async function outcomeOf(pixels: Promise<Uint8Array>) {
   try {
     return crc32(await pixels);
@@ -291,8 +288,14 @@ export async function fuzz(
   const stains = [toPng(noise), await sharp(toPng(noise)).jpeg({ progressive: true }).toBuffer()];
   if (kind === "bitmaps") stains.splice(0, 2, seeds[0], seeds[3]);
   if (kind === "heic") stains.splice(0, 2, seeds[0]);
-  if (kind === "webp") stains.splice(0, 2, await sharpOf(noise).webp().toBuffer());
-  const decode = kind === "webp" ? pixelsForJpeg : loadedPixels;
+  if (kind === "webp") {
+    stains.splice(
+      0,
+      2,
+      await sharpOf(noise).webp().toBuffer(),
+      await sharpOf(noise).webp({ lossless: true }).toBuffer(),
+    );
+  }
   const counts = { tried: 0, loaded: 0, slowest: 0 };
   for (; goOn(counts.tried); counts.tried++) {
     let file = seeds[random(seeds.length)];
@@ -319,12 +322,12 @@ export async function fuzz(
           convertedToSrgb: true,
         });
       }
-      const outcome = await outcomeOf(decode(file));
+      const outcome = await outcomeOf(loadedPixels(file));
       if (typeof outcome === "number") {
         counts.loaded++;
-        for (const stain of stains) await decode(stain);
+        for (const stain of stains) await loadedPixels(stain);
         assert.equal(
-          await outcomeOf(decode(file)),
+          await outcomeOf(loadedPixels(file)),
           outcome,
           "the pixels depend on what was decoded before",
         );

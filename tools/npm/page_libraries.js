@@ -2,7 +2,6 @@ import { unpack } from "./unpack.js";
 
 const CHUNKS = {
   magick: () => import("../_libraries/magick.packed.js"),
-  webp: () => import("../_libraries/webp.packed.js"),
   resvg: () => import("../_libraries/resvg.packed.js"),
   lcms: () => import("../_libraries/lcms.packed.js"),
   avif: () => import("../_libraries/avif.packed.js"),

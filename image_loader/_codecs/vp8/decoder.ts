@@ -135,14 +135,20 @@ export class Vp8Decoder {
     if (hasAbove) this.#prepareNeighbours();
     kernels.switchTo(0);
     kernels.readModes(segmentProbs !== undefined, this.#probSkipFalse);
-    if (!kernels.isWithinData()) throw damaged(CORRUPT);
+    if (kernels.bytesLeft() < 0) throw damaged(CORRUPT);
     kernels.switchTo(1 + row % partitionCount);
     kernels.reconstructRow(this.#unfiltered, hasAbove);
-    if (!kernels.isWithinData()) throw damaged(CORRUPT);
+    if (kernels.bytesLeft() < 0) throw damaged(CORRUPT);
     SIDES.forEach((side, plane) => this.#copyRows(plane, this.#unfiltered, this.#filtered, side));
     if (isFiltered) kernels.filterRow(this.#filtered, hasAbove, isSimpleFilter, sharpness);
     const bottom = SIDES[0] * (row + 1);
     return bottom >= this.#size.height ? this.#size.height : bottom - UNFINISHED_ROWS;
+  }
+
+  /** How many bytes at the frame's end have not been read. */
+  unreadBytes(): number {
+    this.#arena.kernels.switchTo(this.#header.partitionCount);
+    return this.#arena.kernels.bytesLeft();
   }
 
   /** Where row `y` of Y, U or V is. It must belong to the rows that were finished last. */

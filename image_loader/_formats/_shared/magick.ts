@@ -1,6 +1,6 @@
 // The formats that ImageMagick decodes for us. It is told the format, and never guesses one.
 import type { Density } from "../../../jpeg/mod.ts";
-import { inksToSrgb } from "../../_colour/colour_profile.ts";
+import { inksToSrgb } from "../../_colour/to_srgb.ts";
 import { type Deadline, isAbrupt } from "../../deadline.ts";
 import { importMagick, type Magick } from "../../deps.ts";
 import { ImageError, TRUNCATED } from "../../error.ts";

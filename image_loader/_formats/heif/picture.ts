@@ -6,7 +6,6 @@ import {
   isHdrTransfer,
   profileFromCodePoints,
 } from "../../_colour/code_points.ts";
-import { isKnownMatrix } from "../../_colour/matrix.ts";
 import type { Deadline } from "../../deadline.ts";
 import { type DecodeHints, type ImageFile, imageFile, STANDARD_RANGE } from "../../image_file.ts";
 import { layoutOf, type Raster, type Signals, YCBCR } from "../../raster.ts";
@@ -14,6 +13,7 @@ import { shrinkFor } from "./band.ts";
 import { ALPHA_CODE_POINTS, reconcile } from "./code_points.ts";
 import type { Container, Item } from "./container.ts";
 import { alphaOf, colourOf, mainPictureOf } from "./contents.ts";
+import { isKnownMatrix } from "./matrix.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
 import { type Rendering, renderRows } from "./rows.ts";
 import { decodeTiles } from "./shared_tiles.ts";

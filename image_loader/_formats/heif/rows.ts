@@ -1,10 +1,10 @@
 // Makes rows of pixels from a picture's tiles, a band at a time.
 import { Arena } from "../../../_core/arena.ts";
 import type { CodePoints } from "../../_colour/code_points.ts";
-import { factorsFor, isAsJpeg } from "../../_colour/matrix.ts";
 import { outOfMemory } from "../../error.ts";
 import { type Kernels, module } from "./_wasm/heif.generated.ts";
 import { Band, type BandPlane } from "./band.ts";
+import { factorsFor, isAsJpeg } from "./matrix.ts";
 import type { Mosaic } from "./mosaic.ts";
 
 /** What is made of the samples. */

@@ -6,7 +6,7 @@ import {
   readHeader,
   subsamplingOf,
 } from "../../../jpeg/internal.ts";
-import { inksToSrgb } from "../../_colour/colour_profile.ts";
+import { inksToSrgb } from "../../_colour/to_srgb.ts";
 import { readExif } from "../../_metadata/exif.ts";
 import { findExtras } from "../../_metadata/extras.ts";
 import type { Deadline } from "../../deadline.ts";

@@ -1,7 +1,7 @@
 // TIFF and BigTIFF. We decode the usual kinds; the others go to ImageMagick.
 import { type Directory, TiffReader } from "../../../_core/tiff_reader.ts";
-import { inksToSrgb } from "../../_colour/colour_profile.ts";
 import { floatColours } from "../../_colour/floats.ts";
+import { inksToSrgb } from "../../_colour/to_srgb.ts";
 import type { Deadline } from "../../deadline.ts";
 import { importZstd } from "../../deps.ts";
 import { ImageError, pageOf } from "../../error.ts";

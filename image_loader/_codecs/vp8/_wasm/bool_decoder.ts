@@ -3,8 +3,18 @@
 import { LEAF } from "./tables.generated";
 
 const MOST_PARTITIONS: i32 = 9;
-const SAVED_BYTES: i32 = 32;
-const SAVED: usize = memory.data(MOST_PARTITIONS * SAVED_BYTES, 16);
+
+/** The decoder's state in a partition that is not being read. */
+// @unmanaged
+export class Saved {
+  value!: u64;
+  range!: u32;
+  count!: i32;
+  cursor!: i32;
+  dataEnd!: i32;
+}
+
+const SAVED: usize = memory.data(MOST_PARTITIONS * offsetof<Saved>(), 16);
 const EVEN_ODDS: u32 = 128;
 
 export let value: u64 = 0;
@@ -37,17 +47,17 @@ export function splitOf(whole: u32, probability: u32): u32 {
 
 /** Goes on where partition `index` was left. */
 export function switchTo(index: i32): void {
-  const from = SAVED + partition * SAVED_BYTES;
-  store<u64>(from, value);
-  store<u32>(from, range, 8);
-  store<i32>(from, count, 12);
-  store<i32>(from, cursor, 16);
-  store<i32>(from, dataEnd, 20);
+  const from = changetype<Saved>(SAVED + partition * offsetof<Saved>());
+  from.value = value;
+  from.range = range;
+  from.count = count;
+  from.cursor = cursor;
+  from.dataEnd = dataEnd;
   partition = index;
-  const to = SAVED + index * SAVED_BYTES;
-  setState(load<u64>(to), load<u32>(to, 8), load<i32>(to, 12));
-  cursor = load<i32>(to, 16);
-  dataEnd = load<i32>(to, 20);
+  const to = changetype<Saved>(SAVED + index * offsetof<Saved>());
+  setState(to.value, to.range, to.count);
+  cursor = to.cursor;
+  dataEnd = to.dataEnd;
 }
 
 /** Switches to a new partition. Four bytes after its data are overwritten. */
@@ -59,9 +69,9 @@ export function startPartition(index: i32, data: i32, size: i32): void {
   setState(nextBits(-8), 255, 24);
 }
 
-/** Whether all that was read of this partition lay within it. */
-export function isWithinData(): bool {
-  return cursor - (count + 8 >> 3) <= dataEnd;
+/** How many of this partition's bytes are untouched. It is below 0 if more was read than there is. */
+export function bytesLeft(): i32 {
+  return dataEnd - cursor + (count + 8 >> 3);
 }
 
 // @inline

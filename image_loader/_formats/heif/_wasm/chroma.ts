@@ -1,5 +1,5 @@
 // Brings chroma to luma's size, with 15 bits a sample. Each is 3/4 of its nearest and 1/4 of the next.
-import { loadEight, zipHigh, zipLow } from "../../../_core/_wasm/vectors";
+import { loadEight, zipHigh, zipLow } from "../../../../_core/_wasm/vectors";
 
 // @inline
 function blendAs<T>(near: i32, far: i32, count: i32, shift: i32, to: i32): void {

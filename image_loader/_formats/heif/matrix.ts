@@ -1,5 +1,5 @@
 // From a file's samples to RGB, or to JPEG's YCbCr, as one matrix (ITU-T H.273, 8.3).
-import type { CodePoints } from "./code_points.ts";
+import type { CodePoints } from "../../_colour/code_points.ts";
 
 type Matrix = number[][];
 

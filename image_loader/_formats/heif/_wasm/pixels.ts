@@ -1,14 +1,7 @@
 // Makes a row of pixels from luma and full-size chroma. Between the two, values count 32nds
 // of a level, so that a deep picture is rounded only once.
-import { INTERLEAVE } from "../../../_core/_wasm/byte_masks.generated";
-import {
-  clampLanes,
-  lanes,
-  loadEight,
-  pick,
-  scale,
-  storeEight,
-} from "../../../_core/_wasm/vectors";
+import { storeRgb } from "../../../../_core/_wasm/interleave";
+import { clampLanes, lanes, loadEight, scale, storeEight } from "../../../../_core/_wasm/vectors";
 
 /** The methods of `makePixels`. */
 export const GREY: i32 = 0;
@@ -31,14 +24,6 @@ function channelOf(factors: usize, y: v128, cb: v128, cr: v128): v128 {
 // @inline
 function rounded(values: v128, bits: i32): v128 {
   return i16x8.shr_s(i16x8.add(values, lanes(1 << bits - 1)), bits);
-}
-
-// @inline
-function storePixels(to: i32, first: v128, second: v128, third: v128): void {
-  const both = i8x16.narrow_i16x8_u(first, second);
-  const last = i8x16.narrow_i16x8_u(third, third);
-  v128.store(to, v128.or(pick(both, INTERLEAVE), pick(last, INTERLEAVE + 16)));
-  v128.store64_lane(to + 16, v128.or(pick(both, INTERLEAVE + 32), pick(last, INTERLEAVE + 48)), 0);
 }
 
 /** From 32nds of a level to 65535ths of white: times 8 + 1/32. */
@@ -79,14 +64,14 @@ function makeAs<T>(
     const cb = v128.load(cbRow + 2 * x);
     const cr = v128.load(crRow + 2 * x);
     if (method == AS_IT_IS) {
-      storePixels(to + 3 * x, samples, rounded(cb, 7), rounded(cr, 7));
+      storeRgb(to + 3 * x, samples, rounded(cb, 7), rounded(cr, 7));
       continue;
     }
     const first = channelOf(FACTORS, y, cb, cr);
     const second = channelOf(FACTORS + 64, y, cb, cr);
     const third = channelOf(FACTORS + 128, y, cb, cr);
     if (method == SIGNALS) storeSignals(to + 6 * x, first, second, third);
-    else storePixels(to + 3 * x, rounded(first, 5), rounded(second, 5), rounded(third, 5));
+    else storeRgb(to + 3 * x, rounded(first, 5), rounded(second, 5), rounded(third, 5));
   }
 }
 
