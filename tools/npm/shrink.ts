@@ -1,9 +1,11 @@
 // What makes the package's modules smaller in a user's bundle, where each chunk is compressed alone.
 import { posix } from "node:path";
 import type { Outputs } from "./modules.ts";
+import { withPackedKernels } from "./pack_kernels.ts";
 
-const WASM_HEADER_BYTES = 8;
-const CUSTOM_SECTION = 0;
+const TABLE_PATH = "image_loader/formats.js";
+const RUNNER_PATH = "image_loader/run_probe.js";
+const DYNAMIC_IMPORT = /import\("(\.[^"]+)"\)/g;
 const HELPERS_PATH = "_core/using.js";
 /** What esbuild writes before each file that has `using`. */
 const HELPERS = /^var __knownSymbol = .*?^var __callDispose = .*?^};\n/ms;
@@ -14,12 +16,12 @@ const COMMON_FORMATS = ["bmp", "gif", "heif", "jpeg", "png", "tiff", "webp"];
  * each. They are needed together, or by few pictures, most of which need a library of megabytes too.
  */
 const GROUPS: Record<string, RegExp> = {
-  "image_loader/_probes.js": /\/(probe|measure)\.js$/,
+  "image_loader/_probes.js": /\/probe\.js$/,
   "image_loader/_rare.js": RegExp(
     `_formats/(?!(${COMMON_FORMATS.join("|")})/)\\w+/open\\.js$|` +
       "/(unpack|tone_map|read_gain_map|ultra_hdr|library|mini|magick|svgz|rare)\\.js$",
   ),
-  "image_loader/_colour/_profiles.js": /_colour\/(code_points|srgb_profile)\.js$/,
+  "image_loader/_colour/_profiles.js": /_colour\/(code_points|matrix_transform|srgb_profile)\.js$/,
   "image_loader/_metadata/_editing.js": /_metadata\/(from_texts|iptc|update)\.js$/,
   "convert/image/_rare.js": /convert\/image\/(encode_beside|gain_map|lossless)\.js$/,
 };
@@ -37,21 +39,22 @@ function specifierOf(target: string, importer: string): string {
   return posix.relative(posix.dirname(importer), target).replace(/^(?!\.)/, "./");
 }
 
-/** A module without the names of its functions, which only profiles use. They are its last section. */
-function withoutNames(wasm: Uint8Array): Uint8Array {
-  let at = WASM_HEADER_BYTES;
-  while (at < wasm.length && wasm[at] !== CUSTOM_SECTION) {
-    // The section's size is in LEB128.
-    let size = 0;
-    let shift = 0;
-    do {
-      at++;
-      size |= (wasm[at] & 0x7f) << shift;
-      shift += 7;
-    } while (wasm[at] & 0x80);
-    at += 1 + size;
-  }
-  return wasm.subarray(0, at);
+/**
+ * Moves the probes from the table of formats to the one module that runs them. A bundler cannot drop
+ * a member of the table, and so would add all probes to a program that only converts.
+ */
+function withProbesApart(modules: Outputs): Outputs {
+  const table = modules.get(TABLE_PATH)!;
+  const entries = [...table.matchAll(/(\w+): \{\n[^{}]*?probe: (.*),\n/g)];
+  const probes = entries.map(([, format, load]) => `${format}: ${load}`).join(", ");
+  const runner = modules.get(RUNNER_PATH)!.replace(
+    "FORMATS[format].probe()",
+    `({ ${probes} })[format]()`,
+  );
+  return new Map(modules).set(TABLE_PATH, table.replaceAll(/ *probe: .*\n/g, "")).set(
+    RUNNER_PATH,
+    runner,
+  );
 }
 
 /** The module that stands for a group. */
@@ -62,17 +65,16 @@ function groupModule(group: string, modules: Outputs): string {
     );
 }
 
-/** The same modules, with no names in kernels, one copy of the helpers, and fewer chunks. */
+/** The same modules, with packed kernels, one copy of the helpers, and fewer chunks. */
 export function shrink(modules: Outputs): Outputs {
   const shrunk: Outputs = new Map();
-  for (const [path, original] of modules) {
-    const code = original
-      .replace(/(?<=hex: ")\w+/, (hex) => withoutNames(Uint8Array.fromHex(hex)).toHex())
+  for (const [path, original] of withProbesApart(modules)) {
+    const code = withPackedKernels(path, original)
       .replace(HELPERS, (helpers) => {
         shrunk.set(HELPERS_PATH, `${helpers}export { __callDispose, __using };\n`);
         return `import { __callDispose, __using } from "${specifierOf(HELPERS_PATH, path)}";\n`;
       })
-      .replace(/import\("(\.[^"]+)"\)/g, (call, specifier) => {
+      .replace(DYNAMIC_IMPORT, (call, specifier) => {
         const target = posix.join(posix.dirname(path), specifier);
         const group = groupOf(target);
         if (!group) return call;
