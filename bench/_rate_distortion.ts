@@ -25,8 +25,8 @@ export function peerEncode(image, quality: number, subsampling: string, mozjpeg 
 
 /** A file's size, and its scores. Lower is better in both: SSIMULACRA2's is its distance from 100. */
 export async function score(image, jpeg: Uint8Array) {
-  const [butteraugli, likeness] = await measure(image, await pixelsOf(jpeg), METRICS);
-  return { bytes: jpeg.length, butteraugli, ssimulacra2: 100 - likeness };
+  const [butteraugli, similarity] = await measure(image, await pixelsOf(jpeg), METRICS);
+  return { bytes: jpeg.length, butteraugli, ssimulacra2: 100 - similarity };
 }
 
 /** The logarithm of a point's bytes over those that `curve`, in order of quality, needs for its score. */

@@ -1,7 +1,7 @@
 // What the commands need for --queue. It is loaded only then.
 import type { JobRunner } from "../convert/mod.ts";
 import { connectQueue, type QueueOptions } from "../convert/queue/mod.ts";
-import { requirePermission } from "./_permissions.ts";
+import { requirePermission } from "./_process/permissions.ts";
 
 /** Makes sure of what the queue's libraries need. */
 export function requireQueuePermissions(url: string): void {

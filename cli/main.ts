@@ -4,14 +4,14 @@
  * @module
  */
 // First, because the modules after it fail as they load on a Deno that is too old.
-import { requireDeno } from "./_deno_version.ts";
+import { requireDeno } from "./_process/deno_version.ts";
 import config from "../deno.json" with { type: "json" };
-import { type Command, helpFor, parseFlags } from "./_flags.ts";
+import { type Command, helpFor, parseFlags } from "./_flags/flags.ts";
 import { load } from "./_load.ts";
-import { write, writeLine } from "./_terminal.ts";
-import { convertCommand } from "./convert_command.ts";
+import { write, writeLine } from "./_report/terminal.ts";
+import { convertCommand } from "./convert/command.ts";
 
-const SUBCOMMANDS = new Map([["serve", "./serve/command.ts"], ["worker", "./worker_command.ts"]]);
+const SUBCOMMANDS = new Map([["serve", "./serve/command.ts"], ["worker", "./worker/command.ts"]]);
 
 const GENERAL = {
   help: { type: "boolean", short: "h", help: "Show this text" },

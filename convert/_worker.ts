@@ -20,21 +20,21 @@ export interface ToWorker {
 export type FromWorker = JobResult | number;
 
 /** Also to the pool, in the middle of a job. */
-export interface Aside {
+export interface JobEvent {
   /** The decoder that the job is waiting for, or none when it has come. */
   loading?: string;
   /** Work that idle threads could help with. */
   offered?: SharedWork;
 }
 
-/** From a crew: a job that is this thread's if it takes the ticket. */
+/** From a batch runner: a job that is this thread's if it takes the ticket. */
 export interface Offer {
   job: Job;
   ticket: Ticket;
   bounds: Bounds;
 }
 
-/** To the crew: the end of a job that was taken. It has no result if it is not ordinary. */
+/** To the batch runner: the end of a job that was taken. It has no result if it is not ordinary. */
 export interface OfferEnded {
   ticket: number;
   result?: JobResult;
@@ -51,8 +51,8 @@ const port = host.parentPort();
 let onAdmitted = (_seconds: number): void => {};
 
 function onLoading(specifier: string): Disposable {
-  port.postMessage({ loading: specifier } satisfies Aside);
-  return { [Symbol.dispose]: () => port.postMessage({ loading: undefined } satisfies Aside) };
+  port.postMessage({ loading: specifier } satisfies JobEvent);
+  return { [Symbol.dispose]: () => port.postMessage({ loading: undefined } satisfies JobEvent) };
 }
 
 async function admitMemory(bytes: number, deadline: Deadline): Promise<undefined> {
@@ -71,7 +71,7 @@ async function answer({ job, work, seconds, idleCount }: ToWorker): Promise<void
   if (work) return port.postMessage(await help(work).then(() => 0));
   const helpers = idleCount && {
     areIdle: () => Atomics.load(idleCount, 0) > 0,
-    offer: (offered: SharedWork) => port.postMessage({ offered } satisfies Aside),
+    offer: (offered: SharedWork) => port.postMessage({ offered } satisfies JobEvent),
   };
   const deadline = new Deadline(seconds + GRACE_SECONDS, { onLoading });
   const result = await runJob<never>(job!, {

@@ -53,7 +53,7 @@ export interface JobSkipped {
   /** Tells the kinds of result apart. */
   status: "skipped";
   /**
-   * A file has the output's name; the source is clutter; the output would replace a source; the
+   * A file has the output's name; the source is not an image; the output would replace a source; the
    * source is itself the output of an in-place run; or a page's picture is below `--min-size`.
    */
   reason: "exists" | "not_an_image" | "is_source" | "is_output" | "too_small";

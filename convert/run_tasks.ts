@@ -33,7 +33,7 @@ export type Outcome =
 export interface Summary {
   /** Images converted; in a dry run, those that would be. */
   converted: number;
-  /** Existing outputs and clutter. */
+  /** Existing outputs, and files that are not images. */
   skipped: number;
   /** Of those skipped, the sources whose output's name another file has. Absent if there are none. */
   conflicts?: number;

@@ -1,8 +1,8 @@
 import { redactUrl } from "../http/mod.ts";
-import { Crawl } from "./_crawl.ts";
-import type { Wanted } from "./_download_picture.ts";
-import { DownloadQueue } from "./_download_queue.ts";
-import type { Referrer } from "./_referrer.ts";
+import { Crawl } from "./_fetch/crawl.ts";
+import type { PendingPicture } from "./_fetch/download_picture.ts";
+import { DownloadQueue } from "./_fetch/download_queue.ts";
+import type { Referrer } from "./_fetch/referrer.ts";
 import { CrawlError } from "./error.ts";
 import type { FoundImage } from "./found_image.ts";
 import type { CrawlOptions } from "./options.ts";
@@ -21,7 +21,11 @@ export type FetchedImage =
   & ({ data: Uint8Array; error?: undefined } | { data?: undefined; error: CrawlError });
 
 /** The pictures that `select` has returned, which may have changed their URLs. */
-function selected(pictures: Wanted[], images: FoundImage[], page: Referrer): Wanted[] {
+function selected(
+  pictures: PendingPicture[],
+  images: FoundImage[],
+  page: Referrer,
+): PendingPicture[] {
   const byUrl = new Map(pictures.map((wanted) => [wanted.image.url, wanted]));
   return images.map((image, i) => {
     const known = byUrl.get(image.url);
@@ -33,7 +37,7 @@ function selected(pictures: Wanted[], images: FoundImage[], page: Referrer): Wan
 
 async function fetchOne(
   crawl: Crawl,
-  wanted: Wanted,
+  wanted: PendingPicture,
   select: NonNullable<CrawlOptions["select"]>,
 ): Promise<FetchedImage | undefined> {
   const { image, index, caption, referrer } = wanted;

@@ -1,6 +1,6 @@
-import { choosePictures } from "./_choose_pictures.ts";
-import { candidatesOf } from "./_picture.ts";
-import { scanPage } from "./_scan_page.ts";
+import { choosePictures } from "./_choose/choose_pictures.ts";
+import { candidatesOf } from "./_read/picture.ts";
+import { scanPage } from "./_read/scan_page.ts";
 import { CrawlError } from "./error.ts";
 import type { FoundImage } from "./found_image.ts";
 
@@ -14,7 +14,7 @@ export interface FindOptions {
 
 /**
  * The pictures that a page's markup shows, in order: one URL for each, the largest, without
- * stand-ins and tracking pixels. It uses no network, so it does not see into linked style sheets.
+ * placeholders and tracking pixels. It uses no network, so it does not see into linked style sheets.
  *
  * @example Usage
  * ```ts

@@ -1,5 +1,5 @@
-import { progressLine } from "../cli/_progress.ts";
-import { printable } from "../cli/_terminal.ts";
+import { progressLine } from "../cli/_report/progress.ts";
+import { printable } from "../cli/_report/terminal.ts";
 import { convert, convertFiles } from "../mod.ts";
 import { makeImage, quadrants, toPng, toPnm } from "./harness/images.ts";
 import { cli, ROOT, run, startCli, testWith, until } from "./harness/programs.ts";

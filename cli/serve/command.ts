@@ -7,12 +7,12 @@ import {
   type PoolOptions,
 } from "../../convert/mod.ts";
 import { listen, type ListenOptions, type LogEntry, logRequests } from "../../http/mod.ts";
-import { type Command, UsageError } from "../_flags.ts";
-import { allowGarbageCollection } from "../_garbage.ts";
-import { requirePermission } from "../_permissions.ts";
-import { listenForStop } from "../_signals.ts";
-import { writeLine } from "../_terminal.ts";
-import { createService } from "./_service.ts";
+import { type Command, UsageError } from "../_flags/flags.ts";
+import { allowGarbageCollection } from "../_process/garbage.ts";
+import { requirePermission } from "../_process/permissions.ts";
+import { listenForStop } from "../_process/signals.ts";
+import { writeLine } from "../_report/terminal.ts";
+import { createService } from "./service.ts";
 
 interface ServeFlags extends ImageOptions, PoolOptions {
   port?: number;

@@ -3,7 +3,7 @@ import { hasSignature } from "../../_core/bytes.ts";
 import { files } from "../../_host/mod.ts";
 import { onFiles } from "../_failure.ts";
 import { writeAtomically } from "./atomic_write.ts";
-import type { Comparer } from "./likeness.ts";
+import type { Comparer } from "./comparer.ts";
 import { carriesTime } from "./owners.ts";
 import { attempt } from "./paths.ts";
 
@@ -13,8 +13,8 @@ function hasOurStart(jpeg: Uint8Array): boolean {
 }
 
 async function isOwnOutput(source: string, output: string, comparer: Comparer): Promise<boolean> {
-  const [likeness] = await comparer.compare({ source }, [output]);
-  if (likeness !== "alike") return likeness === "same";
+  const [similarity] = await comparer.compare({ source }, [output]);
+  if (similarity !== "alike") return similarity === "same";
   // The next photo of a burst looks alike too, and may have the same time.
   const time = files.stat(source).mtime?.getTime() ?? NaN;
   return carriesTime(files.stat(output), time) && hasOurStart(files.read(output));

@@ -10,7 +10,7 @@ import { flush } from "./atomic_write.ts";
 import { attempt, folderOf } from "./paths.ts";
 
 /** What a run asks of its outputs. */
-export type Demands = ImageOptions & { sync?: boolean };
+export type Requirements = ImageOptions & { sync?: boolean };
 
 /** Most headers end within this. */
 const START_BYTES = 2 ** 17;
@@ -33,8 +33,12 @@ function headerOf(path: string): JpegHeader | undefined {
   return attempt(() => readHeader(whole));
 }
 
-function brokenLimits(path: string, header: JpegHeader | undefined, demands: Demands): string[] {
-  const { maxBytes = Infinity, maxWidth = Infinity, maxHeight = Infinity } = demands;
+function brokenLimits(
+  path: string,
+  header: JpegHeader | undefined,
+  requirements: Requirements,
+): string[] {
+  const { maxBytes = Infinity, maxWidth = Infinity, maxHeight = Infinity } = requirements;
   const { size } = files.stat(path);
   const stored = header?.frame ?? { width: 0, height: 0 };
   const { width, height } = turned(stored, readExif(header?.metadata.exif).orientation);
@@ -47,7 +51,7 @@ function brokenLimits(path: string, header: JpegHeader | undefined, demands: Dem
 
 async function locationIn(
   { metadata }: JpegHeader,
-  { comment }: Demands,
+  { comment }: Requirements,
 ): Promise<keyof typeof LOCATION_FAULTS> {
   const { withoutLocation } = await importLocation();
   // This run would write its own comment too.
@@ -59,19 +63,20 @@ async function locationIn(
 export async function checkExisting(
   path: string,
   skipped: JobSkipped,
-  demands: Demands,
+  requirements: Requirements,
 ): Promise<JobResult> {
   try {
     const header = headerOf(path);
-    const isStripped = demands.strip || demands.stripGps;
-    const location = header && isStripped ? await locationIn(header, demands) : "no";
+    const isStripped = requirements.strip || requirements.stripGps;
+    const location = header && isStripped ? await locationIn(header, requirements) : "no";
     const describe = (fault: string): string => `${path} exists and ${fault}; ${ADVICE}`;
     if (location === "yes" || location === "perhaps") {
       return failedBy(new ConvertError("location_kept", describe(LOCATION_FAULTS[location])));
     }
     // An earlier run may have left the file in the system's cache.
-    if (demands.sync) onFiles(`flush "${path}"`, () => [path, folderOf(path)].forEach(flush));
-    const faults = [LOCATION_FAULTS[location] ?? [], brokenLimits(path, header, demands)].flat();
+    if (requirements.sync) onFiles(`flush "${path}"`, () => [path, folderOf(path)].forEach(flush));
+    const faults = [LOCATION_FAULTS[location] ?? [], brokenLimits(path, header, requirements)]
+      .flat();
     return faults.length > 0 ? { ...skipped, warnings: faults.map(describe) } : skipped;
   } catch (error) {
     return failedBy(fileFailure(`read "${path}"`, error));

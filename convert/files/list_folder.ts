@@ -10,7 +10,7 @@ import { attempt, join } from "./paths.ts";
 export interface Listing {
   /** Files that are images, or are named as if they were. */
   images: string[];
-  clutter: string[];
+  otherFiles: string[];
   folders: string[];
   /** The images that are symbolic links. */
   links: string[];
@@ -42,7 +42,7 @@ export function listFolder(
   inPlace: boolean,
   isWanted: (name: string) => boolean,
 ): Listing {
-  const listing: Listing = { images: [], clutter: [], folders: [], links: [], optional: [] };
+  const listing: Listing = { images: [], otherFiles: [], folders: [], links: [], optional: [] };
   for (const entry of files.list(folder)) {
     const { name, isSymlink } = entry;
     const path = join(folder, name);
@@ -54,7 +54,7 @@ export function listFolder(
       const mayBeImage = !name.startsWith("._") && target?.isFile !== false;
       const kind = mayBeImage &&
         (hasImageExtension(name) ? "image" : target && kindByContent(path));
-      listing[kind ? "images" : "clutter"].push(name);
+      listing[kind ? "images" : "otherFiles"].push(name);
       if (kind === "optional") listing.optional.push(name);
       if (kind && isSymlink) listing.links.push(name);
     }

@@ -5,7 +5,7 @@
 // different folders can share both name and time.
 import { groupBy } from "../../_core/shims.ts";
 import type { FileInfo } from "../../_host/mod.ts";
-import type { Comparer, Likeness } from "./likeness.ts";
+import type { Comparer, Similarity } from "./comparer.ts";
 import type { Existing, OutputFolder } from "./output_folder.ts";
 import { hashedName } from "./output_names.ts";
 import { contentName, earlierNames, optionsFor, type Source } from "./source.ts";
@@ -37,15 +37,15 @@ interface Case {
   files: Existing[];
   /** Those that carry its time. */
   timely: Existing[];
-  likenesses?: Likeness[];
+  similarities?: Similarity[];
 }
 
 /** The evidence that a file is a source's, from the strongest to the weakest. */
-const EVIDENCE: { isSure: boolean; holds(likeness: Likeness, isTimely: boolean): boolean }[] = [
-  { isSure: true, holds: (likeness) => likeness === "same" },
-  { isSure: true, holds: (likeness, isTimely) => isTimely && likeness === "alike" },
-  { isSure: true, holds: (likeness, isTimely) => isTimely && likeness === "unknown" },
-  { isSure: false, holds: (likeness) => likeness === "alike" },
+const EVIDENCE: { isSure: boolean; holds(similarity: Similarity, isTimely: boolean): boolean }[] = [
+  { isSure: true, holds: (similarity) => similarity === "same" },
+  { isSure: true, holds: (similarity, isTimely) => isTimely && similarity === "alike" },
+  { isSure: true, holds: (similarity, isTimely) => isTimely && similarity === "unknown" },
+  { isSure: false, holds: (similarity) => similarity === "alike" },
 ];
 
 /** The files that a source's earlier names stand for, but for those that are known to be others'. */
@@ -112,9 +112,9 @@ export class Owners {
     }));
 
     for (const { isSure, holds } of EVIDENCE) {
-      for (const { source, files, timely, likenesses } of cases) {
+      for (const { source, files, timely, similarities } of cases) {
         const own = files.filter((file, i) =>
-          holds(likenesses?.[i] ?? "unknown", timely.includes(file))
+          holds(similarities?.[i] ?? "unknown", timely.includes(file))
         );
         for (const file of own) claim(source, file, isSure);
         // A second output of the same source is not in another's way by mistake either.
@@ -139,12 +139,12 @@ export class Owners {
 
   async #compare(each: Case): Promise<void> {
     const { source, files, timely } = each;
-    const likenesses = await this.#comparer.compare(
+    const similarities = await this.#comparer.compare(
       { source: source.path, options: optionsFor(source, this.#comparer.options) },
       files.map(({ path }) => path),
     );
-    each.likenesses = likenesses;
-    const isMisled = timely.every((file) => likenesses[files.indexOf(file)] === "different");
+    each.similarities = similarities;
+    const isMisled = timely.every((file) => similarities[files.indexOf(file)] === "different");
     this.#timeMisleads ||= timely.length > 0 && isMisled;
   }
 }

@@ -3,7 +3,7 @@ import { files } from "../../_host/mod.ts";
 import { ConvertError } from "../error.ts";
 import { inBatches } from "./batches.ts";
 import { type Destination, Inputs } from "./inputs.ts";
-import type { Comparer } from "./likeness.ts";
+import type { Comparer } from "./comparer.ts";
 import { hasClearWay, Namer, type Planned } from "./namer.ts";
 import { OutputFolder } from "./output_folder.ts";
 import { Owners } from "./owners.ts";

@@ -2,12 +2,12 @@
 import { asConvertError } from "../_failure.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { type ImageOptions, resolveImageOptions } from "../options.ts";
-import { Crew, LARGEST_CREW } from "../pool/crew.ts";
+import { BatchRunner, MOST_THREADS_WITH_CALLER } from "../pool/batch_runner.ts";
 import { type NoticeOptions, Pool, type PoolOptions } from "../pool/pool.ts";
 import { type RunOptions, runTasks, type Summary, type Task } from "../run_tasks.ts";
 import { backUp } from "./backup.ts";
-import { Comparer } from "./likeness.ts";
-import { isSimpleFile, onThisThread } from "./lone_file.ts";
+import { Comparer } from "./comparer.ts";
+import { isSimpleFile, onThisThread } from "./single_file.ts";
 import { CONFLICT, EXISTS } from "./namer.ts";
 import { type Paths, Planner } from "./planner.ts";
 import { optionsFor } from "./source.ts";
@@ -33,16 +33,16 @@ export interface RunExtras {
   /** Tasks to run after the files, whose sources are bytes. */
   moreTasks?(planner: Planner): AsyncIterable<Task>;
   /** Whether an output that is replaced is first kept as a backup. */
-  backsUp?: boolean;
+  keepsBackup?: boolean;
   /** Whether this thread has nothing else to do, and so may convert too. */
-  worksToo?: boolean;
+  convertsOnThisThread?: boolean;
 }
 
 /** The failures that lie in a source itself. */
 const UNREADABLE = ["not_an_image", "unsupported", "damaged", "too_large", "timeout", "crashed"];
 
 /** The options that an existing output is held to. */
-const DEMANDS = ["strip", "stripGps", "maxBytes", "maxWidth", "maxHeight", "sync"] as const;
+const REQUIREMENTS = ["strip", "stripGps", "maxBytes", "maxWidth", "maxHeight", "sync"] as const;
 
 /** Sends paths to `remote` and bytes to `local`. An `optional` job's source may be unreadable. */
 function combine(optional: WeakSet<Job>, local: JobRunner, remote: JobRunner = local): JobRunner {
@@ -72,23 +72,24 @@ export async function runFiles(
   paths: Paths,
   output: string | undefined,
   options: ConvertFilesOptions,
-  { moreTasks, backsUp, worksToo }: RunExtras = {},
+  { moreTasks, keepsBackup, convertsOnThisThread }: RunExtras = {},
 ): Promise<Summary> {
   const settings = resolveImageOptions(options);
   const { sync, dryRun, signal, onNotice } = options;
   await using pool = new Pool(options);
-  const isLone = typeof paths === "string" && !moreTasks && isSimpleFile(paths);
-  const joinsIn = worksToo && !isLone && !options.runner && pool.capacity <= LARGEST_CREW;
-  await using crew = joinsIn ? new Crew(pool) : undefined;
-  const local = isLone ? onThisThread(pool) : crew ?? pool;
+  const isSingleFile = typeof paths === "string" && !moreTasks && isSimpleFile(paths);
+  const usesThisThread = convertsOnThisThread && !isSingleFile && !options.runner &&
+    pool.capacity <= MOST_THREADS_WITH_CALLER;
+  await using batch = usesThisThread ? new BatchRunner(pool) : undefined;
+  const local = isSingleFile ? onThisThread(pool) : batch ?? pool;
   const planner = new Planner(output, new Comparer(local, settings, signal), options);
   const optional = new WeakSet<Job>();
-  const demands = { ...settings, sync: sync && !dryRun };
-  const hasDemands = DEMANDS.some((name) => demands[name]);
+  const requirements = { ...settings, sync: sync && !dryRun };
+  const hasRequirements = REQUIREMENTS.some((name) => requirements[name]);
 
-  async function heldToDemands(output: string, result: JobResult): Promise<JobResult> {
-    if (result.status !== "skipped" || !hasDemands) return result;
-    return await (await import("./existing_output.ts")).checkExisting(output, result, demands);
+  async function checkedAgainstRequirements(output: string, result: JobResult): Promise<JobResult> {
+    if (result.status !== "skipped" || !hasRequirements) return result;
+    return await (await import("./existing_output.ts")).checkExisting(output, result, requirements);
   }
   async function* fileTasks(): AsyncGenerator<Task> {
     try {
@@ -98,11 +99,11 @@ export async function runFiles(
           yield {
             source,
             output,
-            result: showsSource ? await heldToDemands(output!, result) : result,
+            result: showsSource ? await checkedAgainstRequirements(output!, result) : result,
           };
           continue;
         }
-        const backup = overwrite && backsUp && !dryRun && !input!.page &&
+        const backup = overwrite && keepsBackup && !dryRun && !input!.page &&
           await backUp(source, output!, planner.comparer);
         if (backup) onNotice?.(`Kept the old ${output} as ${backup}`);
         const job = { source, output, overwrite, sync, options: optionsFor(input!, settings) };
@@ -117,7 +118,9 @@ export async function runFiles(
     yield* fileTasks();
     for await (const task of moreTasks?.(planner) ?? []) {
       const isThere = "result" in task && task.result === EXISTS;
-      yield isThere ? { ...task, result: await heldToDemands(task.output!, EXISTS) } : task;
+      yield isThere
+        ? { ...task, result: await checkedAgainstRequirements(task.output!, EXISTS) }
+        : task;
     }
   }
   return await runTasks(allTasks(), combine(optional, local, options.runner), options);

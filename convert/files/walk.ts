@@ -34,7 +34,7 @@ export interface Visit {
   /** The folders that were read, with their entries. */
   listings: Map<Branch, Listing>;
   images: Found[];
-  /** Clutter, and folders that cannot be read. */
+  /** Files that are not images, and folders that cannot be read. */
   ended: { source: string; result: JobResult }[];
   /** The names of the subfolders that are mirrored. */
   subfolders: Set<string>;
@@ -56,7 +56,7 @@ function unreadable(folder: string, error: unknown): Visit["ended"][number] {
   return { source: folder, result: failedBy(fileFailure("read the folder", error)) };
 }
 
-function skipClutter(name: string): JobResult {
+function skipOtherFile(name: string): JobResult {
   const isImage = hasRareExtension(name) && !name.startsWith("._");
   return { status: "skipped", reason: "not_an_image", ...isImage && { unsupported: true } };
 }
@@ -119,8 +119,8 @@ export class Walk {
         ...optional.has(name) && { isOptional: true },
       });
     }
-    for (const name of listing.clutter) {
-      visit.ended.push({ source: join(folder, name), result: skipClutter(name) });
+    for (const name of listing.otherFiles) {
+      visit.ended.push({ source: join(folder, name), result: skipOtherFile(name) });
     }
     for (const name of listing.folders) {
       if (recursive) visit.subfolders.add(name);

@@ -9,7 +9,7 @@ import {
 import { encodeObserved, encodeWatched, isCoded, type Watching } from "../../jpeg/internal.ts";
 import type { EncodeOptions } from "../../jpeg/mod.ts";
 import { type Conversion, extrasLeftOut, stripsOf, type Written } from "./conversion.ts";
-import { carrierFor, changeOf } from "./metadata.ts";
+import { changeOf, metadataBuilderFor } from "./metadata.ts";
 import { CROSSOVER_QUALITY, shrinkToFit } from "./shrink_to_fit.ts";
 import { upright } from "./steps/upright.ts";
 
@@ -78,7 +78,7 @@ async function encodePicture(
 async function encodeOnce(conversion: Conversion): Promise<Encoded | Retry> {
   const { image, settings, geometry, map, deadline } = conversion;
   const { quality, subsampling, effort, progressive, maxBytes } = settings;
-  const carry = await carrierFor(image, settings);
+  const carry = await metadataBuilderFor(image, settings);
   const warnings = [...image.warnings, ...geometry.warnings, ...extrasLeftOut(conversion)];
   const onWarning = (warning: string): void => void warnings.push(warning);
   const pixels = await upright(conversion, onWarning);

@@ -26,7 +26,7 @@ export interface Attachment {
 }
 
 /** What was done to the picture: it was cut, turned, and brought to a size. */
-export interface Treatment {
+export interface PictureGeometry {
   shown?: Area;
   orientation: number;
   size: Size;
@@ -48,7 +48,10 @@ function within(outer: Area, inner: Area): Area {
   };
 }
 
-async function treat({ file, levels, reframing }: GainMap, picture: Treatment): Promise<Raster> {
+async function treat(
+  { file, levels, reframing }: GainMap,
+  picture: PictureGeometry,
+): Promise<Raster> {
   let raster = await file.decode({});
   if (raster.channels === 4) raster = flatten(raster, [0, 0, 0]);
   if (levels) raster = withStrips(raster, (strip) => strip.map((level) => levels[level]));
@@ -69,7 +72,7 @@ async function treat({ file, levels, reframing }: GainMap, picture: Treatment): 
 /** Treats a map as its picture was, and encodes it in at most `maxBytes`. */
 export async function attach(
   map: GainMap,
-  picture: Treatment,
+  picture: PictureGeometry,
   deadline: Deadline,
   maxBytes?: number,
 ): Promise<Attachment> {

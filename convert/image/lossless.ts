@@ -3,7 +3,7 @@ import { importMetadataEditor } from "../../image_loader/internal.ts";
 import { readHeader, recodeWith, subsamplingOf } from "../../jpeg/internal.ts";
 import { ConvertError } from "../error.ts";
 import { type Conversion, extrasLeftOut, type Written } from "./conversion.ts";
-import { carrierFor, noChangeOf } from "./metadata.ts";
+import { metadataBuilderFor, noChangeOf } from "./metadata.ts";
 
 /** The picture alone, with metadata that is written anew; and its gain map, if that is wanted. */
 async function recodePicture(conversion: Conversion, progressive?: boolean): Promise<Written> {
@@ -16,7 +16,7 @@ async function recodePicture(conversion: Conversion, progressive?: boolean): Pro
       { orientation: 1, size: image },
       deadline,
     );
-  const carry = await carrierFor(image, settings);
+  const carry = await metadataBuilderFor(image, settings);
   // The pixels stay as they are stored, so what says how to show them has to stay too.
   const metadata = { ...carry(noChangeOf(image), warnings, attachment?.announcement), icc };
   if (settings.strip && orientation !== 1) {

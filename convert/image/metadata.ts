@@ -49,7 +49,7 @@ export function noChangeOf({ width, height }: OpenImage): PictureChange {
 }
 
 /** Gives the metadata for a changed picture, without its profile. `addedXmp` is a description to add. */
-export type Carrier = (
+export type MetadataBuilder = (
   change: PictureChange,
   warnings: string[],
   addedXmp?: string,
@@ -65,7 +65,10 @@ async function allowedBy(
 }
 
 /** What makes a source's metadata true of a new picture. What cannot be kept adds a warning. */
-export async function carrierFor(image: OpenImage, settings: ImageSettings): Promise<Carrier> {
+export async function metadataBuilderFor(
+  image: OpenImage,
+  settings: ImageSettings,
+): Promise<MetadataBuilder> {
   const { hdr, maxBytes = Infinity } = settings;
   const { metadata: source, warnings: removed } = await allowedBy(settings, image.metadata);
   const needsEditor = source.exif || source.xmp || source.iptc || hdr;

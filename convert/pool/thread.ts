@@ -1,7 +1,7 @@
 import { withResolvers } from "../../_core/shims.ts";
 import { Timer } from "../../_core/timers.ts";
 import type { SharedWork } from "../../image_loader/internal.ts";
-import type { Aside, FromWorker, Offer, OfferEnded, ToWorker } from "../_worker.ts";
+import type { FromWorker, JobEvent, Offer, OfferEnded, ToWorker } from "../_worker.ts";
 import { ConvertError } from "../error.ts";
 import type { JobResult } from "../job.ts";
 import type { Ticket } from "./tickets.ts";
@@ -31,7 +31,7 @@ export class Thread {
   constructor(worker: Worker, { onNotice, onOffer }: ThreadEvents) {
     this.#worker = worker;
     this.#onNotice = onNotice;
-    worker.onmessage = ({ data }: MessageEvent<FromWorker | Aside | OfferEnded>) => {
+    worker.onmessage = ({ data }: MessageEvent<FromWorker | JobEvent | OfferEnded>) => {
       if (typeof data === "number" || "status" in data) this.#pending?.resolve(data);
       else if ("ticket" in data) this.#endOffer(data);
       else if (data.offered) onOffer(data.offered);

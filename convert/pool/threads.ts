@@ -78,7 +78,7 @@ export class Threads {
   }
 
   /** Starts threads for jobs that need no watching over. They count as idle. */
-  enlist(count: number): Thread[] {
+  startIdle(count: number): Thread[] {
     const threads = Array.from({ length: count }, () => this.#freeThread());
     this.#idle.push(...threads);
     return threads;
@@ -86,7 +86,7 @@ export class Threads {
 
   /** Starts the threads that could help, so that they are ready sooner. */
   warmUp(most = Infinity): void {
-    this.enlist(Math.min(most, this.spare));
+    this.startIdle(Math.min(most, this.spare));
   }
 
   /** Sends the spare threads to help with a picture. They are on their way when this returns. */

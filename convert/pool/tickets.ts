@@ -10,7 +10,7 @@ export interface Ticket {
 const RING_LENGTH = 256;
 
 /** Makes tickets. */
-export class TicketRoll {
+export class TicketIssuer {
   readonly #ring = new Int32Array(new SharedArrayBuffer(4 * RING_LENGTH));
   #count = 0;
 

@@ -13,7 +13,7 @@ export interface Hop {
 }
 
 /** A response, and the codings that its body still has, in the order of their application. */
-export interface Arrival {
+export interface DownloadResult {
   response: Response;
   codings: string[];
 }

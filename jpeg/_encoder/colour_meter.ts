@@ -11,7 +11,7 @@ const LEAST = { drawn: 24, photographed: 64 };
 /** A photo is looked at in every so many rows. It is a prime, so as not to keep step with a pattern. */
 const PHOTO_STEP = 7;
 /** So many thin coloured pixels hurt: as a share of all, and at the least. */
-const HURTING = { share: 0.0004, pixels: 16 };
+const ENOUGH_FOR_444 = { share: 0.0004, pixels: 16 };
 
 /** Looks at a picture's rows as they pass. */
 export class ColourMeter {
@@ -33,16 +33,16 @@ export class ColourMeter {
   }
 
   /** Whether the rows so far have enough to hurt the whole. */
-  get isHurt(): boolean {
+  get needs444(): boolean {
     const { width, height } = this.#image;
-    return this.#count >= Math.max(HURTING.pixels, HURTING.share * width * height);
+    return this.#count >= Math.max(ENOUGH_FOR_444.pixels, ENOUGH_FOR_444.share * width * height);
   }
 
   /** Takes the next rows. */
   add(strip: Uint8Array): void {
     const { width, channels } = this.#image;
     const rowBytes = width * channels;
-    for (let at = 0; at + rowBytes <= strip.length && !this.isHurt; at += rowBytes) {
+    for (let at = 0; at + rowBytes <= strip.length && !this.needs444; at += rowBytes) {
       const row = this.#rowAt(this.#y++);
       if (this.#due - this.#y < RING_ROWS) {
         this.#arena.bytes.set(strip.subarray(at, at + rowBytes), row);

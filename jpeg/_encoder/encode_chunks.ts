@@ -150,10 +150,10 @@ export function* encodeChunks(
     const meter = new ColourMeter(arena, image, settings.background);
     if (image.whole) {
       meter.add(image.whole);
-      if (meter.isHurt) settings = { ...settings, subsampling: "444" };
+      if (meter.needs444) settings = { ...settings, subsampling: "444" };
     } else if (watching.watchesColour) {
       image = watched(image, meter);
-      isStopped = () => meter.isHurt;
+      isStopped = () => meter.needs444;
     }
   }
   const frame = planFrame(image, settings);

@@ -29,7 +29,7 @@ const DENO_ONLY: Record<string, { error: string; portable: string }> = {
   },
 };
 
-async function standInFor(path: string): Promise<string> {
+async function stubFor(path: string): Promise<string> {
   const { error, portable } = DENO_ONLY[path];
   const names = Object.keys(await import(new URL(`../../${path}`, import.meta.url).href));
   const functions = names.filter((name) => !RegExp(`\\b${name}\\b`).test(portable)).map((name) => {
@@ -41,7 +41,7 @@ async function standInFor(path: string): Promise<string> {
 }
 
 async function sourceOf(path: string): Promise<string> {
-  if (path in DENO_ONLY) return await standInFor(path);
+  if (path in DENO_ONLY) return await stubFor(path);
   const source = Deno.readTextFileSync(ROOT + path);
   // package.json says which file "#host" is.
   if (path === "_host/mod.ts") return source.replaceAll('"./deno.ts"', '"#host"');

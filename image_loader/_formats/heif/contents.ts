@@ -106,9 +106,9 @@ export function otherPicturesOf(container: Container): Item[] {
   const { items, alternatives } = container;
   const main = mainPictureOf(container);
   const parts = new Set(items.flatMap((item) => targetsOf(item, "dimg")));
-  const twins = new Set(alternatives.filter((group) => group.includes(main!)).flat());
+  const replacements = new Set(alternatives.filter((group) => group.includes(main!)).flat());
   return items.filter((item) =>
     PICTURE_TYPES.includes(item.type) && item !== main && !item.isHidden && !parts.has(item) &&
-    !twins.has(item) && !item.references.has("thmb") && !item.references.has("auxl")
+    !replacements.has(item) && !item.references.has("thmb") && !item.references.has("auxl")
   );
 }

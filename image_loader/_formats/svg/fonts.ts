@@ -11,7 +11,7 @@ const FOLDERS = [
   "C:\\Windows\\Fonts",
 ];
 const MOST_FILES = 48;
-/** Stand-ins for the generic families, best first. */
+/** Fallback fonts for the generic families, best first. */
 const GENERIC: Record<string, string[]> = {
   "sans-serif": ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans", "Noto Sans"],
   serif: ["Times New Roman", "Liberation Serif", "Times", "DejaVu Serif", "Noto Serif"],
@@ -54,23 +54,23 @@ function filesOf(family: string): string[] {
 }
 
 /** The installed family that stands for a generic one. */
-export function standInFor(generic: string): string | undefined {
+export function fallbackFor(generic: string): string | undefined {
   return GENERIC[generic].find((family) => filesOf(family).length > 0);
 }
 
-/** Names the stand-ins in styled elements. The renderer has one default font for all generic families. */
-export function nameStandIns(elements: Element[]): void {
-  const standIns = new Map(Object.keys(GENERIC).map((generic) => [generic, standInFor(generic)]));
+/** Names the fallback fonts in styled elements. The renderer has one default font for all generic families. */
+export function nameFallbackFonts(elements: Element[]): void {
+  const fallbacks = new Map(Object.keys(GENERIC).map((generic) => [generic, fallbackFor(generic)]));
   for (const attribute of elements.flatMap(({ attributes }) => attributes)) {
     if (attribute.name !== "font-family" && attribute.name !== "style") continue;
     attribute.value = attribute.value.replace(
       GENERIC_ITEM,
-      (item, generic) => standIns.get(generic) ?? item,
+      (item, generic) => fallbacks.get(generic) ?? item,
     );
   }
 }
 
-/** The renderer's font options: the families that `svg` names, and stand-ins for the rest. */
+/** The renderer's font options: the families that `svg` names, and fallback fonts for the rest. */
 export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFontFamily?: string } {
   installed ??= FOLDERS.flatMap(listFonts);
   const named = [
@@ -79,7 +79,7 @@ export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFont
     ),
   ].flatMap((match) => match[1].split(","));
   const families = [
-    ...Object.keys(GENERIC).map(standInFor),
+    ...Object.keys(GENERIC).map(fallbackFor),
     ...[...new Set(named)].slice(0, MOST_FILES),
   ];
   const paths = families.flatMap((family) => family ? filesOf(family) : []);
@@ -88,7 +88,7 @@ export function findFonts(svg: string): { fontBuffers: Uint8Array[]; defaultFont
   }
   if (paths.length === 0) paths.push(...installed.slice(0, 4).map(({ path }) => path));
   return {
-    defaultFontFamily: standInFor("sans-serif"),
+    defaultFontFamily: fallbackFor("sans-serif"),
     fontBuffers: [...new Set(paths)].slice(0, MOST_FILES).flatMap((path) =>
       orNone(() => [files.read(path)])
     ),

@@ -3,7 +3,7 @@ import { elementsIn, localName, parseXml, writeXml } from "../../_metadata/xml.t
 import type { OpenContext } from "../../format.ts";
 import { applyStyles, descendantsOf } from "./cascade.ts";
 import { embedAsPng, findEmbedded } from "./embedded_images.ts";
-import { nameStandIns } from "./fonts.ts";
+import { nameFallbackFonts } from "./fonts.ts";
 import { lackingIn } from "./lacking.ts";
 
 /** A drawing that is ready for the renderer. */
@@ -34,7 +34,7 @@ export async function prepareSvg(text: string, context: OpenContext): Promise<Pr
   const { root, background, lacking } = applyStyles(original, context.deadline);
   const elements = descendantsOf(root);
   const sheets = descendantsOf(original).filter((element) => localName(element) === "style");
-  if (elements.some((element) => localName(element) === "text")) nameStandIns(elements);
+  if (elements.some((element) => localName(element) === "text")) nameFallbackFonts(elements);
   const embedded = await findEmbedded(elements, context, lacking);
   const write = (): string => text.slice(0, start) + writeXml(root);
   const draft = write();

@@ -10,7 +10,7 @@ import {
 import { testWith } from "../../../tests/harness/programs.ts";
 import { sharpOf, view } from "../../../tests/harness/viewer.ts";
 import { convert } from "../../../mod.ts";
-import { standInFor } from "./fonts.ts";
+import { fallbackFor } from "./fonts.ts";
 
 const drawing = (content: string, root = 'width="64" height="48"') =>
   `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" ${root}>${content}</svg>`;
@@ -136,7 +136,7 @@ Deno.test("what cannot be drawn is named", async () => {
 
 Deno.test({
   name: "serif and monospace text is drawn in a font of its kind",
-  ignore: !["sans-serif", "serif", "monospace"].every(standInFor),
+  ignore: !["sans-serif", "serif", "monospace"].every(fallbackFor),
   async fn() {
     const drawn = async (font: string) => {
       const svg = drawing(`<g ${font}><text y="30" font-size="30">Hill</text></g>`);
@@ -144,7 +144,7 @@ Deno.test({
     };
     const seen = new Set();
     for (const generic of ["sans-serif", "serif", "monospace"]) {
-      const expected = await drawn(`font-family="${standInFor(generic)}"`);
+      const expected = await drawn(`font-family="${fallbackFor(generic)}"`);
       assert.ok(await drawn(`font-family="${generic}"`) === expected, generic);
       assert.ok(
         await drawn(`style="font: 9px 'No Serif', ${generic}, serif"`) === expected,

@@ -8,7 +8,7 @@ import { harmlessComment } from "./texts.ts";
 import { harmlessXmp } from "./xmp.ts";
 
 /** Metadata without a location. */
-export interface Unlocated {
+export interface LocationRemoval {
   metadata: JpegMetadata;
   /** What else went, as it might have held one. */
   warnings: string[];
@@ -30,7 +30,7 @@ function warningsOf(findings: Findings): string[] {
 }
 
 /** Sifts each block of some metadata. */
-export function withoutLocation(source: JpegMetadata): Unlocated {
+export function withoutLocation(source: JpegMetadata): LocationRemoval {
   const findings: Findings = {
     hadPlace: false,
     unknownXmp: new Set(),
@@ -48,7 +48,7 @@ export function withoutLocation(source: JpegMetadata): Unlocated {
     comment: source.comment && harmlessComment(source.comment, findings),
   };
   const warnings = warningsOf(findings);
-  let wasLocated: Unlocated["wasLocated"] = findings.hadMakerNote ? "unlikely" : "no";
+  let wasLocated: LocationRemoval["wasLocated"] = findings.hadMakerNote ? "unlikely" : "no";
   if (warnings.length > 0) wasLocated = "perhaps";
   if (findings.hadPlace) wasLocated = "yes";
   if (findings.hadMakerNote) warnings.push(leftOut("maker note"));

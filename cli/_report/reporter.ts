@@ -1,0 +1,166 @@
+import { isVideoName } from "../../convert/internal.ts";
+import type { JobConverted, JobSkipped, Outcome, Summary } from "../../convert/mod.ts";
+import { LeftOutTally } from "./left_out.ts";
+import { ProgressBar } from "./progress.ts";
+import { formatBytes, formatSeconds, writeLine } from "./terminal.ts";
+
+/** The flags that decide what is printed. */
+export interface ReportFlags {
+  json?: boolean;
+  quiet?: boolean;
+  dryRun?: boolean;
+  hdr?: boolean;
+  sync?: boolean;
+}
+
+/** Prints a batch's progress, failures, results and summary. */
+export class Reporter implements Disposable {
+  /** The progress bar, if there is a terminal to show it on. */
+  readonly bar?: ProgressBar;
+  /** Whether any result was about an image. */
+  hasSeenImage = false;
+  readonly #start = performance.now();
+  #existing = 0;
+  #small = 0;
+  #videos = 0;
+  /** The images that did not fail, but have no JPEG either. */
+  #withoutJpeg = 0;
+  #lossless = 0;
+  readonly #raw = { embedded: 0, developed: 0 };
+  readonly #leftOut = new LeftOutTally();
+  readonly #flags: ReportFlags;
+  readonly #results: typeof Deno.stdout;
+
+  /** `results` is stdout, unless the JPEG itself goes there. */
+  constructor(flags: ReportFlags, results = Deno.stdout) {
+    this.#flags = flags;
+    this.#results = results;
+    if (!flags.quiet && Deno.stderr.isTerminal()) this.bar = new ProgressBar();
+  }
+
+  /** Prints a remark for people. */
+  note(text: string): void {
+    if (!this.#flags.quiet) this.#print(Deno.stderr, text);
+  }
+
+  /** Gives the bar its total, once that is counted. Disposing of the result calls the count off. */
+  showTotal(count: (signal: AbortSignal) => Promise<number>): Disposable {
+    const { bar } = this;
+    const counting = new AbortController();
+    // An unusable input is reported by the conversion.
+    if (bar) count(counting.signal).then((total) => bar.total = total, () => {});
+    return { [Symbol.dispose]: () => counting.abort() };
+  }
+
+  /** Reports one source. */
+  result(outcome: Outcome): void {
+    const { source, status } = outcome;
+    this.hasSeenImage ||= status !== "skipped" || outcome.reason !== "not_an_image";
+    this.bar?.advance(status !== "skipped");
+    if (this.#flags.json) {
+      this.#print(this.#results, JSON.stringify({ type: "result", ...outcome, data: undefined }));
+    } else if (status === "planned" && !this.#flags.quiet) {
+      this.#print(this.#results, `${source} -> ${outcome.output}`);
+    }
+
+    if (status === "failed") this.#print(Deno.stderr, `error: ${source}: ${outcome.message}`);
+    if (status === "converted") this.#converted(outcome);
+    if (status === "skipped") this.#skip(outcome);
+  }
+
+  #converted({ source, warnings, lossless, raw }: Outcome & JobConverted): void {
+    for (const warning of this.#leftOut.add(source, warnings)) {
+      this.note(`note: ${source}: ${warning}`);
+    }
+    if (lossless) this.#lossless++;
+    if (raw) this.#raw[raw]++;
+  }
+
+  /** Says what was left out of the pictures so far. */
+  noteLeftOut(): void {
+    const line = this.#leftOut.line(this.#flags);
+    if (line) this.note(`note: ${line}`);
+  }
+
+  #skip(outcome: Outcome & JobSkipped): void {
+    const { source, output, reason, conflict, unsupported, message, warnings = [] } = outcome;
+    const leftOut = (why: string): void => {
+      this.#withoutJpeg++;
+      this.#print(Deno.stderr, `left out: ${source}: ${why}`);
+    };
+    for (const warning of warnings) this.#print(Deno.stderr, `note: ${source}: ${warning}`);
+    if (conflict) {
+      leftOut(`${output} exists, and may show another picture; add --keep-both or --overwrite`);
+    } else if (unsupported) {
+      leftOut(message ?? "its format cannot be read");
+    } else if (reason === "is_source") {
+      leftOut(`its output would replace a source (${output})`);
+    } else if (reason === "exists") {
+      this.#existing++;
+    } else if (reason === "too_small") {
+      this.#small++;
+    } else if (isVideoName(source)) {
+      this.#videos++;
+    }
+  }
+
+  /** What the summary adds in brackets. */
+  #remarks({ converted, conflicts }: Summary): string[] {
+    const remarks = [];
+    if (conflicts) {
+      remarks.push(
+        `${conflicts} left out, as another file has the name; see --keep-both and --overwrite`,
+      );
+    } else if (converted === 0 && this.#existing > 0) {
+      remarks.push("--overwrite replaces existing outputs");
+    }
+    if (this.#videos > 0) {
+      remarks.push(
+        `${this.#videos} ${this.#videos === 1 ? "video was" : "videos were"} not copied`,
+      );
+    }
+    if (this.#small > 0) remarks.push(`${this.#small} below --min-size`);
+    if (this.#lossless > 0) remarks.push(`${this.#lossless} recoded losslessly`);
+    const { embedded, developed } = this.#raw;
+    if (embedded > 0) remarks.push(`${embedded} raw from the camera's embedded JPEG`);
+    if (developed > 0) remarks.push(`${developed} raw developed`);
+    return remarks;
+  }
+
+  #summaryLine(summary: Summary, seconds: number): string {
+    const { converted, skipped, failed, bytesIn, bytesOut } = summary;
+    const others = `${skipped} skipped, ${failed} failed`;
+    const sizes = `${formatBytes(bytesIn)} in, ${formatBytes(bytesOut)} out`;
+    const totals = this.#flags.dryRun
+      ? `Dry run: ${converted} to convert, ${others}`
+      : `${converted} converted, ${others}; ${sizes}, ${formatSeconds(seconds)}`;
+    return totals + this.#remarks(summary).map((remark) => ` (${remark})`).join("");
+  }
+
+  /** Prints the summary, and returns the exit status. */
+  finish(summary: Summary): number {
+    const { json, quiet, sync } = this.#flags;
+    const seconds = Math.round(performance.now() - this.#start) / 1000;
+    this.noteLeftOut();
+    if (json) this.#print(this.#results, JSON.stringify({ type: "summary", ...summary, seconds }));
+    else if (!quiet) this.#print(this.#results, this.#summaryLine(summary, seconds));
+    // A script that asks for --sync is about to delete the sources.
+    const isUnsafe = sync && this.#withoutJpeg > 0;
+    if (isUnsafe) {
+      const sources = this.#withoutJpeg === 1
+        ? "1 source has"
+        : `${this.#withoutJpeg} sources have`;
+      this.#print(Deno.stderr, `error: ${sources} no JPEG, so do not delete the sources yet`);
+    }
+    return summary.failed > 0 || isUnsafe ? 1 : 0;
+  }
+
+  #print(stream: typeof Deno.stdout, text: string): void {
+    this.bar?.clear();
+    writeLine(stream, text);
+  }
+
+  [Symbol.dispose](): void {
+    this.bar?.[Symbol.dispose]();
+  }
+}

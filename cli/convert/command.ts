@@ -1,0 +1,190 @@
+import { folderOf, imageOptionsOf, type Planner, runFiles } from "../../convert/internal.ts";
+import {
+  countFiles,
+  type Outcome,
+  Pool,
+  type RunOptions,
+  runTasks,
+  type Summary,
+  type Task,
+} from "../../convert/mod.ts";
+import { type Arguments, interpretArguments, isUrl, isWebInput } from "./arguments.ts";
+import { CONVERT_FLAGS, type ConvertFlags } from "./flags.ts";
+import { type Command, UsageError } from "../_flags/flags.ts";
+import { allowGarbageCollection, LONG_BATCH } from "../_process/garbage.ts";
+import { load } from "../_load.ts";
+import { readNameList } from "./name_list.ts";
+import { requirePermission } from "../_process/permissions.ts";
+import { Reporter } from "../_report/reporter.ts";
+import { listenForStop } from "../_process/signals.ts";
+import { write } from "../_report/terminal.ts";
+
+type UrlModule = typeof import("./web/downloads.ts");
+type QueueModule = typeof import("../_queue.ts");
+
+const QUEUE_IS_FOR_FILES =
+  "--queue is for files that the workers can see, not for a URL, a page or stdin";
+
+async function convertStdin(
+  output: string | undefined,
+  options: ConvertFlags & RunOptions,
+  onNotice: (message: string) => void,
+): Promise<Summary> {
+  if (options.queue !== undefined) throw new UsageError(QUEUE_IS_FOR_FILES);
+  if (output !== undefined && output !== "-") {
+    throw new UsageError("The JPEG of stdin goes to stdout: redirect it with >");
+  }
+  if (options.allPages) {
+    throw new UsageError("stdout takes one JPEG: choose it with --page, not --all-pages");
+  }
+  if (Deno.stdout.isTerminal()) {
+    throw new UsageError("A JPEG cannot be shown in a terminal: redirect it with > out.jpg");
+  }
+  const source = await new Response(Deno.stdin.readable).bytes();
+  const { onResult, signal: _, ...flags } = options;
+  await using pool = new Pool({ ...flags, onNotice });
+  return await runTasks(
+    [{ source: "stdin", output: "stdout", job: { source, options: imageOptionsOf(flags) } }],
+    pool,
+    {
+      dryRun: flags.dryRun,
+      onResult(outcome): void {
+        if (outcome.status === "converted") write(Deno.stdout, outcome.data!);
+        onResult?.(outcome);
+      },
+    },
+  );
+}
+
+function requirePermissions(files: string[], output: string | undefined, dryRun?: boolean): void {
+  const targets = output === undefined ? files : [output];
+  for (const path of new Set([...files, ...targets])) {
+    requirePermission({ name: "read", path }, `read "${path}"`);
+  }
+  if (dryRun) return;
+  for (const path of targets) requirePermission({ name: "write", path }, `write to "${path}"`);
+}
+
+/** The files among the arguments and then those of the list. URLs and pages go into `urls` instead. */
+async function* withList(files: string[], list: string, urls: string[]): AsyncGenerator<string> {
+  yield* files;
+  for await (const name of readNameList(list)) {
+    if (isWebInput(name)) urls.push(name);
+    else yield name;
+  }
+}
+
+/** Converts files, folders and URLs, as one batch. */
+async function convertAll(
+  { inputs, output, mayBeGlob }: Arguments,
+  options: ConvertFlags & RunOptions,
+  reporter: Reporter,
+): Promise<Summary> {
+  const { filesFrom, queue, timeout, dryRun } = options;
+  const files = inputs.filter((input) => !isWebInput(input));
+  const urls = inputs.filter(isWebInput);
+  const hasFiles = files.length > 0 || filesFrom !== undefined;
+  if (queue !== undefined && !hasFiles) throw new UsageError(QUEUE_IS_FOR_FILES);
+  requirePermissions(files, output ?? (hasFiles ? undefined : "."), dryRun);
+
+  const web = urls.length > 0 ? await load<UrlModule>("./convert/web/downloads.ts") : undefined;
+  let downloads = web && new web.Downloads(options, reporter);
+  for (const input of urls) {
+    const why = `read the folder of "${input}"`;
+    if (isUrl(input)) web!.checkUrl(input);
+    else requirePermission({ name: "read", path: folderOf(input) }, why);
+  }
+  async function* moreTasks(planner: Planner): AsyncGenerator<Task> {
+    if (urls.length === 0) return;
+    downloads ??= new (await load<UrlModule>("./convert/web/downloads.ts")).Downloads(
+      options,
+      reporter,
+    );
+    yield* downloads.tasks(urls, output ?? ".", planner);
+  }
+
+  const onNotice = (message: string): void => reporter.note(message);
+  await using runner = queue === undefined || dryRun
+    ? undefined
+    : await (await load<QueueModule>("./_queue.ts")).openQueue(queue, { timeout, onNotice });
+  const known = inputs.length === 1 && files.length === 1 ? files[0] : files;
+  const paths = filesFrom === undefined ? known : withList(files, filesFrom, urls);
+  const isOnlyFiles = urls.length === 0 && filesFrom === undefined;
+  using _counting = isOnlyFiles && !options.allPages
+    ? reporter.showTotal((signal) => countFiles(known, output, { ...options, signal }))
+    : undefined;
+  let resultCount = 0;
+  const onResult = (outcome: Outcome): void => {
+    if (++resultCount === LONG_BATCH) allowGarbageCollection();
+    downloads?.onResult(outcome);
+    reporter.result(outcome);
+  };
+  try {
+    const extras = {
+      moreTasks: isOnlyFiles ? undefined : moreTasks,
+      keepsBackup: mayBeGlob,
+      convertsOnThisThread: urls.length === 0,
+    };
+    const summary = await runFiles(
+      paths,
+      output,
+      { ...options, runner, onNotice, onResult },
+      extras,
+    );
+    if (!reporter.hasSeenImage && urls.length === 0 && !options.signal?.aborted) {
+      reporter.note(`No images in ${typeof paths === "string" ? paths : "the inputs"}`);
+    }
+    return summary;
+  } finally {
+    downloads?.[Symbol.dispose]();
+  }
+}
+
+async function run(flags: ConvertFlags, names: string[]): Promise<number> {
+  if (flags.shrinkToFit && flags.maxBytes === undefined) {
+    throw new UsageError("--shrink-to-fit needs a size to fit, such as --max-bytes 200k");
+  }
+  const args = interpretArguments(names, flags);
+  if (args.inputs[0] === "-") {
+    using reporter = new Reporter(flags, Deno.stderr);
+    const onResult = (outcome: Outcome): void => reporter.result(outcome);
+    const onNotice = (message: string): void => reporter.note(message);
+    const summary = await convertStdin(args.output, { ...flags, onResult }, onNotice);
+    if (flags.json) return reporter.finish(summary);
+    // A filter that worked has no summary.
+    reporter.noteLeftOut();
+    return Math.sign(summary.failed);
+  }
+
+  using stop = listenForStop();
+  using reporter = new Reporter(flags);
+  if (args.note) reporter.note(`note: ${args.note}`);
+  const summary = await convertAll(args, { ...flags, signal: stop.signal }, reporter);
+  const status = reporter.finish(summary);
+  if (!stop.signal.aborted) return status;
+  reporter.note("Stopped. Run the same command again to finish.");
+  return stop.signal.reason;
+}
+
+/** Converts files, folders, web pages' pictures, or stdin. */
+export const convertCommand: Command<ConvertFlags> = {
+  usage: `Turns images into JPEGs.
+
+Usage: image-to-jpeg <folder | file | URL | saved page | -> [output folder] [flags]
+       image-to-jpeg <inputs>... -o <output folder> [flags]
+       image-to-jpeg serve --help    conversion as a service and a web page
+       image-to-jpeg worker --help   conversion on many machines
+
+Without an output folder, a.png gives a.png.new.jpg beside it. Sources are never changed.
+Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.
+With --sync, it is also 1 when an image was left out.`,
+  examples: `  image-to-jpeg photos out                      every image in a folder
+  image-to-jpeg *.HEIC -o out                   the files that you name
+  image-to-jpeg photos out -r --max-width 1600  subfolders too, and smaller
+  image-to-jpeg IMG_0001.heic out --strip-gps   one file, without its location
+  image-to-jpeg https://example.com/story out   the pictures of a web page
+  image-to-jpeg story.html out --main           a saved page's own pictures
+  image-to-jpeg - -q 80 < a.png > a.jpg         from stdin to stdout`,
+  flags: CONVERT_FLAGS,
+  run,
+};

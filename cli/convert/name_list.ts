@@ -1,0 +1,60 @@
+// Reads the list of --files-from, as `find`, `dir` and PowerShell write it.
+import { UsageError } from "../_flags/flags.ts";
+
+/** No system has longer paths. More without a separator is not a list. */
+const LONGEST_NAME = 2 ** 15;
+
+/** By its byte-order mark, or by the zero byte beside an ASCII character. */
+function encodingOf(start: Uint8Array): string {
+  const [first, second, third, fourth] = start;
+  if (first === 0xff && second === 0xfe) return "utf-16le";
+  if (first === 0xfe && second === 0xff || first === 0 && second !== 0 && third === 0) {
+    return "utf-16be";
+  }
+  // "a\0b\0" could also be two names of one letter; but that list would have no line break.
+  const hasWideBreak = start.some((byte, i) =>
+    i % 2 === 0 && (byte === 0x0a || byte === 0) && start[i + 1] === 0
+  );
+  return second === 0 && fourth === 0 && hasWideBreak ? "utf-16le" : "utf-8";
+}
+
+async function* textOf(path: string): AsyncGenerator<string> {
+  let decoder: TextDecoder | undefined;
+  let start: number[] = [];
+  try {
+    const { readable } = path === "-" ? Deno.stdin : await Deno.open(path);
+    for await (const chunk of readable) {
+      if (decoder) {
+        yield decoder.decode(chunk, { stream: true });
+        continue;
+      }
+      start = [...start, ...chunk];
+      if (start.length < 4) continue;
+      const bytes = Uint8Array.from(start);
+      decoder = new TextDecoder(encodingOf(bytes));
+      yield decoder.decode(bytes, { stream: true });
+    }
+  } catch (error) {
+    const reason = (error as Error).message.replace(/ \(os error \d+\).*/s, "");
+    throw new UsageError(`Cannot read the list "${path}": ${reason}`);
+  }
+  const bytes = Uint8Array.from(start);
+  yield decoder ? decoder.decode() : new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
+/** Yields a list's names as they arrive. If it starts with a NUL-separated one, all are that. */
+export async function* readNameList(path: string): AsyncGenerator<string> {
+  let separator: RegExp | undefined;
+  let rest = "";
+  for await (const text of textOf(path)) {
+    rest += text;
+    if (rest.includes("\0")) separator ??= /\0/;
+    else if (/[\r\n]/.test(rest)) separator ??= /[\r\n]/;
+    const names = separator ? rest.split(separator) : [rest];
+    rest = names.pop()!;
+    if (rest.length > LONGEST_NAME) throw new UsageError(`"${path}" is not a list of names`);
+    yield* names.filter(Boolean);
+  }
+  const last = rest.replace(/\r?\n$/, "");
+  if (last) yield last;
+}

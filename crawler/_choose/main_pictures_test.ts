@@ -1,0 +1,123 @@
+import assert from "node:assert/strict";
+import { scorePage, totalScore } from "../../tests/harness/articles.ts";
+import { seeded } from "../../tests/harness/images.ts";
+import { CORPUS } from "../../tests/harness/programs.ts";
+import { findImages } from "../mod.ts";
+
+const P = `<p>${
+  "The tide came in over the flats, and the boats lifted one by one. ".repeat(4)
+}</p>`;
+const repeat = (count: number, make: (n: number) => string) =>
+  Array.from({ length: count }, (_, i) => make(i + 1)).join("");
+const teasers = repeat(
+  4,
+  (n) =>
+    `<div><a href=/s${n}><img src=no${n}.jpg></a><h3><a href=/s${n}>Another long story</a></h3></div>`,
+);
+/** Boilerplate around some content. Files named "no…" are not the page's own. */
+const framed = (content: string) =>
+  `<meta property=og:image content=/no-site-logo.png><body class="has-sidebar">
+  <header><a href=/><img src=no-mark.png></a></header><div class=topNav><img src=no-flag.png></div>
+  ${content}<div id=sidebar><img src=no-offer.jpg></div><footer><img src=no-seal.png></footer>`;
+
+const PAGES = {
+  "an article, with a lead picture above its text": [
+    `<main><h1>Tide</h1><div><img src=1.jpg></div><div class=byline><img src=no-face.jpg></div>
+    <div>${P}<figure><img src=2.jpg><figcaption>Boats</figure>${P}<img src=no-smile.png width=16>
+    <a href=/source><img src=3.jpg></a>${P}<div class=share-tools><img src=no-f.png></div>${teasers}</div>
+    <section id=comments>${
+      repeat(9, (n) => `<div><img src=no-c${n}.jpg>${P}</div>`)
+    }</section></main>`,
+    3,
+  ],
+  "an article without landmarks, in several parts": [
+    `<div class=with-sidebar><div><div>${P}${P}${P}</div><img src=1.jpg><div>${P}<img src=2.jpg>${P}</div></div>
+    <div>${teasers}<img src=no-banner.jpg></div></div>`,
+    2,
+  ],
+  "a lead picture in the article's own header, and one in a background": [
+    `<article><header><img src=1.jpg><h1>Tide</h1></header>
+    <div class=hero style="background:url(2.jpg)"></div><div>${P}${P}</div></article>`,
+    2,
+  ],
+  "a gallery of small thumbnails": [
+    `<h1>Trip</h1>${
+      repeat(5, (n) => `<a href=big/${n}.jpg><img src=${n}.jpg width=80 height=80></a>`)
+    }`,
+    5,
+  ],
+  "an album whose items lead to pages": [
+    `<h1>Trip</h1><ul>${repeat(6, (n) => `<li><a href=/photo/${n}><img src=${n}.jpg></a>`)}</ul>`,
+    6,
+  ],
+  "a gallery below an introduction": [
+    `<main><h1>Trip</h1><div>${P}${P}</div><div>${
+      repeat(3, (n) => `<figure><img src=${n}.jpg></figure>`)
+    }</div></main>`,
+    3,
+  ],
+  "a product": [
+    `<script type=application/ld+json>{"@type":"Product","image":["1.jpg","2.jpg","3.jpg"],
+    "brand":{"image":"no-brand.jpg"}}</script><main><div><img src=2.jpg><img src=3.jpg width=60></div>
+    <div><h1>Kettle</h1><img src=no-stars.png width=90 height=18>${P}${P}</div>
+    <section><h2>You may like</h2>${teasers}</section></main>`,
+    3,
+  ],
+  "a product without structured data": [
+    `<main><div><img src=1.jpg><img src=2.jpg></div><div><h1>Kettle</h1><div>${P}${P}</div></div>
+    <section>${teasers}</section></main>`,
+    2,
+  ],
+};
+
+for (const [name, [content, count]] of Object.entries(PAGES)) {
+  Deno.test(`findImages() with main takes the pictures of ${name}`, () => {
+    assert.deepEqual(
+      findImages(framed(content), "https://site.test/", { main: true }).map(({ url }) => url),
+      Array.from({ length: count }, (_, i) => `https://site.test/${i + 1}.jpg`),
+    );
+  });
+}
+
+Deno.test("findImages() gives links only when asked for candidates", () => {
+  const find = (html: string, options?) => findImages(html, "https://s.test/", options);
+  const html = `<a href=o.jpg><img src=s.jpg srcset="m.jpg 2x" alt=A></a>`;
+  const image = { url: "https://s.test/m.jpg", kind: "img", alt: "A" };
+  const candidates = ["o", "m", "s"].map((name) => `https://s.test/${name}.jpg`);
+  assert.deepEqual([find(html), find(html, { main: true })], [[image], [image]]);
+  assert.deepEqual(find(html, { candidates: true }), [{ ...image, candidates }]);
+  const listing = "<a href=1.png>1.png</a>";
+  assert.deepEqual([find(listing).length, find(listing, { candidates: true }).length], [0, 1]);
+});
+
+Deno.test("findImages() gives only valid URLs for markup that is cut and shuffled", () => {
+  const random = seeded(5);
+  const oddities = `<meta name=twitter:image content="/i?url=http://[/%zz.jpg"><picture>
+    <source media="(calc(1px + (" srcset="%0A,\ud800 2x"><img data-src={width} data-widths=[1]>`;
+  const pieces = (Object.values(PAGES).join().replaceAll("script", "p") + oddities.repeat(9)).match(
+    /[^]{1,60}/g,
+  );
+  let count = 0;
+  for (let round = 0; round < 300; round++) {
+    const html = repeat(60, () => pieces[random(pieces.length)]);
+    const found = findImages(html, "https://s.test/", { main: round % 2 > 0, candidates: true });
+    for (const url of found.flatMap(({ candidates }) => candidates)) assert.ok(URL.canParse(url));
+    count += found.length;
+  }
+  assert.ok(count > 300);
+});
+
+Deno.test({
+  name: `main finds the pictures of real articles${CORPUS ? "" : " (skipped: needs corpus)"}`,
+  ignore: !CORPUS,
+  // The pages name real hosts.
+  permissions: { net: false, read: true },
+  fn() {
+    const scores = [...Deno.readDirSync(`${CORPUS}/articles`)].map(({ name }) => {
+      const read = (folder: string) => Deno.readTextFileSync(`${CORPUS}/${folder}/${name}`);
+      return scorePage(read("pages"), read("articles"));
+    });
+    const { wanted, recall, precision } = totalScore(scores);
+    assert.ok(wanted > 30 && recall >= 0.9 && precision >= 0.85, JSON.stringify(scores));
+  },
+});

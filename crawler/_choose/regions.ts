@@ -1,0 +1,177 @@
+// Divides a page into its content and the boilerplate around that, by landmarks, names and prose.
+import { ancestorsOf, contains, type PageElement, valueOf } from "../_read/elements.ts";
+
+/** What is where. Lists are by the elements' index. */
+export interface Regions {
+  /** What holds the page's text, if it has enough to be an article. */
+  body?: PageElement;
+  /** The heading of that text, or of the page. */
+  heading?: PageElement;
+  /** Whether an element is in a menu, a sidebar, the comments or the like. */
+  isBoilerplate: boolean[];
+  /** The letters of text in an element, and those of them that are in links. */
+  letters: Uint32Array;
+  linkLetters: Uint32Array;
+}
+
+const BOILERPLATE_TAGS = new Set(["aside", "dialog", "footer", "nav"]);
+const BOILERPLATE_ROLES =
+  /^(banner|complementary|contentinfo|(alert)?dialog|menu(bar)?|navigation|search)$/;
+// deno-fmt-ignore
+const BOILERPLATE_WORDS = [
+  "ads?", "advert\\w*", "authors?", "avatars?", "badges?", "bio", "breadcrumbs?", "byline",
+  "comments?", "commentlist", "consent", "cookies?", "disqus", "footer", "masthead", "menu",
+  "most (read|popular|viewed)", "nav", "navbar", "navbox", "navigation", "newsletters?", "outbrain",
+  "pagination", "popular", "promos?", "promoted", "rail", "read (more|next)", "more (stories|from)",
+  "recirc\\w*", "recommend\\w*", "related\\w*", "replies", "share", "sharing", "sidebar\\w*", "side bar",
+  "signup", "similar", "social", "sponsor\\w*", "subscribe", "subscription", "taboola", "teasers?",
+  "toolbar", "trending", "upsells?", "cross sells?", "site header", "global header", "topbar",
+];
+const BOILERPLATE_NAME = RegExp(
+  `(?<!\\b(has|with|no|without|tag|category) )\\b(${BOILERPLATE_WORDS.join("|")})\\b`,
+);
+// deno-fmt-ignore
+const INLINE = new Set([
+  "abbr", "b", "big", "cite", "code", "em", "font", "i", "mark", "q", "s", "small", "span", "strong",
+  "sub", "sup", "time", "tt", "u",
+]);
+/** A block with fewer letters is a label, and more than the most add nothing to its weight. */
+const PARAGRAPH = { least: 40, most: 400 };
+/** The share of a paragraph's weight that goes to its parent, its grandparent, and so on. */
+const SHARES = [1, 0.6, 0.3, 0.2, 0.1];
+/** Names can mislead, so prose in boilerplate still counts for this much. */
+const BOILERPLATE_WEIGHT = 0.15;
+/** An ancestor with this much more prose holds other parts of the same text. */
+const MORE_PROSE = 1.25;
+const LEAST_ARTICLE_LETTERS = 350;
+const LONGEST_NAMES = 300;
+
+/** The words of an element's class and id, in lower case. */
+export function namesOf({ attributes }: PageElement): string {
+  const names = `${attributes.get("class") ?? ""} ${attributes.get("id") ?? ""}`;
+  return names.slice(0, LONGEST_NAMES).replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase()
+    .replace(/[^a-z]+/g, " ");
+}
+
+function isLandmarkOfContent(element: PageElement): boolean {
+  return element.tag === "main" || element.tag === "article" || valueOf(element, "role") === "main";
+}
+
+/** Whether each element says of itself that it is boilerplate. */
+function markBoilerplate(elements: PageElement[]): boolean[] {
+  const byNames = new Map<string, boolean>();
+  const isInContent: boolean[] = [];
+  return elements.map((element) => {
+    const { tag, attributes, parent } = element;
+    isInContent.push(isLandmarkOfContent(element) || !!parent && isInContent[parent.index]);
+    if (tag === "html" || tag === "body" || tag === "main") return false;
+    if (BOILERPLATE_TAGS.has(tag) || tag === "header" && !isInContent[element.index]) return true;
+    // Names matter only to pictures and paragraphs, which a leaf of text is not.
+    const isLeaf = element.end === element.index + 1 && (tag === "a" || INLINE.has(tag));
+    if (attributes.size === 0 || isLeaf) return false;
+    if (BOILERPLATE_ROLES.test(attributes.get("role") ?? "")) return true;
+    const id = attributes.get("id");
+    const key = id === undefined ? attributes.get("class") : `${attributes.get("class")} ${id}`;
+    if (key === undefined) return false;
+    if (!byNames.has(key)) byNames.set(key, BOILERPLATE_NAME.test(namesOf(element)));
+    return byNames.get(key)!;
+  });
+}
+
+/** Marks what is inside the marked, too. */
+function spread(marks: boolean[], elements: PageElement[]): boolean[] {
+  const all: boolean[] = [];
+  for (const { parent, index } of elements) all.push(marks[index] || !!parent && all[parent.index]);
+  return all;
+}
+
+/** Each element's value, with those of its descendants. */
+function totals(own: Uint32Array, elements: PageElement[]): Uint32Array {
+  const sums = own.slice();
+  for (let i = elements.length; i-- > 0;) {
+    const { parent } = elements[i];
+    if (parent) sums[parent.index] += sums[i];
+  }
+  return sums;
+}
+
+/** The letters of each block that is a paragraph, without those of links. */
+function paragraphLetters(elements: PageElement[]): Uint32Array {
+  const letters = new Uint32Array(elements.length);
+  for (let i = elements.length; i-- > 0;) {
+    const { tag, parent, link, ownLetters } = elements[i];
+    if (!link) letters[i] += ownLetters;
+    const isInline = INLINE.has(tag) && parent;
+    if (isInline) letters[parent.index] += letters[i];
+    if (isInline || letters[i] < PARAGRAPH.least || tag === "figcaption") letters[i] = 0;
+  }
+  return letters;
+}
+
+/** The element that most prose lies directly in. */
+function densest(
+  elements: PageElement[],
+  paragraphs: Uint32Array,
+  isBoilerplate: boolean[],
+): PageElement | undefined {
+  const scores = new Float32Array(elements.length);
+  for (const element of elements) {
+    const letters = paragraphs[element.index];
+    if (letters === 0) continue;
+    const trust = isBoilerplate[element.index] ? BOILERPLATE_WEIGHT : 1;
+    // Text that is divided only by line breaks is many paragraphs, and its own holder.
+    const isHolder = element.tag !== "p" && letters > 2 * PARAGRAPH.most;
+    const weight = trust * (isHolder ? letters : Math.min(letters, PARAGRAPH.most));
+    const holders = [...isHolder ? [element] : [], ...ancestorsOf(element, SHARES.length - 1)];
+    holders.forEach(({ index }, level) => scores[index] += weight * SHARES[level]);
+  }
+  const best = scores.reduce((best, score, i) => score > scores[best] ? i : best, 0);
+  return scores[best] > 0 ? elements[best] : undefined;
+}
+
+/** The whole of the text that `part` is the densest part of. */
+function widen(part: PageElement, prose: Uint32Array): PageElement {
+  let body = part;
+  for (let around = part.parent; around && around.tag !== "html"; around = around.parent) {
+    if (body.tag === "main") break;
+    if (prose[around.index] >= MORE_PROSE * prose[body.index]) body = around;
+    if (around.tag === "article" || around.tag === "main") break;
+  }
+  return body;
+}
+
+/** The last `h1` before the text starts, or the first in it. A site's name is a link. */
+function headingOf(elements: PageElement[], body?: PageElement): PageElement | undefined {
+  const headings = elements.filter(({ tag, index }) =>
+    tag === "h1" && index < (body?.end ?? 1 / 0)
+  );
+  const isSiteName = ({ index, ownLetters, link }: PageElement): boolean =>
+    !!link || ownLetters === 0 && elements[index + 1]?.tag === "a";
+  const titles = headings.filter((heading) => !isSiteName(heading));
+  if (!body) return titles[0];
+  return titles.findLast(({ index }) => index < body.index) ?? titles[0];
+}
+
+/** Finds a page's regions. */
+export function findRegions(elements: PageElement[]): Regions {
+  const marks = markBoilerplate(elements);
+  const paragraphs = paragraphLetters(elements);
+  const part = densest(elements, paragraphs, spread(marks, elements));
+  const own = new Uint32Array(elements.length).map((_, i) => elements[i].ownLetters);
+  const letters = totals(own, elements);
+  const linkLetters = totals(own.map((count, i) => elements[i].link ? count : 0), elements);
+  const isArticle = part && letters[part.index] - linkLetters[part.index] >= LEAST_ARTICLE_LETTERS;
+  const heading = headingOf(elements, isArticle ? part : undefined);
+  const main = elements.find(({ tag }) => tag === "main");
+  // What holds the content is no boilerplate, whatever its name.
+  for (const element of elements) {
+    if (!marks[element.index]) continue;
+    const holdsText = isArticle && contains(element, part) && !BOILERPLATE_TAGS.has(element.tag);
+    const holdsTitle = heading && contains(element, heading) && element.tag !== "nav";
+    if (holdsText || holdsTitle || main && contains(element, main)) marks[element.index] = false;
+  }
+  const isBoilerplate = spread(marks, elements);
+  const prose = totals(paragraphs.map((count, i) => isBoilerplate[i] ? 0 : count), elements);
+  const body = isArticle && !isBoilerplate[part.index] ? widen(part, prose) : undefined;
+  return { body, heading, isBoilerplate, letters, linkLetters };
+}
