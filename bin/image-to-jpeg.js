@@ -39,7 +39,9 @@ function cachedDenoPackage() {
   process.exit(2);
 }
 
-const nearby = require.resolve.paths("deno").map((folder) => join(folder, "deno")).find(existsSync);
+const nearby = require.resolve.paths("deno")?.map((folder) => join(folder, "deno")).find(
+  existsSync,
+);
 const denoPackage = nearby ?? cachedDenoPackage();
 const deno = join(denoPackage, process.platform === "win32" ? "deno.exe" : "deno");
 // Where install scripts are turned off, Deno's own launcher puts the binary in place on first use.
@@ -66,5 +68,6 @@ const child = spawn(program, [...first, ...args], {
   stdio: "inherit",
   env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" },
 });
-for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => child.kill(signal));
-child.on("exit", (code, signal) => process.exit(code ?? 128 + constants.signals[signal]));
+process.on("SIGINT", () => child.kill("SIGINT"));
+process.on("SIGTERM", () => child.kill("SIGTERM"));
+child.on("exit", (code, signal) => process.exit(signal ? 128 + constants.signals[signal] : code));

@@ -6,17 +6,12 @@
 // First, because the modules after it fail as they load on a Deno that is too old.
 import { requireDeno } from "./_process/deno_version.ts";
 import config from "../deno.json" with { type: "json" };
-import { type Command, helpFor, parseFlags } from "./_flags/flags.ts";
+import { type Command, GENERAL_FLAGS, helpFor, parseFlags } from "./_flags/flags.ts";
 import { load } from "./_load.ts";
 import { write, writeLine } from "./_report/terminal.ts";
 import { convertCommand } from "./convert/command.ts";
 
 const SUBCOMMANDS = new Map([["serve", "./serve/command.ts"], ["worker", "./worker/command.ts"]]);
-
-const GENERAL = {
-  help: { type: "boolean", short: "h", help: "Show this text" },
-  version: { type: "boolean", help: "Show the version" },
-} as const;
 
 async function main(args: string[]): Promise<number> {
   const file = SUBCOMMANDS.get(args[0]);
@@ -25,7 +20,7 @@ async function main(args: string[]): Promise<number> {
   const chosen: Command<never> = file
     ? (await load<{ command: Command<never> }>(file)).command
     : convertCommand;
-  const command = { ...chosen, flags: { ...chosen.flags, General: GENERAL } };
+  const command = { ...chosen, flags: { ...chosen.flags, General: GENERAL_FLAGS } };
   const { flags, positionals } = parseFlags(
     args,
     Object.assign({}, ...Object.values(command.flags)),

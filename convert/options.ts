@@ -46,7 +46,7 @@ export interface ImageOptions {
   /** Adds a gain map, if the source has one or is PQ or HLG, so that HDR screens show it as HDR. */
   hdr?: boolean;
   /**
-   * What shows through transparency: a basic CSS name, `"#rrggbb"`, or `[red, green, blue]`.
+   * The colour behind transparent areas: a basic CSS name, `"#rrggbb"`, or `[red, green, blue]`.
    * @default {"white"}
    */
   background?: string | readonly [number, number, number];
@@ -73,13 +73,13 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
     range: [1, 100],
     default: 90,
     short: "q",
-    help: "Higher is better and larger",
+    help: "JPEG quality. Higher looks better and gives a larger file",
   },
   subsampling: {
     type: "choice",
     choices: ["auto", "444", "422", "420"],
     default: "auto",
-    help: "Colour detail; auto is 444 from quality 90 up or for coloured text, else 420",
+    help: "Colour resolution. auto uses 444 at quality 90 or more and for coloured text, else 420",
   },
   effort: {
     type: "choice",
@@ -89,27 +89,37 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
   },
   progressive: {
     type: "boolean",
-    help: "Write files that sharpen as they load, as best does anyway",
+    help: "Write progressive JPEGs. This is the default with --effort best",
   },
   maxBytes: { type: "size", help: "Lower the quality to stay within this size, such as 200k" },
-  shrinkToFit: { type: "boolean", help: "With --max-bytes: fewer pixels, where that looks better" },
+  shrinkToFit: {
+    type: "boolean",
+    help: "With --max-bytes: shrink the image instead of using a very low quality",
+  },
   lossless: { type: "boolean", help: "Make JPEG sources smaller without changing a pixel" },
-  reencode: { type: "boolean", help: "Encode a JPEG source anew even if it grows" },
+  reencode: { type: "boolean", help: "Encode a JPEG source again, even if the result is larger" },
   maxWidth: { type: "integer", help: "Shrink to at most this many pixels wide" },
   maxHeight: { type: "integer", help: "Shrink to at most this many pixels high" },
-  scale: { type: "share", placeholder: "PERCENT", help: "Scale by a share, such as 50% or 200%" },
+  scale: {
+    type: "share",
+    placeholder: "PERCENT",
+    help: "Resize by a percentage, such as 50% or 200%",
+  },
   fill: {
     type: "dimensions",
     placeholder: "WxH",
-    help: "Exactly this size, cropped around the centre",
+    help: "Resize and crop to exactly this size, keeping the centre",
   },
-  page: { type: "integer", help: "Take this page, frame or image, from 1" },
-  allPages: { type: "boolean", help: "Take every page, frame or image: a-1.jpg, a-2.jpg" },
-  hdr: { type: "boolean", help: "Keep HDR, as a gain map that other screens pass over" },
-  background: { type: "colour", default: "white", help: "What shows through transparency" },
+  page: { type: "integer", help: "Convert this page, frame or image. The first is 1" },
+  allPages: { type: "boolean", help: "Convert every page, frame or image: a-1.jpg, a-2.jpg" },
+  hdr: {
+    type: "boolean",
+    help: "Keep HDR by adding a gain map. Other screens show a normal image",
+  },
+  background: { type: "colour", default: "white", help: "The colour behind transparent areas" },
   strip: { type: "boolean", help: "Remove all metadata, GPS included, and convert to sRGB" },
-  stripGps: { type: "boolean", help: "Remove the location, and keep the rest" },
-  comment: { type: "text", help: "Text to store in each JPEG" },
+  stripGps: { type: "boolean", help: "Remove the GPS location, and keep the other metadata" },
+  comment: { type: "text", help: "Store this text as the comment of each JPEG" },
   maxPixels: {
     type: "integer",
     default: DEFAULT_MAX_PIXELS,

@@ -17,7 +17,7 @@ export const LARGEST_FILE = 2 ** 31 - 1;
 /** Throws if a file of this size cannot be loaded. */
 export function checkFileSize(size: number): void {
   if (size > LARGEST_FILE) {
-    throw new ImageError("too_large", "image", "the file is past the limit of 2 GiB");
+    throw new ImageError("too_large", "image", "the file is over the limit of 2 GiB");
   }
 }
 
@@ -39,7 +39,7 @@ async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of chunks) {
-    if (!ArrayBuffer.isView(chunk)) throw notAFile("its stream gives something else than bytes");
+    if (!ArrayBuffer.isView(chunk)) throw notAFile("its stream does not give bytes");
     size += chunk.byteLength;
     checkFileSize(size);
     parts.push(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength));

@@ -57,7 +57,7 @@ function checkSize(
     throw new ImageError(
       "too_large",
       what,
-      `${size} is past JPEG's limit of ${MAX_SIDE} pixels a side`,
+      `${size} is over JPEG's limit of ${MAX_SIDE} pixels a side`,
     );
   }
   if (!(width * height <= maxPixels)) {
@@ -69,7 +69,11 @@ function checkSize(
   }
   if (codedPixels > 2 * maxPixels + HIDDEN_PIXELS) {
     const advice = "raise --max-pixels (maxPixels) to allow it";
-    throw new ImageError("too_large", what, `it is cut from ${codedPixels} pixels; ${advice}`);
+    throw new ImageError(
+      "too_large",
+      what,
+      `it is cropped from an image of ${codedPixels} pixels; ${advice}`,
+    );
   }
 }
 

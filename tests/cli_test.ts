@@ -33,7 +33,7 @@ Deno.test("a folder converts once; broken images are named and clutter is skippe
     /^3 converted, 3 skipped, 2 failed; [\d.]+ kB in, [\d.]+ kB out, [\d.]+ s\n$/,
   );
   assert.deepEqual(first.stderr.trim().split("\n").sort(), [
-    "Left out 1 subfolder; --recursive looks in subfolders too",
+    "Left out 1 subfolder; --recursive converts subfolders too",
     "error: in/empty.jpg: Cannot load image: the file is empty",
     "error: in/half.png: Cannot load PNG: the file is truncated: its data ends before the picture does",
   ]);
@@ -149,7 +149,7 @@ Deno.test("a folder with images only in its subfolders points to --recursive", a
   const { code, stderr } = await cli(["in", "out"], { cwd: tree.root });
   assert.deepEqual([code, stderr], [
     0,
-    "Left out 1 subfolder; --recursive looks in subfolders too\nNo images in in\n",
+    "Left out 1 subfolder; --recursive converts subfolders too\nNo images in in\n",
   ]);
 });
 

@@ -44,4 +44,11 @@ export async function bundleForBrowser(
   return outputFiles[0].text;
 }
 
+/** One file as JavaScript, which imports its neighbours as JavaScript too. */
+export async function stripTypes(path: string): Promise<string> {
+  const source = Deno.readTextFileSync(ROOT + path);
+  const { code } = await esbuild.transform(source, { loader: "ts", target: TARGET });
+  return code.replaceAll(/(from "\.\/\w+)\.ts"/g, '$1.js"');
+}
+
 export { esbuild };

@@ -1,18 +1,12 @@
 // The web page, as static files. They are imported, not read, so that they come along when we are run by URL.
 import { readLibraryFile } from "../_host/deno.ts";
 import { LIBRARIES, type LibraryName } from "../_host/mod.ts";
-import { CONVERTER, WORKER } from "./bundles.generated.ts";
-import app from "./app.js" with { type: "text" };
-import dropped from "./dropped.js" with { type: "text" };
-import icon from "./icon.svg" with { type: "text" };
-import html from "./index.html" with { type: "text" };
-import list from "./list.js" with { type: "text" };
-import offline from "./offline.js" with { type: "text" };
-import style from "./style.css" with { type: "text" };
-import viewer from "./viewer.js" with { type: "text" };
-import zipText from "./zip.js" with { type: "text" };
+import { SCRIPTS } from "./bundles.generated.ts";
+import icon from "./page/icon.svg" with { type: "text" };
+import html from "./page/index.html" with { type: "text" };
+import style from "./page/style.css" with { type: "text" };
 
-export { zip } from "./zip.js";
+export { zip } from "./page/zip.ts";
 
 /** A file of the site. */
 export interface SiteFile {
@@ -29,19 +23,7 @@ const TYPES: Record<string, string> = {
   wasm: "application/wasm",
 };
 
-const TEXTS = {
-  "index.html": html,
-  "style.css": style,
-  "icon.svg": icon,
-  "app.js": app,
-  "dropped.js": dropped,
-  "list.js": list,
-  "viewer.js": viewer,
-  "zip.js": zipText,
-  "offline.js": offline,
-  "converter.js": CONVERTER,
-  "worker.js": WORKER,
-};
+const TEXTS = { "index.html": html, "style.css": style, "icon.svg": icon, ...SCRIPTS };
 
 function entry(name: string, read: SiteFile["read"]): [string, SiteFile] {
   return [name, { type: TYPES[name.split(".").at(-1)!], read }];

@@ -15,6 +15,12 @@ export interface Command<Flags> {
   run(flags: Flags, positionals: string[]): Promise<number>;
 }
 
+/** The flags that every command has. */
+export const GENERAL_FLAGS: OptionSpecs = {
+  help: { type: "boolean", short: "h", help: "Show the list of flags" },
+  version: { type: "boolean", help: "Show the version" },
+};
+
 /** `maxWidth` as `max-width`. */
 export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
@@ -71,7 +77,7 @@ export function parseFlags(
 }
 
 /** What `--help` calls a flag's value. */
-function placeholderOf({ type, placeholder, choices, range }: OptionSpec): string {
+export function placeholderOf({ type, placeholder, choices, range }: OptionSpec): string {
   if (placeholder) return placeholder;
   if (choices) return choices.join("|");
   if (type === "boolean") return "";
@@ -79,9 +85,10 @@ function placeholderOf({ type, placeholder, choices, range }: OptionSpec): strin
   return range && range[1] <= 100 ? range.join("-") : "N";
 }
 
-function defaultOf(spec: OptionSpec): string {
-  if (spec.default === undefined) return "";
-  return ` [${spec.type === "size" ? formatBytes(Number(spec.default)) : spec.default}]`;
+/** A flag's default, for people. */
+export function defaultOf(spec: OptionSpec): string | undefined {
+  if (spec.default === undefined) return undefined;
+  return spec.type === "size" ? formatBytes(Number(spec.default)) : String(spec.default);
 }
 
 function describe(name: string, spec: OptionSpec): string {
@@ -89,7 +96,8 @@ function describe(name: string, spec: OptionSpec): string {
   const flag = `  ${short} --${kebabCase(name)} ${placeholderOf(spec)}`;
   const fits = flag.length < HELP_COLUMN;
   const start = fits ? flag.padEnd(HELP_COLUMN) : `${flag}\n${" ".repeat(HELP_COLUMN)}`;
-  return start + spec.help + defaultOf(spec);
+  const usual = defaultOf(spec);
+  return start + spec.help + (usual === undefined ? "" : ` [${usual}]`);
 }
 
 /** The text of `--help`. */

@@ -80,7 +80,7 @@ function looksLikeGlob(first: string, second: string): boolean {
 function withOutput(inputs: string[], output: string): Arguments {
   const isImageName = isNamedLikeImage(output) && !/\.jpe?g$/i.test(output);
   if (!isImageName || inputs[0] === "-" || statOf(output)?.isFile) return { inputs, output };
-  return { inputs, output, note: `only JPEG is written, so ${output} is taken as a folder's name` };
+  return { inputs, output, note: `only JPEG is written, so ${output} is used as a folder name` };
 }
 
 function interpretPair(first: string, second: string): Arguments {
@@ -140,7 +140,7 @@ export function interpretArguments(
   const usesStdin = result.inputs.includes("-");
   if (usesStdin && (result.inputs.length > 1 || hasList)) {
     throw new UsageError(
-      "- is one image on stdin, and goes alone; --files-from - reads names there",
+      "- reads one image from stdin, and cannot be combined with other inputs; to read names from stdin, use --files-from -",
     );
   }
   if (result.output === "-" && !usesStdin) {

@@ -32,7 +32,9 @@ async function convertStdin(
 ): Promise<Summary> {
   if (options.queue !== undefined) throw new UsageError(QUEUE_IS_FOR_FILES);
   if (output !== undefined && output !== "-") {
-    throw new UsageError("The JPEG of stdin goes to stdout: redirect it with >");
+    throw new UsageError(
+      "With input from stdin, the JPEG is written to stdout: redirect it with >",
+    );
   }
   if (options.allPages) {
     throw new UsageError("stdout takes one JPEG: choose it with --page, not --all-pages");
@@ -177,7 +179,7 @@ Usage: image-to-jpeg <folder | file | URL | saved page | -> [output folder] [fla
 
 Without an output folder, a.png gives a.png.new.jpg beside it. Sources are never changed.
 Exit status: 0 when nothing failed, 1 when some image failed, 2 for wrong usage.
-With --sync, it is also 1 when an image was left out.`,
+With --sync, it is also 1 when an image got no JPEG.`,
   examples: `  image-to-jpeg photos out                      every image in a folder
   image-to-jpeg *.HEIC -o out                   the files that you name
   image-to-jpeg photos out -r --max-width 1600  subfolders too, and smaller

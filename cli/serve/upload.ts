@@ -34,7 +34,7 @@ export async function readJob(
     } else {
       throw new ConvertError(
         "invalid_option",
-        `Invalid option: there is none called ${JSON.stringify(key)}`,
+        `Invalid option: there is no option called ${JSON.stringify(key)}`,
       );
     }
   };

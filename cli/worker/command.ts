@@ -36,7 +36,7 @@ export const command: Command<WorkerFlags> = {
 
 Usage: image-to-jpeg worker --queue URL [flags]
 
-SIGTERM or Ctrl-C lets it finish the images that it has.`,
+After SIGTERM or Ctrl-C, it finishes its current images and exits.`,
   examples: "  image-to-jpeg worker --queue redis://10.0.0.5:6379 --root /shared",
   flags: {
     Worker: {

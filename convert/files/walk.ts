@@ -13,7 +13,7 @@ export interface Branch {
   lineage: string[];
   /** Whether the input is its own output folder. */
   inPlace: boolean;
-  /** The thumbnail cache or bin that it lies in. */
+  /** The thumbnail cache or trash folder that it lies in. */
   cache?: string;
 }
 

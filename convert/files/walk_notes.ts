@@ -28,7 +28,7 @@ export class WalkNotes {
     if (this.#subfoldersLeft > 0) {
       yield `Left out ${
         counted(this.#subfoldersLeft, "subfolder")
-      }; --recursive looks in subfolders too`;
+      }; --recursive converts subfolders too`;
     }
     if (this.#caches.size === 0) return;
     const named = [...this.#caches].slice(0, MOST_NAMED).join(", ");
@@ -36,8 +36,8 @@ export class WalkNotes {
     yield `Took ${counted(this.#cachedImages, "image")} from ` +
       `${
         this.#caches.size === 1
-          ? "1 thumbnail cache or bin"
-          : `${this.#caches.size} thumbnail caches or bins`
+          ? "1 thumbnail cache or trash folder"
+          : `${this.#caches.size} thumbnail caches or trash folders`
       } ` +
       `(${named}${
         others > 0 ? ` and ${others} more` : ""

@@ -59,7 +59,7 @@ function checkSize({ width, height }: Size, maxPixels: number): void {
       `Cannot scale the picture: ${width}x${height} is ${reason}`,
     );
   };
-  if (Math.max(width, height) > MAX_SIDE) refuse(`past JPEG's limit of ${MAX_SIDE} pixels a side`);
+  if (Math.max(width, height) > MAX_SIDE) refuse(`over JPEG's limit of ${MAX_SIDE} pixels a side`);
   if (width * height > maxPixels) {
     refuse(`more than ${maxPixels} pixels; raise --max-pixels (maxPixels) to allow it`);
   }

@@ -33,19 +33,19 @@ export const POOL_OPTIONS: Readonly<Record<keyof PoolOptions, OptionSpec>> = {
     type: "integer",
     range: [1, 1024],
     short: "j",
-    help: "Images to convert at once; by default, one per core",
+    help: "How many images to convert at once. The default is one per core",
   },
   maxMemory: {
     type: "size",
     default: 2e9,
-    help: "Large images take turns to stay within this memory",
+    help: "Convert fewer large images at once, to stay within this memory",
   },
   timeLimit: {
     type: "number",
     range: [0.1, Infinity],
     default: 60,
     placeholder: "SECONDS",
-    help: "Give up on an image after this long",
+    help: "Fail an image that takes longer than this",
   },
 };
 

@@ -45,7 +45,7 @@ export function acceptJob(
   if (tries > MOST_TRIES) {
     throw new ConvertError(
       "crashed",
-      `The conversion was given up: ${MOST_TRIES} workers died while they had it`,
+      `The conversion was given up: ${MOST_TRIES} workers died while converting it`,
     );
   }
   const { sync, ...imageOptions } = options;

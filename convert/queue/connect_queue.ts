@@ -200,7 +200,7 @@ class Submitter implements JobRunner {
 
   #whyUnserved(timeout: number, isSilent: boolean): string {
     const { redis, address, database } = this.#link;
-    const again = `within ${timeout} s; run this again to go on`;
+    const again = `within ${timeout} s; run this again to continue`;
     if (redis.status !== "ready") return `Redis did not come back at ${address} ${again}`;
     if (isSilent) return `Redis did not answer at ${address} ${again}`;
     const blind = this.#canListWorkers ? "" : " (this Redis has no CLIENT command to list them)";

@@ -130,7 +130,7 @@ export async function downloadPicture(
     if (isGone(arrival.error) || i === files.length - 1) continue;
     // A smaller file would stay for good, where a second run can have the right one.
     if (!isOnlyLink && !files.some((other) => fetcher.isStored(other))) break;
-    onWarning?.(url, `a smaller file is taken instead: ${arrival.error.message}`);
+    onWarning?.(url, `a smaller file is used instead: ${arrival.error.message}`);
   }
   return failure && !wanted.isUnused?.() ? failure : { url: files[0], status: "nothing" };
 }

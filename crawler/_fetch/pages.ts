@@ -169,7 +169,7 @@ export class PageWalk {
   async #follow({ url, depth, referrer }: Pending): Promise<Read> {
     const vet = async (hop: URL): Promise<void> => {
       if (siteOf(hop) !== this.#site) {
-        throw new CrawlError("out_of_scope", "it leads to another site");
+        throw new CrawlError("out_of_scope", "it redirects to another site");
       }
       if (depth > 0) await this.#robots.check(hop);
     };

@@ -7,7 +7,7 @@ const WAITING_FOR = {
   total: "it did not finish",
   connect: "no connection was made",
   read: "the server sent nothing",
-  write: "the server took nothing",
+  write: "the server accepted no data",
 };
 
 /** The clocks of one request, and the signal that ends it when one runs out or the caller cancels. */

@@ -181,7 +181,7 @@ export class Session {
     const { status, headers } = arrival.response;
     onResponse?.({ method, url: url.href, status, milliseconds: performance.now() - start });
     if (status === 407) {
-      throw new HttpError("proxy", "the proxy wants other credentials", { status });
+      throw new HttpError("proxy", "the proxy rejected the credentials", { status });
     }
     // A cookie that breaks the rules is dropped, as in a browser.
     if (jar) {

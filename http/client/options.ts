@@ -83,7 +83,7 @@ export interface TlsOptions {
   ca?: string | string[];
   /** The client's certificate. */
   cert?: string;
-  /** Its private key. */
+  /** The certificate's private key. */
   key?: string;
   /** `false` accepts any certificate at all. */
   verifyCertificate?: boolean;

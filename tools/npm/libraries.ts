@@ -67,6 +67,10 @@ export async function buildLibraries(): Promise<Outputs> {
       };\nexport const wasm = "${wasm}";\n`;
       outputs.set(`_libraries/${name}.packed.js`, packed);
     }
+    const chunks = Object.keys(LIBRARIES).map((name) =>
+      `  ${name}: () => import("./${name}.packed.js"),\n`
+    );
+    outputs.set("_libraries/chunks.js", `export const CHUNKS = {\n${chunks.join("")}};\n`);
     return outputs.set("LICENSES.txt", [...legalTexts(`${folder}/node_modules`)].join("\n"));
   } finally {
     Deno.removeSync(folder, { recursive: true });

@@ -1,5 +1,6 @@
 // `_host/site_assets.ts`, for a page that a bundler has built. All that it needs comes as modules:
 // the worker as text, and each library as a chunk that is fetched when a file needs it.
+// @ts-types="./packed.d.ts"
 import { workerScript } from "../_libraries/worker.js";
 import { fetchLibrary } from "./page_libraries.js";
 

@@ -1,22 +1,14 @@
+// @ts-types="./packed.d.ts"
+import { CHUNKS } from "../_libraries/chunks.js";
 import { unpack } from "./unpack.js";
 
-const CHUNKS = {
-  magick: () => import("../_libraries/magick.packed.js"),
-  resvg: () => import("../_libraries/resvg.packed.js"),
-  lcms: () => import("../_libraries/lcms.packed.js"),
-  avif: () => import("../_libraries/avif.packed.js"),
-  jxl: () => import("../_libraries/jxl.packed.js"),
-  brotli: () => import("../_libraries/brotli.packed.js"),
-  zstd: () => import("../_libraries/zstd.packed.js"),
-};
-
-/** @type {(name: keyof typeof CHUNKS) => Promise<import("./unpack.js").Packed>} */
+/** @type {(name: string) => Promise<import("./packed.d.ts").Packed>} */
 export async function fetchLibrary(name) {
   const { script, wasm } = await CHUNKS[name]();
   return { script, wasm };
 }
 
-/** @type {(name: keyof typeof CHUNKS) => ReturnType<typeof unpack>} */
+/** @type {(name: string) => ReturnType<typeof unpack>} */
 export async function loadLibrary(name) {
   return await unpack(await fetchLibrary(name));
 }

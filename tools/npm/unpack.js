@@ -1,8 +1,6 @@
-/** @typedef {{ script: string, wasm: string }} Packed The WebAssembly is gzipped, in base64. */
-
 /**
  * A library's script stays text until here, so that no bundler trips over its imports for Node.
- * @type {(packed: Packed) => Promise<{ exports: unknown, wasm: Uint8Array }>}
+ * @type {(packed: import("./packed.d.ts").Packed) => Promise<{ exports: unknown, wasm: Uint8Array }>}
  */
 export async function unpack({ script, wasm }) {
   const characters = atob(wasm);

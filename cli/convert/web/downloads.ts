@@ -113,7 +113,7 @@ export class Downloads implements Disposable {
     if (tasks.thumbnails > 0) {
       note(
         page,
-        `${tasks.thumbnails} are there as thumbnails; --overwrite fetches their originals`,
+        `${tasks.thumbnails} are there as thumbnails; --overwrite downloads their originals`,
       );
     }
   }

@@ -41,7 +41,7 @@ export class NumberReader {
     ) {
       value = 10 * value + bytes[this.offset++] - ZERO;
     }
-    if (digits === 0) throw damaged("it has something else where a number should be");
+    if (digits === 0) throw damaged("a number is missing or malformed");
     return value;
   }
 }

@@ -1,16 +1,17 @@
 // Takes files through a pool of workers. They never leave this machine.
-import { Pool } from "./converter.js";
-import { filesOf } from "./dropped.js";
-import { addRow, drawRow, formatSize, markShown, removeRow, savings } from "./list.js";
-import { compare, element } from "./viewer.js";
-import { zip } from "./zip.js";
-
-/** @typedef {import("./list.js").Item} Item */
+import type { ImageOptions, JobConverted } from "../../convert/mod.ts";
+import { Pool } from "./converter.ts";
+import { type Dropped, filesOf } from "./dropped.ts";
+import { element } from "./elements.ts";
+import type { Item, Result } from "./item.ts";
+import { createRow, drawRow, formatSize, markShown, removeRow, savings } from "./list.ts";
+import { compare } from "./viewer.ts";
+import { zip } from "./zip.ts";
 
 /** A phone has more cores than memory. */
 const MOST_THREADS = 4;
 /** The library words these for programmers. */
-const PLAIN_WORDS = {
+const PLAIN_WORDS: Record<string, string> = {
   not_an_image: "This is not an image that can be converted.",
   does_not_fit: "This does not fit the file size limit. Raise it, or remove the camera details.",
 };
@@ -19,34 +20,31 @@ const pool = new Pool({
   jobs: Math.min(MOST_THREADS, navigator.hardwareConcurrency || 2),
   maxMemory: 1e9,
 });
-/** @type {Item[]} */
-let items = [];
-/** @type {Item | undefined} */
-let shown;
+let items: Item[] = [];
+let shown: Item | undefined;
 /** The JPEGs' names, in lower case. */
-const names = new Set();
+const names = new Set<string>();
 /** What the user should know beside the list. */
-const remarks = { passedOver: 0, trouble: "" };
+const remarks = { skipped: 0, trouble: "" };
 
-/** @type {(state: Item["state"]) => Item[]} */
-const thatAre = (state) => items.filter((item) => item.state === state);
+const thatAre = (state: Item["state"]): Item[] => items.filter((item) => item.state === state);
 
-function render() {
-  if (!items.includes(shown) || !shown.result) shown = items.find(({ result }) => result);
+function render(): void {
+  if (!shown?.result || !items.includes(shown)) shown = items.find(({ result }) => result);
   const done = thatAre("done");
   const isFinished = done.length + thatAre("failed").length === items.length;
-  const { passedOver, trouble } = remarks;
+  const { skipped, trouble } = remarks;
   const total = `${done.length} of ${items.length} converted`;
-  element("results").hidden = items.length === 0 && passedOver === 0 && !trouble;
+  element("results").hidden = items.length === 0 && skipped === 0 && !trouble;
   element("download-all").disabled = !isFinished || done.length === 0;
   element("total").textContent = [
     isFinished && done.length > 0 ? `${total}: ${savings(done)}` : total,
-    passedOver > 0 && `Passed over in folders, as not images: ${passedOver}`,
+    skipped > 0 && `Skipped in folders, because they are not images: ${skipped}`,
     trouble,
   ].filter(Boolean).join(". ");
   markShown(shown);
   compare(
-    shown && {
+    shown?.result && {
       name: shown.file.name,
       before: shown.original,
       after: shown.result.url,
@@ -56,9 +54,8 @@ function render() {
   );
 }
 
-/** @type {() => import("../convert/mod.ts").ImageOptions} */
-function readSettings() {
-  const [side, limit, page, scale] = ["side", "limit", "page", "scale"].map((id) =>
+function readSettings(): ImageOptions {
+  const [side, limit, page, scale] = (["side", "limit", "page", "scale"] as const).map((id) =>
     element(id).validity.valid && element(id).valueAsNumber
   );
   const fill = element("fill").validity.valid && element("fill").value;
@@ -75,19 +72,19 @@ function readSettings() {
   };
 }
 
-/** @type {(result: Item["result"]) => void} */
-function revoke(result) {
-  for (const url of [result?.url, result?.download.url]) URL.revokeObjectURL(url);
+function revoke(result?: Result): void {
+  for (const url of result ? [result.url, result.download.url] : []) URL.revokeObjectURL(url);
 }
 
-/** @type {(item: Item, outcome: import("../convert/mod.ts").JobConverted) => Promise<Item["result"]>} */
-async function resultOf({ name }, { data, pages = [{ data }], width, height, warnings }) {
+async function resultOf({ name }: Item, outcome: JobConverted): Promise<Result> {
+  const { width, height, warnings } = outcome;
+  const pages = outcome.pages ?? [outcome];
   const stem = name.slice(0, -".jpg".length);
   const files = pages.map((page, i) => ({
     name: pages.length > 1
       ? `${stem}-${String(i + 1).padStart(String(pages.length).length, "0")}.jpg`
       : name,
-    blob: new Blob([page.data], { type: "image/jpeg" }),
+    blob: new Blob([page.data!], { type: "image/jpeg" }),
   }));
   const jpeg = files[0].blob;
   const url = URL.createObjectURL(jpeg);
@@ -97,24 +94,22 @@ async function resultOf({ name }, { data, pages = [{ data }], width, height, war
   return { jpeg, url, files, download, width, height, warnings };
 }
 
-/** @type {(item: Item, changes: Partial<Item>) => void} */
-function update(item, changes) {
+function update(item: Item, changes: Partial<Item>): void {
   if ("result" in changes) revoke(item.result);
   drawRow(Object.assign(item, changes));
 }
 
-/** @type {(item: Item) => Promise<void>} */
-async function work(item) {
+async function work(item: Item): Promise<void> {
   update(item, { state: "working", work: new AbortController() });
-  const { signal } = item.work;
+  const { signal } = item.work!;
   const outcome = await pool.run({ source: item.file, options: readSettings() }, signal);
-  const { status, code, message } = outcome;
-  const result = status === "converted" ? await resultOf(item, outcome) : undefined;
+  const { code = "", message = "" } = outcome.status === "failed" ? outcome : {};
+  const result = outcome.status === "converted" ? await resultOf(item, outcome) : undefined;
   if (signal.aborted) return revoke(result);
   if (result) {
     update(item, { state: "done", result });
   } else if (code === "not_an_image" && item.isInFolder && !item.file.type.startsWith("image/")) {
-    remarks.passedOver++;
+    remarks.skipped++;
     forget([item]);
   } else {
     update(item, { state: "failed", result: undefined, failure: PLAIN_WORDS[code] ?? message });
@@ -123,14 +118,14 @@ async function work(item) {
 }
 
 /** Starts what can start, the picture on show first. */
-function advance() {
+function advance(): void {
   const room = Math.max(0, pool.capacity - thatAre("working").length);
-  thatAre("waiting").sort((a, b) => (b === shown) - (a === shown)).slice(0, room).forEach(work);
+  thatAre("waiting").sort((a, b) => Number(b === shown) - Number(a === shown)).slice(0, room)
+    .forEach(work);
   render();
 }
 
-/** @type {(file: File) => string} */
-function takeName(file) {
+function takeName(file: File): string {
   const stem = file.name.replace(/(.)\.[^.]+$/, "$1").replace(/[/\\]/g, "_");
   for (let copy = 1;; copy++) {
     const name = `${stem}${copy > 1 ? ` (${copy})` : ""}.jpg`;
@@ -140,8 +135,7 @@ function takeName(file) {
   }
 }
 
-/** @type {(unwanted: Item[]) => void} */
-function forget(unwanted) {
+function forget(unwanted: Item[]): void {
   for (const item of unwanted) {
     item.work?.abort();
     URL.revokeObjectURL(item.original);
@@ -152,54 +146,52 @@ function forget(unwanted) {
   items = items.filter(({ row }) => row.isConnected);
 }
 
-/** @type {(dropped: import("./dropped.js").Dropped[]) => void} */
-function add(dropped) {
+function add(dropped: Dropped[]): void {
   for (const { file, isInFolder } of dropped) {
-    const item = {
+    const item: Item = {
       file,
       isInFolder,
       name: takeName(file),
       original: URL.createObjectURL(file),
       state: "waiting",
+      row: createRow(file.name, {
+        onShow(): void {
+          if (!item.result) return;
+          shown = item;
+          render();
+          element("viewer").scrollIntoView({ block: "nearest" });
+        },
+        onRemove(): void {
+          forget([item]);
+          advance();
+        },
+      }),
     };
-    addRow(item, {
-      onShow() {
-        if (!item.result) return;
-        shown = item;
-        render();
-        element("viewer").scrollIntoView({ block: "nearest" });
-      },
-      onRemove() {
-        forget([item]);
-        advance();
-      },
-    });
+    drawRow(item);
     items.push(item);
   }
   advance();
 }
 
-/** @type {(files: FileList) => void} */
-const addFiles = (files) => add([...files].map((file) => ({ file, isInFolder: false })));
+const addFiles = (files?: FileList | null): void =>
+  add([...files ?? []].map((file) => ({ file, isInFolder: false })));
 
-/** @type {(error: Error) => void} */
-function report(error) {
+function report(error: Error): void {
   remarks.trouble = error.message;
   render();
 }
 
-async function downloadAll() {
-  const files = thatAre("done").flatMap(({ result }) => result.files);
+async function downloadAll(): Promise<void> {
+  const files = thatAre("done").flatMap(({ result }) => result!.files);
   const href = URL.createObjectURL(await zip(files));
   Object.assign(document.createElement("a"), { href, download: "jpegs.zip" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** @type {(event: DragEvent) => void} */
-function onDrag(event) {
+function onDrag(event: DragEvent): void {
   event.preventDefault();
   document.body.classList.toggle("dragging", event.type === "dragover");
-  if (event.type === "drop") filesOf(event.dataTransfer).then(add, report);
+  if (event.type === "drop") filesOf(event.dataTransfer!).then(add, report);
 }
 
 element("settings").onsubmit = (event) => event.preventDefault();
@@ -211,19 +203,21 @@ element("settings").onchange = () => {
   advance();
 };
 element("quality").oninput = () => element("quality-value").value = element("quality").value;
-element("picker").onchange = ({ target }) => {
-  addFiles(target.files);
-  target.value = "";
+element("picker").onchange = () => {
+  addFiles(element("picker").files);
+  element("picker").value = "";
 };
 element("download-all").onclick = () => downloadAll().catch(report);
 element("clear").onclick = () => {
   forget(items);
-  Object.assign(remarks, { passedOver: 0, trouble: "" });
+  Object.assign(remarks, { skipped: 0, trouble: "" });
   render();
   element("picker").focus();
 };
-document.onpaste = ({ clipboardData }) => addFiles(clipboardData.files);
-for (const type of ["dragover", "dragleave", "drop"]) document.addEventListener(type, onDrag);
+document.onpaste = ({ clipboardData }) => addFiles(clipboardData?.files);
+for (const type of ["dragover", "dragleave", "drop"] as const) {
+  document.addEventListener(type, onDrag);
+}
 
 // An empty job for each thread starts it now, while the server is there.
 for (let i = 0; i < pool.capacity; i++) pool.run({ source: new Uint8Array() });

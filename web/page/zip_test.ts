@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { zip } from "./zip.js";
+import { zip } from "./zip.ts";
 
 Deno.test("zip() marks its names as UTF-8 in both headers, or Windows would garble them", async () => {
   const name = "Ålesund 写真.jpg";

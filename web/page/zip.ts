@@ -9,20 +9,23 @@ const MOST_FILES = 0xffff;
 const VERSION = 20;
 const UTF8_NAMES = 0x800;
 
-/** @type {(...values: number[]) => Uint16Array} */
-const halves = (...values) => Uint16Array.from(values);
-/** @type {(...values: number[]) => Uint32Array} */
-const words = (...values) => Uint32Array.from(values);
+/** A file for a ZIP file. */
+export interface NamedBlob {
+  name: string;
+  blob: Blob;
+}
 
-/** @type {(bytes: Uint8Array) => number} */
-function crc32(bytes) {
+const halves = (...values: number[]): Uint16Array<ArrayBuffer> => Uint16Array.from(values);
+const words = (...values: number[]): Uint32Array<ArrayBuffer> => Uint32Array.from(values);
+
+function crc32(bytes: Uint8Array): number {
   let crc = -1;
   for (let i = 0; i < bytes.length; i++) crc = crc >>> 8 ^ CRC_TABLE[(crc ^ bytes[i]) & 255];
   return ~crc;
 }
 
-/** @type {(files: { name: string, blob: Blob }[]) => Promise<Blob>} */
-export async function zip(files) {
+/** A ZIP file that holds some files. */
+export async function zip(files: NamedBlob[]): Promise<Blob> {
   const now = new Date();
   const entries = [];
   const directory = [];
@@ -47,7 +50,7 @@ export async function zip(files) {
       path,
     );
     entries.push(new Blob([words(0x04034b50), ...fields, path, blob]));
-    offset += entries.at(-1).size;
+    offset += entries.at(-1)!.size;
     if (offset > MOST_BYTES || entries.length > MOST_FILES) {
       throw new Error("These are too many for one ZIP file, which holds 4 GB. Remove some.");
     }

@@ -1,19 +1,25 @@
 // The before/after view: two pictures under one zoom, and a divider between them.
+import { element } from "./elements.ts";
 
-/** @type {(id: string) => HTMLElement} */
-export const element = (id) => document.getElementById(id);
-/** @type {(value: number, least: number, most: number) => number} */
-const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+const clamp = (value: number, least: number, most: number): number =>
+  Math.min(Math.max(value, least), most);
 
-const [stage, divider, zoom, before, after] = ["stage", "divider", "zoom", "before", "after"].map(
-  element,
-);
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const stage = element("stage");
+const divider = element("divider");
+const zoom = element("zoom");
+const before = element("before");
+const after = element("after");
+const ARROWS: Record<string, [x: number, y: number]> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
 /** The divider's place, and the picture's offset before zooming, in percent of the stage. */
 const view = { split: 50, x: 0, y: 0, isActualSize: false };
 
 /** The screen's pixels to one of the JPEG's, when it just fits the stage. */
-function fittedShare() {
+function fittedShare(): number {
   const share = Math.min(
     stage.clientWidth / after.naturalWidth,
     stage.clientHeight / after.naturalHeight,
@@ -22,13 +28,13 @@ function fittedShare() {
 }
 
 /** How many times its fitted size the picture is. */
-const currentScale = () => view.isActualSize ? 1 / fittedShare() : zoom.valueAsNumber;
+const currentScale = (): number => view.isActualSize ? 1 / fittedShare() : zoom.valueAsNumber;
 
-function draw() {
+function draw(): void {
   const scale = currentScale();
   const slack = Math.max(0, 50 - 50 / scale);
   const percent = Math.round(100 * scale * fittedShare());
-  zoom.value = scale;
+  zoom.valueAsNumber = scale;
   Object.assign(view, {
     split: clamp(view.split, 0, 100),
     x: clamp(view.x, -slack, slack),
@@ -42,8 +48,8 @@ function draw() {
   element("zoom-value").value = `${percent}%`;
 }
 
-/** Moves the divider if it is the target, and otherwise the picture. @type {(target: EventTarget, x: number, y: number) => void} */
-function move(target, x, y) {
+/** Moves the divider if it is the target, and otherwise the picture. */
+function move(target: EventTarget | null, x: number, y: number): void {
   if (target === divider) view.split += x;
   else {
     view.x += x / currentScale();
@@ -72,10 +78,9 @@ stage.onkeydown = (event) => {
   const step = event.target === divider ? 5 : -10;
   move(event.target, step * x, step * y);
 };
-/** @type {(isActualSize: boolean, scale?: number) => void} */
-function setZoom(isActualSize, scale = zoom.valueAsNumber) {
+function setZoom(isActualSize: boolean, scale = zoom.valueAsNumber): void {
   view.isActualSize = isActualSize;
-  zoom.value = scale;
+  zoom.valueAsNumber = scale;
   draw();
 }
 zoom.oninput = () => setZoom(false);
@@ -83,25 +88,26 @@ element("fit").onclick = () => setZoom(false, 1);
 element("actual").onclick = () => setZoom(true);
 after.onload = draw;
 new ResizeObserver(draw).observe(stage);
-before.onload = ({ type }) => {
-  for (const id of ["before-layer", "before-tag", "divider"]) element(id).hidden = type === "error";
-  element("no-original").hidden = type !== "error";
-};
-before.onerror = before.onload;
+/** Most browsers cannot show a HEIC or a TIFF. */
+function showOriginal(canBeShown: boolean): void {
+  for (const id of ["before-layer", "before-tag", "divider"]) element(id).hidden = !canBeShown;
+  element("no-original").hidden = canBeShown;
+}
+before.onload = () => showOriginal(true);
+before.onerror = () => showOriginal(false);
 draw();
 
-/**
- * Shows a pair of pictures, or none.
- * @type {(pair?: { name: string, before: string, after: string, beforeSize: string, afterSize: string }) => void}
- */
-export function compare(pair) {
+/** Shows a pair of pictures, or none. */
+export function compare(
+  pair?: { name: string; before: string; after: string; beforeSize: string; afterSize: string },
+): void {
   element("empty").hidden = !!pair;
   element("comparison").hidden = !pair;
   if (!pair) return;
   element("viewer-name").textContent = pair.name;
   element("before-tag").textContent = `Original, ${pair.beforeSize}`;
   element("after-tag").textContent = `JPEG, ${pair.afterSize}`;
-  for (const id of ["before", "after"]) {
+  for (const id of ["before", "after"] as const) {
     if (element(id).src !== pair[id]) element(id).src = pair[id];
   }
 }

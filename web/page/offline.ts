@@ -1,15 +1,18 @@
+/// <reference no-default-lib="true" />
+/// <reference lib="esnext" />
+/// <reference lib="webworker" />
 // The service worker. It keeps a copy of the page, and of each library once that has been used.
 // The server is asked first, so that a new release shows at the next visit.
 
+const worker = self as unknown as ServiceWorkerGlobalScope;
 const CACHE = "image-to-jpeg-1";
 // deno-fmt-ignore
 const PAGE = [
-  "./", "style.css", "icon.svg", "app.js", "dropped.js", "list.js", "viewer.js", "zip.js",
+  "./", "style.css", "icon.svg", "app.js", "dropped.js", "elements.js", "list.js", "viewer.js", "zip.js",
   "converter.js", "worker.js",
 ];
 
-/** @type {(event: FetchEvent) => Promise<Response>} */
-async function answer(event) {
+async function answer(event: FetchEvent): Promise<Response> {
   const { request } = event;
   const cache = await caches.open(CACHE);
   const fresh = await fetch(request).catch(() => undefined);
@@ -21,17 +24,17 @@ async function answer(event) {
   return kept ?? fresh ?? Response.error();
 }
 
-self.addEventListener("install", (event) => {
+worker.addEventListener("install", (event) => {
   event.waitUntil(
-    caches.open(CACHE).then((cache) => cache.addAll(PAGE)).then(() => self.skipWaiting()),
+    caches.open(CACHE).then((cache) => cache.addAll(PAGE)).then(() => worker.skipWaiting()),
   );
 });
-self.addEventListener("activate", (event) => event.waitUntil(self.clients.claim()));
-self.addEventListener("fetch", (event) => {
+worker.addEventListener("activate", (event) => event.waitUntil(worker.clients.claim()));
+worker.addEventListener("fetch", (event) => {
   const { method, url } = event.request;
-  const name = url.slice(self.registration.scope.length).split("?")[0];
+  const name = url.slice(worker.registration.scope.length).split("?")[0];
   const isOurs = ["", "index.html", ...PAGE].includes(name) || name.startsWith("libraries/");
-  if (method === "GET" && url.startsWith(self.registration.scope) && isOurs) {
+  if (method === "GET" && url.startsWith(worker.registration.scope) && isOurs) {
     event.respondWith(answer(event));
   }
 });
