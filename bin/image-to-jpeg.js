@@ -55,6 +55,7 @@ const flags = [
   "--no-config",
   "--node-modules-dir=none",
   "--unstable-no-legacy-abort",
+  "--unstable-lazy-dynamic-imports",
   "-RWNE",
 ];
 const args = [

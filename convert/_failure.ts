@@ -1,6 +1,6 @@
 // Turns whatever was thrown into a ConvertError that a user can act on.
 import { files, host } from "../_host/mod.ts";
-import { ImageError } from "../image_loader/mod.ts";
+import { ImageError } from "../image_loader/internal.ts";
 import { ConvertError } from "./error.ts";
 
 /** A failure of reading or writing. `action` is what could not be done, such as "read the file". */

@@ -5,7 +5,7 @@ export { toSrgb } from "./_colour/to_srgb.ts";
 export { type Area, hasSwapped, type PictureChange, turned, WHOLE } from "./_metadata/change.ts";
 export { readExif } from "./_metadata/exif.ts";
 export { Deadline, type DeadlineOptions } from "./deadline.ts";
-export { asImageError, outOfMemory } from "./error.ts";
+export { asImageError, ImageError, outOfMemory } from "./error.ts";
 export { FORMATS, SNIFF_BYTES } from "./formats.ts";
 export type { Helpers, SharedWork, TileWork } from "./helpers.ts";
 export type { DecodeHints, GainMap } from "./image_file.ts";
@@ -14,7 +14,7 @@ export { kindLeftOut, leftOut } from "./left_out.ts";
 export { type OpenImage, startOpening } from "./open_image.ts";
 export type { Opening } from "./opening.ts";
 export { GREY, type Raster, RGB, withStrips } from "./raster.ts";
-export { hasImageExtension, hasRareExtension } from "./sniff.ts";
+export { hasImageExtension, hasRareExtension, sniffFormat } from "./sniff.ts";
 
 /** What edits metadata. A picture that has none does not load it. */
 export function importMetadataEditor(): Promise<typeof import("./_metadata/update.ts")> {

@@ -10,8 +10,7 @@ import {
   realPathOf,
   splitPath,
 } from "../../convert/internal.ts";
-import { SNIFF_BYTES } from "../../image_loader/internal.ts";
-import { sniffFormat } from "../../image_loader/mod.ts";
+import { SNIFF_BYTES, sniffFormat } from "../../image_loader/internal.ts";
 import { UsageError } from "../_flags/flags.ts";
 
 /** What the names on a command line mean. */

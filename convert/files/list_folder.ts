@@ -1,6 +1,10 @@
 import { files } from "../../_host/mod.ts";
-import { FORMATS, hasImageExtension, SNIFF_BYTES } from "../../image_loader/internal.ts";
-import { sniffFormat } from "../../image_loader/mod.ts";
+import {
+  FORMATS,
+  hasImageExtension,
+  SNIFF_BYTES,
+  sniffFormat,
+} from "../../image_loader/internal.ts";
 import { isTemporary } from "./atomic_write.ts";
 import { INDEX_NAME } from "./download_index.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";

@@ -1,8 +1,8 @@
 // A thread takes longer to start than our own decoders take for one ordinary file. So a lone file is
 // converted on this thread, unless it needs a library, which only ending its thread can stop.
 import { files } from "../../_host/mod.ts";
-import { SNIFF_BYTES } from "../../image_loader/internal.ts";
-import { type ImageFormat, sniffFormat } from "../../image_loader/mod.ts";
+import { SNIFF_BYTES, sniffFormat } from "../../image_loader/internal.ts";
+import type { ImageFormat } from "../../image_loader/mod.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { runIfOrdinary } from "../pool/ordinary_job.ts";
 import { type Pool, threadsOf } from "../pool/pool.ts";
