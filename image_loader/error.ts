@@ -1,4 +1,4 @@
-import { JpegError } from "../jpeg/mod.ts";
+import { JpegError } from "../jpeg/internal.ts";
 
 /** Why an image could not be loaded. */
 export type ImageErrorCode = "not_an_image" | "unsupported" | "damaged" | "too_large";

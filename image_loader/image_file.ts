@@ -119,6 +119,9 @@ export function imageFile(
 }
 
 /** The same file, whose pixels pass through `change` when it is decoded. */
-export function withPixels(file: ImageFile, change: (raster: Raster) => Raster): ImageFile {
+export function withPixels(
+  file: ImageFile,
+  change: (raster: Raster) => Raster | Promise<Raster>,
+): ImageFile {
   return { ...file, decode: async (hints) => change(await file.decode(hints)) };
 }

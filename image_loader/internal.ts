@@ -1,7 +1,8 @@
 // What sibling modules may use of this one, beside `mod.ts`. None of it is public.
+import type { Deadline } from "./deadline.ts";
 import type { TileWork } from "./helpers.ts";
+import type { Raster } from "./raster.ts";
 
-export { toSrgb } from "./_colour/to_srgb.ts";
 export { type Area, hasSwapped, type PictureChange, turned, WHOLE } from "./_metadata/change.ts";
 export { readExif } from "./_metadata/exif.ts";
 export { Deadline, type DeadlineOptions } from "./deadline.ts";
@@ -31,6 +32,11 @@ export function importLocation(): Promise<
 /** What knows sRGB's profiles. A picture without a profile does not load it. */
 export function importSrgb(): Promise<typeof import("./_colour/srgb_profile.ts")> {
   return import("./_colour/srgb_profile.ts");
+}
+
+/** The same picture in sRGB. Most jobs keep the profile, and do not load this. */
+export async function toSrgb(raster: Raster, deadline: Deadline): Promise<Raster> {
+  return await (await import("./_colour/to_srgb.ts")).toSrgb(raster, deadline);
 }
 
 /** What joins a JPEG and its gain map. */

@@ -1,6 +1,5 @@
 import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../_core/pixels.ts";
 import type { JpegMetadata } from "../jpeg/mod.ts";
-import { modelOf } from "./_colour/icc_reader.ts";
 import { readExif, trimExif } from "./_metadata/exif.ts";
 import { Deadline } from "./deadline.ts";
 import { ImageError, noSuchPage } from "./error.ts";
@@ -78,7 +77,9 @@ function checkSize(
 }
 
 /** Files do carry profiles for another colour model than their own, which viewers ignore. */
-function withUsableProfile(raster: Raster): Raster {
+async function withUsableProfile(raster: Raster): Promise<Raster> {
+  if (!raster.icc) return raster;
+  const { modelOf } = await import("./_colour/icc_reader.ts");
   const isUsable = modelOf(raster.icc) === (isGreyLayout(raster) ? "GRAY" : "RGB ");
   return isUsable ? raster : { ...raster, icc: undefined };
 }

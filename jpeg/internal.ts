@@ -20,4 +20,6 @@ export {
   encodeWatched,
   type Watching,
 } from "./_encoder/encode_chunks.ts";
+export { decodeJpeg } from "./decode.ts";
+export { JpegError } from "./error.ts";
 export { recodeWith } from "./recode.ts";

@@ -13,7 +13,6 @@ import { CONVERT_FLAGS, type ConvertFlags } from "./flags.ts";
 import { type Command, UsageError } from "../_flags/flags.ts";
 import { allowGarbageCollection, LONG_BATCH } from "../_process/garbage.ts";
 import { load } from "../_load.ts";
-import { readNameList } from "./name_list.ts";
 import { requirePermission } from "../_process/permissions.ts";
 import { Reporter } from "../_report/reporter.ts";
 import { listenForStop } from "../_process/signals.ts";
@@ -70,6 +69,7 @@ function requirePermissions(files: string[], output: string | undefined, dryRun?
 /** The files among the arguments and then those of the list. URLs and pages go into `urls` instead. */
 async function* withList(files: string[], list: string, urls: string[]): AsyncGenerator<string> {
   yield* files;
+  const { readNameList } = await import("./name_list.ts");
   for await (const name of readNameList(list)) {
     if (isWebInput(name)) urls.push(name);
     else yield name;

@@ -1,5 +1,5 @@
 // Tells whether a JPEG that exists was made from a source, by making it again in memory.
-import { decodeJpeg } from "../../jpeg/mod.ts";
+import { decodeJpeg } from "../../jpeg/internal.ts";
 import type { Job, JobConverted, JobRunner } from "../job.ts";
 import type { ImageOptions } from "../options.ts";
 import { Budget } from "../pool/budget.ts";

@@ -5,7 +5,6 @@ import { type ImageOptions, resolveImageOptions } from "../options.ts";
 import { BatchRunner, MOST_THREADS_WITH_CALLER } from "../pool/batch_runner.ts";
 import { type NoticeOptions, Pool, type PoolOptions } from "../pool/pool.ts";
 import { type RunOptions, runTasks, type Summary, type Task } from "../run_tasks.ts";
-import { backUp } from "./backup.ts";
 import { Comparer } from "./comparer.ts";
 import { isSimpleFile, onThisThread } from "./single_file.ts";
 import { CONFLICT, EXISTS } from "./namer.ts";
@@ -104,7 +103,7 @@ export async function runFiles(
           continue;
         }
         const backup = overwrite && keepsBackup && !dryRun && !input!.page &&
-          await backUp(source, output!, planner.comparer);
+          await (await import("./backup.ts")).backUp(source, output!, planner.comparer);
         if (backup) onNotice?.(`Kept the old ${output} as ${backup}`);
         const job = { source, output, overwrite, sync, options: optionsFor(input!, settings) };
         if (input!.isOptional) optional.add(job);

@@ -9,7 +9,7 @@ import {
   startOpening,
 } from "../../image_loader/internal.ts";
 import type { ImageFormat } from "../../image_loader/mod.ts";
-import { JpegError } from "../../jpeg/mod.ts";
+import { JpegError } from "../../jpeg/internal.ts";
 import { asConvertError } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
 import { type ImageSettings, MOST_PAGES } from "../options.ts";

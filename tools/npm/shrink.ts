@@ -21,7 +21,8 @@ const GROUPS: Record<string, RegExp> = {
     `_formats/(?!(${COMMON_FORMATS.join("|")})/)\\w+/open\\.js$|` +
       "/(unpack|tone_map|read_gain_map|ultra_hdr|library|mini|magick|svgz|rare)\\.js$",
   ),
-  "image_loader/_colour/_profiles.js": /_colour\/(code_points|matrix_transform|srgb_profile)\.js$/,
+  "image_loader/_colour/_profiles.js":
+    /_colour\/(code_points|icc_reader|matrix_transform|srgb_profile|to_srgb)\.js$/,
   "image_loader/_metadata/_editing.js": /_metadata\/(from_texts|iptc|update)\.js$/,
   "convert/image/_rare.js": /convert\/image\/(encode_beside|gain_map|lossless)\.js$/,
 };

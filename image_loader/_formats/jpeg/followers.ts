@@ -2,13 +2,13 @@
 import { hasSignature } from "../../../_core/bytes.ts";
 import {
   furtherPictures,
+  JpegError,
   type JpegHeader,
   MARKER,
   payloadsOf,
   readHeader,
   SIGNATURES,
 } from "../../../jpeg/internal.ts";
-import { JpegError } from "../../../jpeg/mod.ts";
 import type { Extra } from "../../left_out.ts";
 
 /** A JPEG that follows another, and what it is to that. Without an `extra`, it stands alone. */

@@ -6,7 +6,6 @@ import {
   readHeader,
   subsamplingOf,
 } from "../../../jpeg/internal.ts";
-import { inksToSrgb } from "../../_colour/to_srgb.ts";
 import { readExif } from "../../_metadata/exif.ts";
 import { findExtras } from "../../_metadata/extras.ts";
 import type { Deadline } from "../../deadline.ts";
@@ -20,12 +19,12 @@ import { type Follower, followersOf, isoParametersOf } from "./followers.ts";
 /** Shrinking on load only averages, so some of the reduction is left to a better filter. */
 const LEAST_LEFT_TO_FILTER = 1.25;
 
-function decode(
+async function decode(
   bytes: Uint8Array,
   header: JpegHeader,
   hints: DecodeHints,
   deadline: Deadline,
-): Raster | Promise<Raster> {
+): Promise<Raster> {
   const { frame, colour, metadata: { icc } } = header;
   const shrink = ([8, 4, 2] as const)
     .find((factor) => factor * LEAST_LEFT_TO_FILTER <= (hints.shrink ?? 1)) ?? 1;
@@ -41,8 +40,11 @@ function decode(
     isSubsampled: subsamplingOf(header) === "420",
     icc,
   };
-  if (frame.components.length === 4) return inksToSrgb({ ...picture, hasAlpha: false }, deadline);
-  return { ...picture, ...ycbcr ? YCBCR : layoutOf(colour === "grey", false) };
+  if (frame.components.length < 4) {
+    return { ...picture, ...ycbcr ? YCBCR : layoutOf(colour === "grey", false) };
+  }
+  const { inksToSrgb } = await import("../../_colour/to_srgb.ts");
+  return await inksToSrgb({ ...picture, hasAlpha: false }, deadline);
 }
 
 function bytesPerPixelOf({ frame, progressive, unsupported }: JpegHeader): number {

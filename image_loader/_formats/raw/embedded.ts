@@ -1,8 +1,7 @@
 // Finds the JPEGs that a camera put into its raw file. Each maker points to them in its own way, some
 // from their notes, so they are found by their own first bytes.
 import { hasSignature } from "../../../_core/bytes.ts";
-import { findEnd, type JpegHeader, MARKER, readHeader } from "../../../jpeg/internal.ts";
-import { JpegError } from "../../../jpeg/mod.ts";
+import { findEnd, JpegError, type JpegHeader, MARKER, readHeader } from "../../../jpeg/internal.ts";
 
 /** A JPEG in a file. */
 export interface Embedded {

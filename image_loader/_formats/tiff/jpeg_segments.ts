@@ -2,13 +2,13 @@
 import { concatBytes, hasSignature } from "../../../_core/bytes.ts";
 import {
   decodeStrips,
+  JpegError,
   type JpegHeader,
   MARKER,
   payloadsOf,
   readHeader,
   SIGNATURES,
 } from "../../../jpeg/internal.ts";
-import { JpegError } from "../../../jpeg/mod.ts";
 import { ImageError } from "../../error.ts";
 import type { BitmapArena } from "../_shared/bitmaps/kernels.ts";
 import { PHOTOMETRIC, type TiffLayout } from "./layout.ts";
