@@ -78,6 +78,11 @@ printTable(
   rows,
 );
 
+const timeOurs = (...flags: string[]) => async () =>
+  (await measureProcess([...OURS, ONE, "out", ...flags], tree.root)).ms;
+const { kept, stripped } = await takeTurns({ kept: timeOurs(), stripped: timeOurs("--strip") }, 31);
+console.log(`\nWith --strip, one Display P3 photo takes ${ratio(stripped, kept)} the time.\n`);
+
 const REPEATS = 5;
 const decoding = [];
 for (const name of [...photos, "cat.hif"]) {

@@ -1,4 +1,4 @@
-// Tells the inputs from the output. docs/cli.md has the rules as a table.
+// Tells the inputs from the output. docs/cli.md has the rules.
 import {
   attempt,
   expandPattern,
