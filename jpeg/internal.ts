@@ -6,6 +6,7 @@ export {
   findEnd,
   isFrameMarker,
   type JpegHeader,
+  MOST_SEGMENTS,
   payloadsOf,
   readHeader,
   subsamplingOf,
@@ -13,7 +14,7 @@ export {
 export { MARKER, segment, uint16, uint32 } from "./_format/markers.ts";
 export { METADATA_LIMITS, SIGNATURES } from "./_format/metadata.ts";
 export { furtherPictures, indexOfPair } from "./_format/mpf.ts";
-export { nextSegment } from "./_format/segments.ts";
+export { nextSegment, type Segment } from "./_format/segments.ts";
 export {
   encodeChunks,
   encodeObserved,

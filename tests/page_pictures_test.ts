@@ -7,7 +7,9 @@ import { launchChromium } from "./harness/browser.ts";
 import { bytesOf, makeImage, toPng } from "./harness/images.ts";
 import { cli, testWith } from "./harness/programs.ts";
 import { redirect, site } from "./harness/sites.ts";
+import { make } from "./harness/tools.ts";
 import { tempTree } from "./harness/trees.ts";
+import { sharp } from "./harness/viewer.ts";
 
 const SMALL = toPng(makeImage("photo", 40, 30));
 const BIG = toPng(makeImage("photo", 320, 240));
@@ -254,6 +256,26 @@ Deno.test("--min-size goes by the real size, and stops a download at its header"
   assert.deepEqual(tree.list(), ["200/big.jpg", "320x240/big.jpg"]);
   assert.match((await run([server.url, "--min-size", "big"], tree.root)).stderr, /400x300/);
 });
+
+testWith(
+  ["cjxl"],
+  "--min-size measures a turned WebP, PNG or JPEG upright, and JPEG XL too",
+  async () => {
+    const turned = (format: string) =>
+      sharp(BIG).withMetadata({ orientation: 6 }).toFormat(format).toBuffer();
+    const files = {
+      "/a.webp": await turned("webp"),
+      "/b.png": await turned("png"),
+      "/c.jpg": await turned("jpeg"),
+      "/d.jxl": await make("cjxl --quiet -e 1 in.png out.jxl", { "in.png": BIG }),
+    };
+    const markup = Object.keys(files).map((path) => `<img src=${path}>`).join("");
+    const taken = async (width: number, height: number) =>
+      (await crawl(markup, files, { minSize: { width, height } })).taken;
+    assert.equal(await taken(200, 300), "a.webp b.png c.jpg");
+    assert.equal(await taken(300, 200), "d.jxl");
+  },
+);
 
 Deno.test("a folder of thumbnails resumes, and --overwrite brings the originals", async () => {
   await using server = site({

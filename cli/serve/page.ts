@@ -4,8 +4,9 @@ import { SITE_FILES, type SiteFile } from "../../web/mod.ts";
 const PAGE_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; " +
   "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-/** A worker has a policy of its own. libavif's bindings make functions from text. */
-const WORKER_POLICY = "default-src 'none'; script-src 'self' 'unsafe-eval'; connect-src 'self'";
+/** A worker has a policy of its own, which lets it compile WebAssembly. */
+const WORKER_POLICY =
+  "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; connect-src 'self'";
 
 async function answerWith(name: string, { type, read }: SiteFile): Promise<Response> {
   const headers = {

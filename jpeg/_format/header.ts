@@ -27,7 +27,8 @@ export interface JpegHeader {
   segments: Segment[];
 }
 
-const MOST_SEGMENTS = 2 ** 16;
+/** A header with more is refused. */
+export const MOST_SEGMENTS = 2 ** 16;
 /** libjpeg opens nothing higher, so such a height only holds the place for the real one. */
 const TALLEST = 65500;
 /** DNL and the end marker, and a little padding. */

@@ -3,10 +3,14 @@ import {
   furtherPictures,
   isFrameMarker,
   MARKER,
+  MOST_SEGMENTS,
   nextSegment,
+  payloadsOf,
   readHeader,
+  type Segment,
+  SIGNATURES,
 } from "../../../jpeg/internal.ts";
-import { readExif } from "../../_metadata/exif.ts";
+import { readExif, trimExif } from "../../_metadata/exif.ts";
 import { imageFacts, type Probing, type Reading, readUntil, span, tailOf } from "../../probing.ts";
 import { followersOf } from "./followers.ts";
 
@@ -15,29 +19,53 @@ const TAIL_BYTES = 256;
 /** From this height on, a frame header may only hold the place for that. */
 const PLACEHOLDER_HEIGHT = 65500;
 
-/** Reads the segments before the scan of the JPEG at `start`. Returns the frame header's payload. */
-function* readSegments(file: Uint8Array, start: number): Reading<Uint8Array | undefined> {
-  let frame: Uint8Array | undefined;
-  let at = 2;
-  function findScan(bytes: Uint8Array): true | undefined {
-    for (let segment = nextSegment(bytes, at); segment; segment = nextSegment(bytes, at)) {
-      if (segment.marker === MARKER.SOS || segment.marker === MARKER.EOI) return true;
-      if (isFrameMarker(segment.marker)) frame ??= segment.payload;
-      at = segment.end;
-    }
+/** A marker and a length. */
+const SEGMENT_START_BYTES = 4;
+const SOI_BYTES = 2;
+
+/** Reads the first segment from an offset on. Stray bytes may come before it. */
+function* readSegment(bytes: Uint8Array, at: number): Reading<Segment | undefined> {
+  yield span(at, SEGMENT_START_BYTES);
+  const length = 2 + new ByteReader(bytes, at + 2).uint(2);
+  yield span(at, length);
+  const inPlace = nextSegment(bytes.subarray(0, at + length), at);
+  if (inPlace) return inPlace;
+  return yield* readUntil(
+    bytes,
+    (start) => nextSegment(bytes.subarray(0, at + start.length), at),
+    at,
+  );
+}
+
+/** Reads the segments of the JPEG at `start` until `isLast`, or its scan. */
+function* readSegments(
+  bytes: Uint8Array,
+  start: number,
+  isLast: (marker: number) => boolean = () => false,
+): Reading<Segment[]> {
+  const segments: Segment[] = [];
+  for (
+    let next = yield* readSegment(bytes, start);
+    next;
+    next = yield* readSegment(bytes, next.end)
+  ) {
+    segments.push(next);
+    const endsHeader = next.marker === MARKER.SOS || next.marker === MARKER.EOI;
+    if (endsHeader || isLast(next.marker) || segments.length > MOST_SEGMENTS) break;
   }
-  yield* readUntil(file, findScan, start);
-  return frame;
+  return segments;
 }
 
 /** Probes a JPEG. */
 export function* probe(bytes: Uint8Array): Probing {
-  const frame = new ByteReader((yield* readSegments(bytes, 0)) ?? new Uint8Array());
-  const [bitDepth, height, width] = [1, 2, 2].map((size) => frame.uint(size));
+  const early = yield* readSegments(bytes, SOI_BYTES, isFrameMarker);
+  const frame = early.find(({ marker }) => isFrameMarker(marker));
+  const fields = new ByteReader(frame?.payload ?? new Uint8Array());
+  const [bitDepth, height, width] = [1, 2, 2].map((size) => fields.uint(size));
   const hasHeight = height > 0 && height < PLACEHOLDER_HEIGHT;
-  if (hasHeight) {
-    yield { width, height, orientation: readExif(readHeader(bytes).metadata.exif).orientation };
-  }
+  const [exif] = payloadsOf(early, MARKER.APP1, SIGNATURES.exif);
+  if (hasHeight) yield { width, height, orientation: exif && readExif(trimExif(exif)).orientation };
+  if (frame) yield* readSegments(bytes, frame.end);
   yield tailOf(bytes, TAIL_BYTES);
   const tail = bytes.subarray(-TAIL_BYTES);
   if (!hasHeight || tail.some((byte, i) => byte === 0xff && tail[i + 1] === MARKER.DNL)) {
@@ -45,8 +73,8 @@ export function* probe(bytes: Uint8Array): Probing {
   }
   const header = readHeader(bytes);
   for (const { start } of furtherPictures(header.segments)) {
-    yield span(start, 2);
-    if (hasSignature(bytes, "\xff\xd8", start)) yield* readSegments(bytes, start);
+    yield span(start, SOI_BYTES);
+    if (hasSignature(bytes, "\xff\xd8", start)) yield* readSegments(bytes, start + SOI_BYTES);
   }
   const followers = followersOf(bytes, header);
   return imageFacts(header.frame, {

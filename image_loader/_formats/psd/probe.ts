@@ -4,6 +4,7 @@ import { imageFacts, type Probing, readHeaderBytes, span } from "../../probing.t
 import { MODE, readSections, RESOURCE } from "./sections.ts";
 
 const HEADER_BYTES = 26;
+const AT = { height: 14, width: 18 };
 const LENGTH_BYTES = 4;
 /** The count of layers, whose sign tells of transparency, is this near to the start of their section. */
 const LAYERS_START_BYTES = 1024;
@@ -17,7 +18,8 @@ const COLOUR_CHANNELS = {
 
 /** Probes a PSD or a PSB. */
 export function* probe(bytes: Uint8Array): Probing {
-  yield* readHeaderBytes(bytes, HEADER_BYTES, "PSD");
+  const header = yield* readHeaderBytes(bytes, HEADER_BYTES, "PSD");
+  yield { width: header.getUint32(AT.width), height: header.getUint32(AT.height) };
   const reader = new ByteReader(bytes, HEADER_BYTES);
   for (const _section of ["palette", "resources"]) {
     yield span(reader.offset, LENGTH_BYTES);
