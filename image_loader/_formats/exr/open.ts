@@ -7,7 +7,7 @@ import { levelFinder } from "../../_colour/light.ts";
 import { damagedIn, ImageError, TRUNCATED } from "../../error.ts";
 import type { OpenContext, Opened } from "../../format.ts";
 import { type ImageFile, imageFile, withPixels } from "../../image_file.ts";
-import { ready, withLibrary } from "../../opening.ts";
+import { mapOpening, ready, withLibrary } from "../../opening.ts";
 import { layoutOf, type Raster, withStrips } from "../../raster.ts";
 import { inflateWhole } from "../png/kernels.ts";
 import { ATTRIBUTES_AT, type Channel, readAttributes, readChannels, readWindow } from "./probe.ts";
@@ -26,6 +26,7 @@ const COMPRESSION = { NONE: 0, RLE: 1, ZIPS: 2, ZIP: 3 };
 const ZIP_ROWS = 16;
 /** In the version field: tiles, deep data, or several parts. */
 const RARE_FLAGS = 0x1a;
+const NO_CHROMA = "its colour channels (RY and BY) cannot be read, so it is grey; save it as RGB";
 const MOST_PIXEL_BYTES = 4096;
 
 const damaged = damagedIn("EXR");
@@ -117,21 +118,46 @@ function withCurve(strip: Uint8Array, channels: number): Uint8Array {
   return strip.map((light, i) => i % 4 === 3 ? light : toLevel(light / strip[i | 3]));
 }
 
-async function openRare(bytes: Uint8Array, context: OpenContext): Promise<ImageFile> {
+/** Of a file with Y and other channels, ImageMagick gives Y as red, and leaves green and blue unset. */
+function withRedAsGrey(raster: Raster): Raster {
+  const { channels } = raster;
+  function spread(strip: Uint8Array): Uint8Array {
+    for (let at = 0; at < strip.length; at += channels) strip.fill(strip[at], at + 1, at + 3);
+    return strip;
+  }
+  return channels === 1 ? raster : withStrips(raster, spread);
+}
+
+async function openRare(
+  bytes: Uint8Array,
+  isRgb: boolean,
+  context: OpenContext,
+): Promise<ImageFile> {
   const { openWithMagick } = await import("../_shared/magick.ts");
   const file = await openWithMagick(bytes, "EXR", context, { bytesPerPixel: 16 });
   return withPixels(
-    file,
+    isRgb ? file : withPixels(file, withRedAsGrey),
     (raster) => withStrips(raster, (strip) => withCurve(strip, raster.channels)),
   );
+}
+
+function openUsual(bytes: Uint8Array, layout: Layout): ImageFile {
+  const { width, height, shown } = layout;
+  const pixels = layoutOf(false, shown.length === 4);
+  const decode = (): Raster => ({ width, height, ...pixels, strips: readRows(bytes, layout) });
+  return imageFile({ width, height, decode });
 }
 
 /** Opens an OpenEXR picture. Light above 1 is clipped. */
 export function open(bytes: Uint8Array, context: OpenContext): Opened {
   const layout = readLayout(bytes);
-  if (!layout) return withLibrary("magick", () => openRare(bytes, context));
-  const { width, height, shown } = layout;
-  const pixels = layoutOf(false, shown.length === 4);
-  const decode = (): Raster => ({ width, height, ...pixels, strips: readRows(bytes, layout) });
-  return ready(imageFile({ width, height, decode }));
+  const { byName } = readChannels(
+    readAttributes(new ByteReader(bytes, ATTRIBUTES_AT)).get("channels"),
+  );
+  const isRgb = [..."RGB"].every((name) => byName.has(name));
+  const warnings = !isRgb && byName.has("RY") ? [NO_CHROMA] : [];
+  const opening = layout
+    ? ready(openUsual(bytes, layout))
+    : withLibrary("magick", () => openRare(bytes, isRgb, context));
+  return mapOpening(opening, (file) => ({ ...file, warnings }));
 }
