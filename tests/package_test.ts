@@ -34,12 +34,13 @@ async function makeSamples() {
 
 /** What a program does in every runtime. `read` gives a sample as a Blob. */
 const commonPart = (names: string[]) => `
-  import { convert, encodeJpeg, encodeJpegStream, findImages, listen, Pool } from "image-to-jpeg";
+  import { convert, encodeJpeg, encodeJpegStream, findImages, listen, Pool, probeImage } from "image-to-jpeg";
   const hash = async (data) => btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", data))));
   async function work(read, afterEach = () => {}) {
     const pool = new Pool({ jobs: 2 });
-    const report = { hashes: [], url: findImages("<img src=a.png>", "https://example.com/")[0].url };
+    const report = { hashes: [], infos: [], url: findImages("<img src=a.png>", "https://example.com/")[0].url };
     for (const name of ${JSON.stringify(names)}) {
+      report.infos.push(await probeImage(await read(name)));
       for (const options of ${JSON.stringify(OPTIONS)}) {
         const pooled = await pool.run({ source: await read(name), options });
         if (!pooled.data) throw new Error(pooled.message);
@@ -79,7 +80,14 @@ Deno.test("package.json exports what deno.json does", () => {
 testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t) => {
   const samples = await makeSamples();
   const names = Object.keys(samples);
-  const expected = { hashes: [], url: "https://example.com/a.png", streams: true, refusal: true };
+  const infos = await Promise.all(Object.values(samples).map((file) => library.probeImage(file)));
+  const expected = {
+    hashes: [],
+    infos,
+    url: "https://example.com/a.png",
+    streams: true,
+    refusal: true,
+  };
   for (const file of Object.values(samples)) {
     for (const options of OPTIONS) {
       const hash = createHash("sha256").update((await library.convert(file, options)).data).digest(
