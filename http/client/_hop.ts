@@ -13,7 +13,7 @@ export interface Hop {
 }
 
 /** A response, and the codings that its body still has, in the order of their application. */
-export interface DownloadResult {
+export interface Arrival {
   response: Response;
   codings: string[];
 }

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { pipeline } from "node:stream";
 import { HttpError } from "../error.ts";
 import { answerDigest, authorization, isDigest, isWorthAnswering } from "./_auth.ts";
-import { BODILESS, codingsOf, type DownloadResult, type Hop } from "./_hop.ts";
+import { type Arrival, BODILESS, codingsOf, type Hop } from "./_hop.ts";
 import { parseProxy, type ProxyRoute } from "./_proxy.ts";
 import type { ClientOptions } from "./options.ts";
 import * as http from "node:http";
@@ -72,7 +72,7 @@ export class NodeTransport {
   }
 
   /** Sends a request, and resolves with its response's headers. */
-  async send(hop: Hop): Promise<DownloadResult> {
+  async send(hop: Hop): Promise<Arrival> {
     const { socketPath, proxyAuth } = this.#options;
     const { url } = hop;
     const address = socketPath ? undefined : this.#options.proxy ?? proxyFromEnvironment(url);

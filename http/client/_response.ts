@@ -3,7 +3,7 @@ import { collect, counted, tooLarge } from "../_chunks.ts";
 import { decompressChunks } from "../_codings.ts";
 import type { Deadlines } from "./_deadlines.ts";
 import { networkFailure } from "./_failures.ts";
-import { BODILESS, type DownloadResult, type Hop } from "./_hop.ts";
+import { type Arrival, BODILESS, type Hop } from "./_hop.ts";
 import type { RequestOptions } from "./options.ts";
 
 const LARGEST_BUFFERED = 2 ** 28;
@@ -77,7 +77,7 @@ function streamOf(
 
 /** The response for the caller. `fail` gives the error for a stream that breaks later. */
 export async function deliver(
-  { response, codings }: DownloadResult,
+  { response, codings }: Arrival,
   { method, url, deadlines, decode }: Hop,
   options: RequestOptions,
   redirected: boolean,

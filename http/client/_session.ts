@@ -6,7 +6,7 @@ import { redactUrl, resolveUrl } from "../url.ts";
 import { authorization, DigestLogin, isDigest, takeCredentials } from "./_auth.ts";
 import { Deadlines } from "./_deadlines.ts";
 import { networkFailure } from "./_failures.ts";
-import type { DownloadResult, Hop } from "./_hop.ts";
+import type { Arrival, Hop } from "./_hop.ts";
 import { hasPayload, preparePayload } from "./_payload.ts";
 import { harmlessHeaders, redirectedHop } from "./_redirects.ts";
 import { deliver } from "./_response.ts";
@@ -158,7 +158,7 @@ export class Session {
     hop: Hop,
     { beforeRequest, onResponse }: RequestOptions,
     digest?: string,
-  ): Promise<DownloadResult> {
+  ): Promise<Arrival> {
     const { method, url, deadlines: { signal } } = hop;
     const jar = this.defaults.cookies && await this.#cookies();
     if (jar || digest || beforeRequest) {

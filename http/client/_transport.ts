@@ -1,7 +1,7 @@
 // A transport sends one request, and follows nothing. There are two: `fetch`, which is faster and
 // speaks HTTP/2, and `node:http`, for the options that `fetch` lacks.
 import { isDigest } from "./_auth.ts";
-import { codingsOf, type DownloadResult, type Hop } from "./_hop.ts";
+import { type Arrival, codingsOf, type Hop } from "./_hop.ts";
 import { parseProxy } from "./_proxy.ts";
 import type { ClientOptions } from "./options.ts";
 
@@ -62,7 +62,7 @@ export class Transports implements Disposable {
   }
 
   /** Sends a request, and resolves with its response's headers. */
-  async send(hop: Hop): Promise<DownloadResult> {
+  async send(hop: Hop): Promise<Arrival> {
     const { method, url, headers, payload, deadlines } = hop;
     const options = this.#options;
     // `fetch` cannot give a stream a length, time a connection, or both ask for gzip and keep it.
