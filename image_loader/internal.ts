@@ -3,7 +3,14 @@ import type { Deadline } from "./deadline.ts";
 import type { TileWork } from "./helpers.ts";
 import type { Raster } from "./raster.ts";
 
-export { type Area, hasSwapped, type PictureChange, turned, WHOLE } from "./_metadata/change.ts";
+export {
+  type Area,
+  hasSwapped,
+  type PictureChange,
+  turned,
+  turnOf,
+  WHOLE,
+} from "./_metadata/change.ts";
 export { readExif } from "./_metadata/exif.ts";
 export { Deadline, type DeadlineOptions } from "./deadline.ts";
 export { asImageError, ImageError, outOfMemory } from "./error.ts";

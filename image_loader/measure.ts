@@ -2,7 +2,7 @@
 // reported when the file is converted.
 import type { Size } from "../_core/pixels.ts";
 import { turned } from "./_metadata/change.ts";
-import { readExif, trimExif } from "./_metadata/exif.ts";
+import { orientationOf } from "./_metadata/exif.ts";
 import { asImageError, ImageError } from "./error.ts";
 import {
   type ProbeResult,
@@ -38,9 +38,8 @@ export async function possibleSizes(bytes: Uint8Array, part: "start" | "whole"):
   }
   if (result?.status !== "done" || !result.facts.size) return [];
   const { size, orientation, metadata } = result.facts;
-  if (orientation !== "exif") return [turned(size, orientation)];
-  const { exif } = await metadata();
-  return [turned(size, readExif(trimExif(exif)).orientation)];
+  const { exif } = orientation === "exif" ? await metadata() : {};
+  return [turned(size, orientationOf(orientation, exif))];
 }
 
 /** Whether a whole file has an image's headers. */

@@ -1,6 +1,6 @@
 import { DEFAULT_MAX_PIXELS, MAX_SIDE } from "../_core/pixels.ts";
 import type { JpegMetadata } from "../jpeg/mod.ts";
-import { readExif, trimExif } from "./_metadata/exif.ts";
+import { orientationOf, readExif, trimExif } from "./_metadata/exif.ts";
 import { Deadline } from "./deadline.ts";
 import { ImageError, noSuchPage } from "./error.ts";
 import type { Opened } from "./format.ts";
@@ -125,9 +125,7 @@ async function completed(
   return Object.freeze({
     ...withPixels(file, withUsableProfile),
     format: file.origin.kind === "raw" ? "raw" : format,
-    orientation: file.orientation === "exif"
-      ? readExif(metadata.exif).orientation
-      : file.orientation,
+    orientation: orientationOf(file.orientation, metadata.exif),
     metadata,
     warnings: [...file.warnings, ...pagesWarning],
     range: withinLimits(file.range, maxPixels),

@@ -1,7 +1,7 @@
 import type { Size } from "../_core/pixels.ts";
 import type { JpegMetadata } from "../jpeg/mod.ts";
 import { turned } from "./_metadata/change.ts";
-import { readExif, trimExif } from "./_metadata/exif.ts";
+import { orientationOf, trimExif } from "./_metadata/exif.ts";
 import { asImageError, ImageError } from "./error.ts";
 import type { ImageFormat } from "./formats.ts";
 import { checkFileSize, type ImageInput, isBlob, nameOf, readInput, unreadable } from "./input.ts";
@@ -101,9 +101,7 @@ export async function probeImage(
     }
     const metadata = await facts.metadata();
     const exif = trimExif(metadata.exif);
-    const orientation = facts.orientation === "exif"
-      ? readExif(exif).orientation
-      : facts.orientation;
+    const orientation = orientationOf(facts.orientation, exif);
     const capture = await describe({ ...metadata, exif });
     return { format, ...turned(size, orientation), pages, bitDepth, hasAlpha, isHdr, ...capture };
   } catch (error) {

@@ -9,21 +9,27 @@ const OTHER_EXTENSIONS =
   "ai bpg cin crw cur dcm djvu dpx emf eps fit fits flif hdp icns iff jb2 jbig jls jng jxr jxs " +
   "kra ktx ktx2 lbm miff mng mrw ora pct pict ras sgi svgz wbmp wdp wmf x3f xbm xcf xpm xwd";
 
-function isNamedAs(name: string, extensions: string): boolean {
-  const extension = /\.(\w+)$/.exec(name)?.[1].toLowerCase();
-  return extension !== undefined && ` ${extensions} `.includes(` ${extension} `);
+function extensionsOf(kind: "usual" | "optional"): string[] {
+  return Object.values(FORMATS)
+    .filter(({ isOptional }) => (isOptional ? "optional" : "usual") === kind)
+    .flatMap(({ extensions }) => extensions.split(" "));
+}
+
+const USUAL_EXTENSIONS = new Set(extensionsOf("usual"));
+const RARE_EXTENSIONS = new Set([...extensionsOf("optional"), ...OTHER_EXTENSIONS.split(" ")]);
+
+function extensionOf(name: string): string {
+  return /\.(\w+)$/.exec(name)?.[1].toLowerCase() ?? "";
 }
 
 /** Whether a file's name promises an image that must be converted. */
 export function hasImageExtension(name: string): boolean {
-  return Object.values(FORMATS)
-    .some(({ extensions, isOptional }) => !isOptional && isNamedAs(name, extensions));
+  return USUAL_EXTENSIONS.has(extensionOf(name));
 }
 
 /** Whether a file is named as an image of a rarer kind, which may be skipped if it cannot be read. */
 export function hasRareExtension(name: string): boolean {
-  return isNamedAs(name, OTHER_EXTENSIONS) || Object.values(FORMATS)
-    .some(({ extensions, isOptional }) => isOptional && isNamedAs(name, extensions));
+  return RARE_EXTENSIONS.has(extensionOf(name));
 }
 
 /**

@@ -3,13 +3,16 @@ export { codedStrips, decodeStrips, inksToRgb } from "./_decoder/decode_strips.t
 export { chooseSubsampling, resolveOptions } from "./_encoder/options.ts";
 export { isCoded } from "./_format/coded_strips.ts";
 export {
+  endsInDnl,
   findEnd,
   isFrameMarker,
+  isPlaceholderHeight,
   type JpegHeader,
   MOST_SEGMENTS,
   payloadsOf,
   readHeader,
   subsamplingOf,
+  TAIL_BYTES,
 } from "./_format/header.ts";
 export { MARKER, segment, uint16, uint32 } from "./_format/markers.ts";
 export { METADATA_LIMITS, SIGNATURES } from "./_format/metadata.ts";

@@ -12,6 +12,11 @@ export function trimExif(block: Uint8Array | undefined): Uint8Array | undefined 
   return starts.map((at) => block.subarray(at)).find((rest) => TiffReader.open(rest));
 }
 
+/** A picture's turn, 1 to 8: the one that its format states, or else the one in its EXIF block. */
+export function orientationOf(stated: number | "exif", block: Uint8Array | undefined): number {
+  return stated === "exif" ? readExif(trimExif(block)).orientation : stated;
+}
+
 /** What a block says about showing its picture. */
 export interface ExifFacts {
   orientation: number;

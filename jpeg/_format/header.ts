@@ -32,7 +32,7 @@ export const MOST_SEGMENTS = 2 ** 16;
 /** libjpeg opens nothing higher, so such a height only holds the place for the real one. */
 const TALLEST = 65500;
 /** DNL and the end marker, and a little padding. */
-const TAIL_BYTES = 256;
+export const TAIL_BYTES = 256;
 /** JFIF's units of density (T.871 section 10.1), in those to an inch. */
 const UNITS_PER_INCH = new Map([[1, 1], [2, 2.54]]);
 
@@ -115,11 +115,20 @@ function findUnsupported({ marker, payload }: Segment, frame: Frame): string | u
   return isFractional ? "fractional sampling" : undefined;
 }
 
+/** Whether a frame header's height may only hold the place for the one in DNL. */
+export function isPlaceholderHeight(height: number): boolean {
+  return height === 0 || height >= TALLEST;
+}
+
+/** Whether a file has a DNL marker in its last `TAIL_BYTES`. */
+export function endsInDnl(bytes: Uint8Array): boolean {
+  const tail = bytes.subarray(-TAIL_BYTES);
+  return tail.some((byte, i) => byte === 0xff && tail[i + 1] === MARKER.DNL);
+}
+
 /** The height in DNL (B.2.5). Finding it takes a pass over the first scan, which needs a reason. */
 function findLateHeight(bytes: Uint8Array, scan: Segment, stated: number): number | undefined {
-  const tail = bytes.subarray(-TAIL_BYTES);
-  const endsInDnl = tail.some((byte, i) => byte === 0xff && tail[i + 1] === MARKER.DNL);
-  if (stated > 0 && stated < TALLEST && !endsInDnl) return undefined;
+  if (!isPlaceholderHeight(stated) && !endsInDnl(bytes)) return undefined;
   let segment = nextSegment(bytes, scan.end);
   while (segment && segment.marker >= MARKER.RST0 && segment.marker < MARKER.SOI) {
     segment = nextSegment(bytes, segment.end);

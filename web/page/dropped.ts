@@ -24,14 +24,16 @@ async function entriesOf(folder: FileSystemDirectoryEntry): Promise<FileSystemEn
   }
 }
 
+function fileOf(entry: FileSystemFileEntry): Promise<File> {
+  return new Promise((resolve, reject) => entry.file(resolve, reject));
+}
+
 async function* filesIn(folder: FileSystemDirectoryEntry): AsyncGenerator<File> {
   const entries = (await entriesOf(folder)).filter(({ name }) => !name.startsWith("."));
   entries.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }));
   for (const entry of entries) {
     if (isFolder(entry)) yield* filesIn(entry);
-    else {yield await new Promise<File>((resolve, reject) =>
-        (entry as FileSystemFileEntry).file(resolve, reject)
-      );}
+    else yield await fileOf(entry as FileSystemFileEntry);
   }
 }
 

@@ -1,19 +1,14 @@
-import type { Raster } from "../../../image_loader/internal.ts";
+import { type Raster, turned, turnOf } from "../../../image_loader/internal.ts";
 import { borrowSteps } from "./kernels.ts";
 
 const STRIP_ROWS = 32;
-
-/** Whether an EXIF orientation swaps width and height. */
-export function swapsSides(orientation: number): boolean {
-  return orientation >= 5;
-}
 
 /** A picture of 1 or 3 channels turned upright. It holds the whole picture in memory. */
 export function orient(image: Raster, orientation: number): Raster {
   const { channels } = image;
   const stride = image.width * channels;
-  const swaps = swapsSides(orientation);
-  const [width, height] = swaps ? [image.height, image.width] : [image.width, image.height];
+  const { swaps } = turnOf(orientation);
+  const { width, height } = turned(image, orientation);
   const fromRight = [2, 3, 7, 8].includes(orientation);
   const fromBottom = [3, 4, 6, 7].includes(orientation);
   const across = fromRight ? -channels : channels;

@@ -2,7 +2,8 @@
 import type { Arena } from "../../../_core/arena.ts";
 import { hasSignature, uint24 } from "../../../_core/bytes.ts";
 import type { Size } from "../../../_core/pixels.ts";
-import { CORRUPT, damagedIn, TRUNCATED } from "../../error.ts";
+import { CORRUPT, TRUNCATED } from "../../error.ts";
+import { damaged } from "../webp_damage.ts";
 import type { Kernels } from "./_wasm/vp8.generated.ts";
 import { type FrameHeader, readFrameHeader } from "./header.ts";
 
@@ -24,8 +25,6 @@ const START_CODE = "\x9d\x01\x2a";
 const UNCOMPRESSED_BYTES = 10;
 const LAST_VERSION = 3;
 const PARTITION_SIZE_BYTES = 3;
-
-const damaged = damagedIn("WebP");
 
 /** 9.1. */
 function firstPartitionSize(frame: Uint8Array): number {

@@ -1,7 +1,8 @@
 // An entropy-coded image (RFC 9649, 3.7 and 3.8.3): a picture, or a smaller one that describes its blocks.
 import type { Arena } from "../../../_core/arena.ts";
 import type { Size } from "../../../_core/pixels.ts";
-import { CORRUPT, damagedIn, outOfMemory, TRUNCATED } from "../../error.ts";
+import { CORRUPT, outOfMemory, TRUNCATED } from "../../error.ts";
+import { damaged } from "../webp_damage.ts";
 import { CodedImage, type Kernels, PrefixGroup } from "./_wasm/vp8l.generated.ts";
 
 /** An instance of the kernels. */
@@ -12,9 +13,6 @@ export interface BlockImage extends Size {
   pixels: number;
   blockBits: number;
 }
-
-/** The error for a stream that breaks the format. */
-export const damaged = damagedIn("WebP");
 
 const SYMBOLS = { green: 256 + 24, red: 256, blue: 256, alpha: 256, distance: 40 };
 const MOST_CACHE_BITS = 11;

@@ -1,26 +1,25 @@
 // Lossless WebP (RFC 9649, section 3), and the alpha plane of a lossy one, which uses it (2.7.1.2).
 import { Arena } from "../../../_core/arena.ts";
-import { trailingZeros } from "../../../_core/bytes.ts";
 import type { Size } from "../../../_core/pixels.ts";
 import { CORRUPT, outOfMemory, TRUNCATED } from "../../error.ts";
+import { checkPadding, damaged } from "../webp_damage.ts";
 import { module } from "./_wasm/vp8l.generated.ts";
-import { damaged, decodeRows, startImage, type Vp8lArena } from "./coded_image.ts";
+import { decodeRows, startImage, type Vp8lArena } from "./coded_image.ts";
 import { readTransforms } from "./transforms.ts";
 
 const SIGNATURE = 0x2f;
 /** The signature, the size, a hint of alpha, and three bits of version. */
 const HEADER_BYTES = 5;
 const STRIP_BYTES = 2 ** 17;
-/** No encoder leaves this many zeros that the picture does not need: they are those of a broken copy. */
-const MOST_PADDING = 32;
+/** Some writers count on the zero that pads a chunk, and libwebp lets them. */
+const PAD_BYTES = 1;
 const ALPHA_COMPRESSION = { NONE: 0, LOSSLESS: 1 };
 const NO_FILTER = 0;
 
 /** Yields the address of each row of ARGB pixels. */
 function* argbRows(arena: Vp8lArena, stream: Uint8Array, size: Size): Generator<number> {
   const { kernels } = arena;
-  // Some writers count on the zero that pads a chunk, and libwebp lets them.
-  const length = stream.length + 1;
+  const length = stream.length + PAD_BYTES;
   const data = arena.allocate(length);
   arena.bytes.set(stream, data);
   arena.bytes[data + stream.length] = 0;
@@ -29,10 +28,7 @@ function* argbRows(arena: Vp8lArena, stream: Uint8Array, size: Size): Generator<
   const pixels = startImage(arena, coded, "picture");
   for (let y = 0; y < size.height; y++) {
     decodeRows(arena, y + 1);
-    const isLast = y + 1 === size.height;
-    const isZeroed = isLast && kernels.bytesLeft() > MOST_PADDING &&
-      trailingZeros(stream) >= 2 * MOST_PADDING;
-    if (isZeroed) throw damaged(TRUNCATED);
+    if (y + 1 === size.height) checkPadding(stream, kernels.bytesLeft() - PAD_BYTES);
     yield inverses.reduce((row, inverse) => inverse(row, y), pixels + 4 * coded.width * y);
   }
 }

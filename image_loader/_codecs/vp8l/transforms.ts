@@ -1,13 +1,8 @@
 // Reads the transforms that a picture went through before it was coded (RFC 9649, 3.5).
 import type { Size } from "../../../_core/pixels.ts";
 import { CORRUPT } from "../../error.ts";
-import {
-  type BlockImage,
-  damaged,
-  readBlockImage,
-  readWholeImage,
-  type Vp8lArena,
-} from "./coded_image.ts";
+import { damaged } from "../webp_damage.ts";
+import { type BlockImage, readBlockImage, readWholeImage, type Vp8lArena } from "./coded_image.ts";
 
 /** Undoes a transform for row `y`, which is at `from`. Returns where the result is. Rows come in order. */
 export type Inverse = (from: number, y: number) => number;

@@ -31,8 +31,8 @@ const MOST_PIXEL_BYTES = 4096;
 
 const damaged = damagedIn("EXR");
 
-/** The layout of a file of the usual kind. */
-function readLayout(bytes: Uint8Array): Layout | undefined {
+/** A file's channels; and its layout, if it is of the usual kind. */
+function readHeader(bytes: Uint8Array): { byName: Map<string, Channel>; layout?: Layout } {
   const reader = new ByteReader(bytes, ATTRIBUTES_AT);
   const attributes = readAttributes(reader);
   const [list, window, display] = ["channels", "dataWindow", "displayWindow"].map((name) =>
@@ -49,9 +49,9 @@ function readLayout(bytes: Uint8Array): Layout | undefined {
   const isUsual = !(bytes[5] & RARE_FLAGS) && compression <= COMPRESSION.ZIP && !isSubsampled &&
     pixelBytes <= MOST_PIXEL_BYTES;
   const area = readWindow(window);
-  if (!isUsual || !area || window!.join() !== display?.join()) return undefined;
+  if (!isUsual || !area || window!.join() !== display?.join()) return { byName };
   const shown = [...colours, "A"].flatMap((name) => byName.get(name) ?? []);
-  return { ...area, compression, shown, pixelBytes, table: reader.offset };
+  return { byName, layout: { ...area, compression, shown, pixelBytes, table: reader.offset } };
 }
 
 function expandRuns(data: Uint8Array, size: number): Uint8Array {
@@ -150,10 +150,7 @@ function openUsual(bytes: Uint8Array, layout: Layout): ImageFile {
 
 /** Opens an OpenEXR picture. Light above 1 is clipped. */
 export function open(bytes: Uint8Array, context: OpenContext): Opened {
-  const layout = readLayout(bytes);
-  const { byName } = readChannels(
-    readAttributes(new ByteReader(bytes, ATTRIBUTES_AT)).get("channels"),
-  );
+  const { byName, layout } = readHeader(bytes);
   const isRgb = [..."RGB"].every((name) => byName.has(name));
   const warnings = !isRgb && byName.has("RY") ? [NO_CHROMA] : [];
   const opening = layout

@@ -1,7 +1,9 @@
 import { ByteReader, hasSignature } from "../../../_core/bytes.ts";
 import {
+  endsInDnl,
   furtherPictures,
   isFrameMarker,
+  isPlaceholderHeight,
   MARKER,
   MOST_SEGMENTS,
   nextSegment,
@@ -9,15 +11,11 @@ import {
   readHeader,
   type Segment,
   SIGNATURES,
+  TAIL_BYTES,
 } from "../../../jpeg/internal.ts";
-import { readExif, trimExif } from "../../_metadata/exif.ts";
+import { orientationOf } from "../../_metadata/exif.ts";
 import { imageFacts, type Probing, type Reading, readUntil, span, tailOf } from "../../probing.ts";
 import { followersOf } from "./followers.ts";
-
-/** Where a scanner writes the true height, in a DNL segment. */
-const TAIL_BYTES = 256;
-/** From this height on, a frame header may only hold the place for that. */
-const PLACEHOLDER_HEIGHT = 65500;
 
 /** A marker and a length. */
 const SEGMENT_START_BYTES = 4;
@@ -62,15 +60,12 @@ export function* probe(bytes: Uint8Array): Probing {
   const frame = early.find(({ marker }) => isFrameMarker(marker));
   const fields = new ByteReader(frame?.payload ?? new Uint8Array());
   const [bitDepth, height, width] = [1, 2, 2].map((size) => fields.uint(size));
-  const hasHeight = height > 0 && height < PLACEHOLDER_HEIGHT;
+  const hasHeight = !isPlaceholderHeight(height);
   const [exif] = payloadsOf(early, MARKER.APP1, SIGNATURES.exif);
-  if (hasHeight) yield { width, height, orientation: exif && readExif(trimExif(exif)).orientation };
+  if (hasHeight) yield { width, height, orientation: exif && orientationOf("exif", exif) };
   if (frame) yield* readSegments(bytes, frame.end);
   yield tailOf(bytes, TAIL_BYTES);
-  const tail = bytes.subarray(-TAIL_BYTES);
-  if (!hasHeight || tail.some((byte, i) => byte === 0xff && tail[i + 1] === MARKER.DNL)) {
-    yield span(0);
-  }
+  if (!hasHeight || endsInDnl(bytes)) yield span(0);
   const header = readHeader(bytes);
   for (const { start } of furtherPictures(header.segments)) {
     yield span(start, SOI_BYTES);

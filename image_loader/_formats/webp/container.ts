@@ -2,7 +2,8 @@
 import { dataView, uint24 } from "../../../_core/bytes.ts";
 import type { Rectangle, Size } from "../../../_core/pixels.ts";
 import type { JpegMetadata } from "../../../jpeg/mod.ts";
-import { damagedIn, TRUNCATED } from "../../error.ts";
+import { damaged } from "../../_codecs/webp_damage.ts";
+import { TRUNCATED } from "../../error.ts";
 import type { Span } from "../../probing.ts";
 
 /** Chunks by their types. */
@@ -22,9 +23,6 @@ export const CHUNK_HEADER_BYTES = 8;
 /** What an ANMF chunk has before its own chunks (2.7.1.1). */
 export const FRAME_HEADER_BYTES = 16;
 const MOST_TYPES = 64;
-
-/** The error for a WebP that breaks the format. */
-export const damaged = damagedIn("WebP");
 
 /** The chunk at an offset, unless the chunks end there. */
 export function chunkPlaceAt(bytes: Uint8Array, at: number): ChunkPlace | undefined {

@@ -1,16 +1,13 @@
 // A lossy picture as RGB or RGBA. JPEG's YCbCr would be rounded to coarser steps, and look worse.
 import { Arena } from "../../../_core/arena.ts";
-import { trailingZeros } from "../../../_core/bytes.ts";
 import type { Size } from "../../../_core/pixels.ts";
 import { module } from "../../_codecs/vp8/_wasm/vp8.generated.ts";
 import { Vp8Decoder } from "../../_codecs/vp8/decoder.ts";
-import { outOfMemory, TRUNCATED } from "../../error.ts";
-import { damaged } from "./container.ts";
+import { checkPadding } from "../../_codecs/webp_damage.ts";
+import { outOfMemory } from "../../error.ts";
 
 /** The last strip is the highest. */
 const MOST_STRIP_ROWS = 24;
-/** No encoder leaves this many zeros that the picture does not need: they are those of a broken copy. */
-const MOST_PADDING = 32;
 const PLANE = { Y: 0, U: 1, V: 2 };
 
 /** Yields a VP8 frame's strips. `alphas` gives the rows of its alpha plane, if it has one. */
@@ -48,7 +45,5 @@ export function* lossyStrips(
     }
     yield arena.view(strip, filled);
   }
-  if (decoder.unreadBytes() >= MOST_PADDING && trailingZeros(frame) >= 2 * MOST_PADDING) {
-    throw damaged(TRUNCATED);
-  }
+  checkPadding(frame, decoder.unreadBytes());
 }
