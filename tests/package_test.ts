@@ -128,7 +128,7 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
 
   await t.step("is small when little of it is used", async () => {
     assert.ok(await bundleSize(project, "encodeJpeg") < 30e3);
-    assert.ok(await bundleSize(project, "convert") < 200e3);
+    assert.ok(await bundleSize(project, "convert") < 180e3);
   });
 
   await esbuild(project, "app.js", "by-esbuild");
