@@ -9,23 +9,27 @@ const DYNAMIC_IMPORT = /import\("(\.[^"]+)"\)/g;
 const HELPERS_PATH = "_core/using.js";
 /** What esbuild writes before each file that has `using`. */
 const HELPERS = /^var __knownSymbol = .*?^var __callDispose = .*?^};\n/ms;
-/** Each of these has a chunk of its own. */
-const COMMON_FORMATS = ["bmp", "gif", "heif", "jpeg", "png", "tiff", "webp"];
 /**
- * Lazily loaded modules that become one, as that takes fewer bytes and requests than a chunk for
- * each. They are needed together, or by few pictures, most of which need a library of megabytes too.
+ * In a browser, lazily loaded modules become these few chunks, which take fewer bytes and requests in
+ * all than a chunk for each. Node loads each alone. package.json has an import for each group.
  */
 const GROUPS: Record<string, RegExp> = {
-  "image_loader/_probes.js": /\/probe\.js$/,
-  "image_loader/_rare.js": RegExp(
-    `_formats/(?!(${COMMON_FORMATS.join("|")})/)\\w+/open\\.js$|` +
-      "/(unpack|tone_map|read_gain_map|ultra_hdr|library|mini|magick|svgz|rare)\\.js$",
+  probes: /\/(probe|capture|measure)\.js$/,
+  heif: /\/(heif\/open|hevc\/codec|shared_tiles)\.js$/,
+  webp: /\/(webp\/open|vp8l\/decoder)\.js$/,
+  common: RegExp(
+    "/((png|jpeg)/open|png/metadata|open_image|from_texts|iptc|update|without_location|" +
+      "code_points|icc_reader|matrix_transform|srgb_profile|to_srgb)\\.js$",
   ),
-  "image_loader/_colour/_profiles.js":
-    /_colour\/(code_points|icc_reader|matrix_transform|srgb_profile|to_srgb)\.js$/,
-  "image_loader/_metadata/_editing.js": /_metadata\/(from_texts|iptc|update)\.js$/,
-  "convert/image/_rare.js": /convert\/image\/(encode_beside|gain_map|lossless)\.js$/,
+  rare: /^image_loader\//,
+  steps: /^convert\/image\//,
+  files: /^convert\/files\//,
 };
+/** Small modules that several groups use. Each would else be a chunk of its own. */
+const SHARED = RegExp(
+  "^image_loader/(internal|probing|_codecs/still_codec|_formats/(_shared/(animation|boxes|matte)|" +
+    "heif/(pages|metadata|codecs|view)|webp/container))\\.js$",
+);
 
 function groupOf(path: string): string | undefined {
   return Object.keys(GROUPS).find((group) => GROUPS[group].test(path));
@@ -58,17 +62,31 @@ function withProbesApart(modules: Outputs): Outputs {
   );
 }
 
-/** The module that stands for a group. */
-function groupModule(group: string, modules: Outputs): string {
-  return [...modules.keys()].filter((path) => groupOf(path) === group)
-    .map((path) => `export * as ${memberName(path)} from "${specifierOf(path, group)}";\n`).join(
-      "",
-    );
+/** A file in `_lazy/` that exports some modules, each under its name. */
+function lazyModule(paths: string[]): string {
+  return paths.map((path) => `export * as ${memberName(path)} from "../${path}";\n`).join("");
+}
+
+/** What the imports of lazily loaded modules lead to: a file for each, and one for each group. */
+function lazyModules(targets: string[], modules: Outputs): Outputs {
+  const files: Outputs = new Map();
+  for (const path of targets) files.set(`_lazy/${memberName(path)}.js`, lazyModule([path]));
+  const shared = [...modules.keys()].filter((path) => SHARED.test(path));
+  for (const group of Object.keys(GROUPS)) {
+    const members = targets.filter((path) => groupOf(path) === group);
+    // Bundlers put into one chunk the files that the same groups import, used or not.
+    const others = group === "common" ? [...shared] : ["_lazy/common.js"];
+    if (members[0].startsWith("convert/")) others.push("convert/mod.js");
+    const imports = others.map((path) => `export {} from "../${path}";\n`);
+    files.set(`_lazy/${group}.js`, lazyModule(members) + imports.join(""));
+  }
+  return files;
 }
 
 /** The same modules, with packed kernels, one copy of the helpers, and fewer chunks. */
 export function shrink(modules: Outputs): Outputs {
   const shrunk: Outputs = new Map();
+  const targets = new Set<string>();
   for (const [path, original] of withProbesApart(modules)) {
     const code = withPackedKernels(path, original)
       .replace(HELPERS, (helpers) => {
@@ -79,10 +97,11 @@ export function shrink(modules: Outputs): Outputs {
         const target = posix.join(posix.dirname(path), specifier);
         const group = groupOf(target);
         if (!group) return call;
-        return `import("${specifierOf(group, path)}").then((group) => group.${memberName(target)})`;
+        targets.add(target);
+        const member = memberName(target);
+        return `import("#${group}/${member}").then((group) => group.${member})`;
       });
     shrunk.set(path, code);
   }
-  for (const group of Object.keys(GROUPS)) shrunk.set(group, groupModule(group, modules));
-  return shrunk;
+  return new Map([...shrunk, ...lazyModules([...targets], modules)]);
 }
