@@ -3,6 +3,7 @@
 //   deno task build --check          writes nothing, and fails if a committed output is out of date
 //   deno task build --debug [NAME]   compiles kernels with assert, trace and a source map
 import { byteMasks } from "../_core/_generators/byte_masks.ts";
+import { av1Tables } from "../image_loader/_codecs/av1/_generators/mod.ts";
 import { hevcTables } from "../image_loader/_codecs/hevc/_generators/mod.ts";
 import { vp8Tables } from "../image_loader/_codecs/vp8/_generators/mod.ts";
 import { generateJpegTables } from "../jpeg/_format/_generators/mod.ts";
@@ -17,6 +18,7 @@ const KERNELS = [
   "jpeg/_decoder/_wasm/decoder",
   "image_loader/_formats/png/_wasm/png",
   "image_loader/_formats/_shared/bitmaps/_wasm/bitmaps",
+  "image_loader/_codecs/av1/_wasm/av1",
   "image_loader/_codecs/hevc/_wasm/hevc",
   "image_loader/_codecs/vp8/_wasm/vp8",
   "image_loader/_codecs/vp8l/_wasm/vp8l",
@@ -63,6 +65,9 @@ async function bundlePage(): Promise<void> {
 }
 
 output("_core/_wasm/byte_masks.generated.ts", byteMasks());
+for (const [path, source] of Object.entries(av1Tables())) {
+  output(`image_loader/_codecs/av1/${path}`, source);
+}
 output("image_loader/_codecs/hevc/_wasm/tables.generated.ts", hevcTables());
 output("image_loader/_codecs/vp8/_wasm/tables.generated.ts", vp8Tables());
 for (const [path, source] of Object.entries(generateJpegTables())) output(path, source);

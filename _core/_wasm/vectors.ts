@@ -84,6 +84,25 @@ export function storeTransposed(to: usize, a: v128, b: v128, c: v128, d: v128): 
   storeFourRows<u16>(to, 16, a, b, c, d);
 }
 
+/** Stores eight vectors of samples as the columns of a block. */
+// deno-fmt-ignore
+// @inline
+export function storeColumns<T>(
+  to: usize, toStride: usize,
+  r0: v128, r1: v128, r2: v128, r3: v128, r4: v128, r5: v128, r6: v128, r7: v128,
+): void {
+  storeFourRows<T>(to, toStride, zipLow(r0, r1), zipLow(r2, r3), zipLow(r4, r5), zipLow(r6, r7));
+  const lower = to + 4 * toStride;
+  storeFourRows<T>(
+    lower,
+    toStride,
+    zipHigh(r0, r1),
+    zipHigh(r2, r3),
+    zipHigh(r4, r5),
+    zipHigh(r6, r7),
+  );
+}
+
 /** Copies 8x8 samples, with rows and columns swapped. The two places may be the same. */
 // @inline
 export function transposeInto<T>(from: usize, fromStride: usize, to: usize, toStride: usize): void {
@@ -95,16 +114,7 @@ export function transposeInto<T>(from: usize, fromStride: usize, to: usize, toSt
   const r5 = loadEight<T>(from + 5 * fromStride);
   const r6 = loadEight<T>(from + 6 * fromStride);
   const r7 = loadEight<T>(from + 7 * fromStride);
-  storeFourRows<T>(to, toStride, zipLow(r0, r1), zipLow(r2, r3), zipLow(r4, r5), zipLow(r6, r7));
-  const lower = to + 4 * toStride;
-  storeFourRows<T>(
-    lower,
-    toStride,
-    zipHigh(r0, r1),
-    zipHigh(r2, r3),
-    zipHigh(r4, r5),
-    zipHigh(r6, r7),
-  );
+  storeColumns<T>(to, toStride, r0, r1, r2, r3, r4, r5, r6, r7);
 }
 
 /** Swaps the rows and columns of 8x8 16-bit values, in place. */

@@ -50,3 +50,8 @@ export function planesOf(format: Format): { planes: Plane[]; sampleBytes: number
   }
   return { planes, sampleBytes, size };
 }
+
+/** The format of a stripe of a picture whose window starts at its top. */
+export function stripeFormat(format: Format, rows: number): Format {
+  return { ...format, height: rows, window: { ...format.window, height: rows } };
+}

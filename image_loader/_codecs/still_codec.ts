@@ -1,4 +1,5 @@
 // What HEIF needs of a video codec: the headers and the planes of pictures that stand alone.
+import type { Size } from "../../_core/pixels.ts";
 import type { CodePoints } from "../_colour/code_points.ts";
 import type { Format } from "./planes.ts";
 
@@ -23,6 +24,8 @@ export interface CodedItem {
 /** A coded picture whose headers have been read. */
 export interface Tile {
   readonly format: Format;
+  /** Its true size, if the window has been rounded up to whole samples of chroma. */
+  readonly size?: Size;
   /** What its stream says about its colours. */
   readonly colour: CodePoints | undefined;
 }
@@ -31,6 +34,8 @@ export interface Tile {
 export interface TileDecoder<OwnTile extends Tile = Tile> extends Disposable {
   /** The bytes that `planesOf` describes. They last until the next call. `checkTime` may throw. */
   decode(tile: OwnTile, checkTime?: () => void): Uint8Array;
+  /** With `StillCodec.stripes`: the same from the top down, each as `stripeFormat` describes it. */
+  decodeStripes?(tile: OwnTile, checkTime?: () => void): Generator<Uint8Array>;
 }
 
 /** A codec. Each function throws an `ImageError` for damaged data. */
@@ -41,9 +46,13 @@ export interface StillCodec<OwnTile extends Tile = Tile> {
   readonly configurationType: string;
   /** Roughly the memory that decoding takes, for each luma sample of a tile. */
   readonly bytesPerSample: number;
+  /** If it can give a tile in stripes: their rows, and how many of the first lie above the picture. */
+  readonly stripes?: { rows: number; lead: number };
+  /** Whether alpha may have the limited range, where its stream says so. */
+  readonly hasLimitedAlpha: boolean;
   /** The last unit of an item's data, without the container's padding. */
   lastUnitOf(item: CodedItem): Uint8Array;
-  /** Reads the headers of a picture's tiles. */
-  readTiles(items: CodedItem[]): OwnTile[] | Unsupported;
+  /** Reads the headers of a picture's tiles. It may load what they need. */
+  readTiles(items: CodedItem[]): OwnTile[] | Unsupported | Promise<OwnTile[] | Unsupported>;
   createDecoder(): TileDecoder<OwnTile>;
 }

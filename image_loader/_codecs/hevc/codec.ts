@@ -68,6 +68,7 @@ export const hevc: StillCodec<CodedPicture> = {
   configurationType: "hvcC",
   // The decoder's planes, and their copies.
   bytesPerSample: 8,
+  hasLimitedAlpha: false,
   lastUnitOf: (item) => unitsOf(item).at(-1)!,
   readTiles,
   createDecoder: () => new HevcDecoder(),
