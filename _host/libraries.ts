@@ -10,18 +10,13 @@ export interface LibraryFiles {
 }
 
 /** A library's name. */
-export type LibraryName = "magick" | "resvg" | "lcms" | "avif" | "jxl" | "brotli" | "zstd";
+export type LibraryName = "magick" | "resvg" | "lcms" | "jxl" | "brotli" | "zstd";
 
 /** The libraries, pinned. */
 export const LIBRARIES: Record<LibraryName, LibraryFiles> = {
   magick: { package: "npm:@imagemagick/magick-wasm@0.0.43", script: "", wasm: "/magick.wasm" },
   resvg: { package: "npm:@resvg/resvg-wasm@2.6.2", script: "", wasm: "/index_bg.wasm" },
   lcms: { package: "npm:lcms-wasm@1.0.5", script: "", wasm: "/dist/lcms.wasm" },
-  avif: {
-    package: "npm:@jsquash/avif@2.1.1",
-    script: "/codec/dec/avif_dec.js",
-    wasm: "/codec/dec/avif_dec.wasm",
-  },
   jxl: { package: "npm:jxl-oxide-wasm@0.12.5", script: "", wasm: "/module.wasm" },
   brotli: { package: "npm:brotli-dec-wasm@2.3.2", script: "/web", wasm: "/web/bg.wasm" },
   zstd: { package: "npm:fzstd@0.1.1", script: "" },

@@ -86,7 +86,7 @@ console.log(`\nWith --strip, one Display P3 photo takes ${ratio(stripped, kept)}
 const REPEATS = 5;
 const decoding = [];
 for (const name of [...photos, "cat.hif"]) {
-  const { tiles } = readMosaic(readContainer(read(name)).primary, hevc);
+  const { tiles } = await readMosaic(readContainer(read(name)).primary, hevc);
   tree.write(
     "a.265",
     bytesOf(...new Array(REPEATS).fill(bytesOf(...tilesOf(read(name)).map(streamOfItem)))),

@@ -91,17 +91,6 @@ export const importLcms: Importer<Lcms> = once(async (deadline) => {
   });
 });
 
-/** libavif, which gives all the bits of an HDR picture. */
-export const importAvif: Importer<{
-  decode(file: Uint8Array, depth: 16): { width: number; height: number; data: Uint16Array } | null;
-}> = once(async (deadline) => {
-  const { exports, wasm } = await load<
-    typeof import("npm:@jsquash/avif@2.1.1/codec/dec/avif_dec.js")
-  >("avif", deadline);
-  const start = exports.default as unknown as (settings: object) => ReturnType<typeof importAvif>;
-  return await start({ noInitialRun: true, wasmBinary: wasm, locateFile: String });
-});
-
 /** jxl-oxide's API. */
 export type JxlOxide = typeof import("npm:jxl-oxide-wasm@0.12.5");
 

@@ -85,6 +85,8 @@ export interface ImageHeader extends Readonly<Size> {
   readonly bytesPerPixel: number;
   /** How many pixels are decoded, which can be far more than are shown. */
   readonly codedPixels: number;
+  /** False if it is decoded whole or by tiles, so that encoding its first rows meanwhile gains little. */
+  readonly comesInRows: boolean;
 }
 
 /** A header, and the way to its pixels. To change one, make a copy. */
@@ -113,6 +115,7 @@ export function imageFile(
       range: STANDARD_RANGE,
       bytesPerPixel: 0,
       codedPixels: width * height,
+      comesInRows: true,
       ...fields,
     } satisfies ImageFile,
   );

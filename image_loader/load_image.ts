@@ -37,7 +37,7 @@ function withAlpha(raster: Raster): Raster {
 /**
  * Decodes an image of any known format to 8-bit grey, RGB or RGBA. CMYK and Lab become sRGB;
  * other colours stay as they are, with their profile in `icc`. Our own decoders need no
- * permission; a library, as for AVIF or SVG, is read from Deno's cache.
+ * permission; a library, as for JPEG XL or SVG, is read from Deno's cache.
  *
  * @example Usage
  * ```ts

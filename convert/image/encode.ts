@@ -56,8 +56,8 @@ async function inColour(grey: Raster, deadline: Deadline): Promise<Raster> {
 
 /** Whether encoding can go on beside decoding, and is a good part of the work. */
 function isWorthHelp({ image, settings }: Conversion, { width, height, strips }: Raster): boolean {
-  // A HEIC's helpers decode, and a turned picture is decoded whole before its first row comes.
-  const isStreamed = image.format !== "heif" && image.orientation === 1 && !isCoded(strips);
+  // A turned picture is decoded whole before its first row comes.
+  const isStreamed = image.comesInRows && image.orientation === 1 && !isCoded(strips);
   return isStreamed && settings.maxBytes === undefined && width * height >= PIXELS_WORTH_HELP;
 }
 

@@ -41,6 +41,8 @@ const PRIMARIES: Record<number, number[]> = {
 };
 const BRADFORD = [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]];
 
+const HLG_SCREEN_POWER = 1.2;
+
 /** Signal to light, in which 1 is white. Viewers show the video curves, which are not listed, as sRGB. */
 const TRANSFERS: Record<number, (signal: number) => number> = {
   [TRANSFER_OF.GAMMA_22]: (v) => v ** 2.2,
@@ -56,7 +58,7 @@ const TRANSFERS: Record<number, (signal: number) => number> = {
     const scene = v <= 0.5
       ? v * v / 3
       : (Math.exp((v - 0.55991073) / 0.17883277) + 0.28466892) / 12;
-    return scene ** 1.2 * 1000 / 203;
+    return scene ** HLG_SCREEN_POWER * 1000 / 203;
   },
 };
 
@@ -73,11 +75,32 @@ function solve(matrix: Matrix, result: number[]): number[] {
   );
 }
 
+/** The XYZ of red, green, blue and white at a Y of 1; and the Y that the first three have in white. */
+function mixtureOf(xy: number[]): { colours: Matrix; strengths: number[] } {
+  const colours = [0, 2, 4, 6]
+    .map((at) => [xy[at] / xy[at + 1], 1, (1 - xy[at] - xy[at + 1]) / xy[at + 1]]);
+  const [red, green, blue, white] = colours;
+  return { colours, strengths: solve([0, 1, 2].map((i) => [red[i], green[i], blue[i]]), white) };
+}
+
+/** KR and KB of these primaries. */
+export function lumaWeightsOf(primaries: number): number[] {
+  const [red, _green, blue] =
+    mixtureOf(PRIMARIES[primaries] ?? PRIMARIES[PRIMARIES_OF.BT709]).strengths;
+  return [red, blue];
+}
+
+/** From a signal to the light that a camera saw, both 0 to 1. An unknown curve is that of BT.709. */
+export function sceneLightOf(transfer: number): (signal: number) => number {
+  const toLight = TRANSFERS[transfer];
+  if (!toLight) return (v) => v < 0.081 ? v / 4.5 : ((v + 0.099) / 1.099) ** (1 / 0.45);
+  const power = transfer === TRANSFER_OF.HLG ? 1 / HLG_SCREEN_POWER : 1;
+  return (v) => (toLight(v) / toLight(1)) ** power;
+}
+
 /** The XYZ of full red, green and blue, adapted to D50. */
 function colorants(xy: number[]): Matrix {
-  const [red, green, blue, white] = [0, 2, 4, 6]
-    .map((at) => [xy[at] / xy[at + 1], 1, (1 - xy[at] - xy[at + 1]) / xy[at + 1]]);
-  const strengths = solve([0, 1, 2].map((i) => [red[i], green[i], blue[i]]), white);
+  const { colours: [red, green, blue, white], strengths } = mixtureOf(xy);
   const from = apply(BRADFORD, white);
   const to = apply(BRADFORD, D50);
   return [red, green, blue].map((colour, c) =>

@@ -13,8 +13,11 @@ const INFERRED: CodePoints = {
   matrix: UNSPECIFIED,
   isFullRange: false,
 };
-/** Alpha takes the full range, whatever its stream says. */
-export const ALPHA_CODE_POINTS: CodePoints = { ...INFERRED, isFullRange: true };
+
+/** Those of alpha. */
+export function alphaCodePoints(isFullRange: boolean): CodePoints {
+  return { ...INFERRED, isFullRange };
+}
 
 /** What a picture is taken to be, and what a user should know of that. */
 export interface Reading {

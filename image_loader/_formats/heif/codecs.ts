@@ -5,6 +5,7 @@ import { lineageOf } from "./contents.ts";
 
 /** By item type. */
 const CODECS = new Map<string, () => Promise<StillCodec>>([
+  ["av01", async () => (await import("../../_codecs/av1/codec.ts")).av1],
   ["hvc1", async () => (await import("../../_codecs/hevc/codec.ts")).hevc],
 ]);
 

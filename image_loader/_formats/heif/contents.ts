@@ -30,6 +30,8 @@ const AUXILIARY_KINDS: [RegExp, Auxiliary["kind"]][] = [
   [/:auxid:2$|:auxiliary:depth$/, "depth"],
   [/gainmap/i, "gain map"],
 ];
+/** What names a picture as alpha. */
+export const ALPHA_URN = "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha\0";
 /** Derived pictures do not nest deeper than this, but a damaged file's may go round. */
 export const DEEPEST = 8;
 
@@ -65,11 +67,15 @@ function kindOf({ properties }: Item): Auxiliary["kind"] {
  * A picture's transparency. A derived one may leave that to its inputs, as a grid to its tiles:
  * then it is derived from theirs in the same way. It is `"partial"` if only some have any.
  */
-export function alphaOf({ items }: Container, picture: Item): Item | "partial" | undefined {
+export function alphaOf(
+  { items, primary }: Container,
+  picture: Item,
+): Item | "partial" | undefined {
   const alphas = new Map<Item, Item | "partial" | undefined>();
   const masks = items.filter((item) => item.references.has("auxl") && kindOf(item) === "alpha");
   for (const item of masks.reverse()) {
-    for (const target of targetsOf(item, "auxl")) alphas.set(target, item);
+    // One that names a missing item can only be meant for the primary one.
+    for (const target of targetsOf(item, "auxl")) alphas.set(target.type ? target : primary!, item);
   }
   function find(item: Item, depth: number): Item | "partial" | undefined {
     if (alphas.has(item) || depth >= DEEPEST) return alphas.get(item);
@@ -95,10 +101,11 @@ export function auxiliariesOf({ items }: Container, picture: Item): Auxiliary[] 
   return [...found.values()];
 }
 
-/** The picture to show. Of a `tmap`, that is the ordinary one; of a thumbnail, the one that it shows. */
+/** The picture to show. Of a `tmap`, that is the ordinary one; of a thumbnail or of alpha, the one that it is for. */
 export function mainPictureOf({ primary }: Container): Item | undefined {
   if (primary?.type === "tmap") return targetsOf(primary, "dimg")[0];
-  return primary && (targetsOf(primary, "thmb").find(({ type }) => type) ?? primary);
+  const owners = primary ? [...targetsOf(primary, "thmb"), ...targetsOf(primary, "auxl")] : [];
+  return owners.find(({ type }) => type) ?? primary;
 }
 
 /** The pictures that stand alone, but for the main one and what can replace it. */

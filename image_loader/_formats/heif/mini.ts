@@ -3,12 +3,12 @@ import { concatBytes, hasSignature, latin1 } from "../../../_core/bytes.ts";
 import { uint16, uint32 } from "../../../jpeg/internal.ts";
 import type { Box } from "../_shared/boxes.ts";
 import type { Item } from "./container.ts";
+import { ALPHA_URN } from "./contents.ts";
 import { type MiniPicture, readMini } from "./mini_header.ts";
 
 /** `ftyp`'s minor version names the codec's brand. */
 const BRAND_AT = 12;
 const FULL_BOX = [0, 0, 0, 0];
-const ALPHA_URN = "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha\0";
 /** For each orientation from 1: quarter turns anticlockwise, and then the axis of a mirror. */
 const TURNS = [[0], [0, 1], [2], [0, 0], [1, 0], [3], [3, 0], [1]];
 

@@ -1,7 +1,7 @@
 // Follows an item down to its coded pictures: one, or a grid of tiles (ISO 23008-12, 6.6.2; annex B).
 import { ByteReader, trailingZeros } from "../../../_core/bytes.ts";
 import type { Size } from "../../../_core/pixels.ts";
-import type { Format } from "../../_codecs/planes.ts";
+import { type Format, stripeFormat } from "../../_codecs/planes.ts";
 import {
   type CodedItem,
   isUnsupported,
@@ -23,6 +23,8 @@ export interface Mosaic {
   rows: number;
   format: Format;
   view: View;
+  /** Whether its rows are the stripes of its only tile. */
+  isStriped?: boolean;
 }
 
 /** No encoder pads with more zeros than this. */
@@ -73,35 +75,35 @@ function readGrid(item: Item): { columns: number; rows: number; width: number; h
 }
 
 /** Reads the headers of tiles. A grid may name one many times. */
-function readTiles(items: Item[], codec: StillCodec): Tile[] | Unsupported {
+async function readTiles(items: Item[], codec: StillCodec): Promise<Tile[] | Unsupported> {
   const distinct = [...new Set(items)];
   for (const { type, isElsewhere } of distinct) {
     if (type === "") throw damaged("a tile is missing");
     if (type !== codec.itemType) return { lacks: "tiles of several types" };
     if (isElsewhere) return ELSEWHERE;
   }
-  const tiles = codec.readTiles(distinct.map((item) => codedItemOf(item, codec)));
+  const tiles = await codec.readTiles(distinct.map((item) => codedItemOf(item, codec)));
   if (isUnsupported(tiles)) return tiles;
   const byItem = new Map(distinct.map((item, i) => [item, tiles[i]]));
   return items.map((item) => byItem.get(item)!);
 }
 
-function mosaicOf(
+async function mosaicOf(
   items: Item[],
   codec: StillCodec,
   columns: number,
   { width, height }: Size,
-): Mosaic | Unsupported {
-  const tiles = readTiles(items, codec);
+): Promise<Mosaic | Unsupported> {
+  const tiles = await readTiles(items, codec);
   if (isUnsupported(tiles)) return tiles;
-  const { format } = tiles[0];
+  const { format, size = format.window } = tiles[0];
   const rows = tiles.length / columns;
   const canvas = { width: columns * format.window.width, height: rows * format.window.height };
   const crop = {
     left: 0,
     top: 0,
-    width: Math.min(width, canvas.width),
-    height: Math.min(height, canvas.height),
+    width: Math.min(width, columns * size.width),
+    height: Math.min(height, rows * size.height),
   };
   return {
     codec,
@@ -113,14 +115,14 @@ function mosaicOf(
   };
 }
 
-function gridMosaic(item: Item, codec: StillCodec): Mosaic | Unsupported {
+async function gridMosaic(item: Item, codec: StillCodec): Promise<Mosaic | Unsupported> {
   if (item.isElsewhere) return ELSEWHERE;
   const { columns, rows, width, height } = readGrid(item);
   const inputs = targetsOf(item, "dimg");
   if (inputs.some(({ properties }) => properties.some(isTransform))) {
     return { lacks: "tiles that are cut or turned" };
   }
-  const mosaic = mosaicOf(inputs, codec, columns, { width, height });
+  const mosaic = await mosaicOf(inputs, codec, columns, { width, height });
   if (isUnsupported(mosaic)) return mosaic;
   const { format, view } = mosaic;
   const others = new Set(mosaic.tiles.map((tile) => tile.format));
@@ -140,18 +142,41 @@ function gridMosaic(item: Item, codec: StillCodec): Mosaic | Unsupported {
   return mosaic;
 }
 
-function untransformed(item: Item, codec: StillCodec, depth: number): Mosaic | Unsupported {
-  if (item.type === "grid") return gridMosaic(item, codec);
+async function untransformed(
+  item: Item,
+  codec: StillCodec,
+  depth: number,
+): Promise<Mosaic | Unsupported> {
+  if (item.type === "grid") return await gridMosaic(item, codec);
   if (item.type === "iovl") return { lacks: "overlays" };
-  if (item.type !== "iden") return mosaicOf([item], codec, 1, declaredSize(item));
+  if (item.type !== "iden") return await mosaicOf([item], codec, 1, declaredSize(item));
   const [input] = targetsOf(item, "dimg");
   if (!input || depth >= DEEPEST) throw damaged("a derived picture has no source");
-  return readMosaic(input, codec, depth + 1);
+  return await readMosaic(input, codec, depth + 1);
 }
 
 /** Reads all headers of a picture. Throws if they are damaged. */
-export function readMosaic(item: Item, codec: StillCodec, depth = 0): Mosaic | Unsupported {
-  const mosaic = untransformed(item, codec, depth);
+export async function readMosaic(
+  item: Item,
+  codec: StillCodec,
+  depth = 0,
+): Promise<Mosaic | Unsupported> {
+  const mosaic = await untransformed(item, codec, depth);
   if (isUnsupported(mosaic)) return mosaic;
   return { ...mosaic, view: transformed(mosaic.view, item.properties) };
+}
+
+/** A lone tile that is shown from the top down, as a column of stripes. So little of it is ever held. */
+export function inStripes(mosaic: Mosaic): Mosaic {
+  const { codec: { stripes }, tiles, format, view } = mosaic;
+  if (!stripes || tiles.length > 1 || view.swaps || view.flipsY) return mosaic;
+  const rows = Math.ceil((stripes.lead + view.height) / stripes.rows);
+  const crop = { ...view.crop, top: stripes.lead + view.crop.top };
+  return {
+    ...mosaic,
+    rows,
+    format: stripeFormat(format, stripes.rows),
+    view: { ...view, height: rows * stripes.rows, crop },
+    isStriped: true,
+  };
 }

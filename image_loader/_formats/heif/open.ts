@@ -58,10 +58,10 @@ async function openChoice(
     ...file,
     metadata: { ...file.metadata, ...blocks },
   });
-  if (item && (!frame || coder === "AVIF")) {
+  if (item && !frame) {
     const codec = await codecOf(item);
     const picture = { file: bytes, container, item, exif: blocks.exif };
-    const own = codec && openPicture(picture, codec, context.deadline);
+    const own = codec && await openPicture(picture, codec, context.deadline);
     if (own && !isUnsupported(own)) return ready(described(own));
     // The library would paint what is missing green.
     checkWhole(item, coder, codec);

@@ -3,24 +3,33 @@ import type { ImageHeader } from "../../image_file.ts";
 import { bodyOf, boxesIn, openFullBox } from "../_shared/boxes.ts";
 import { type Container, readContainer } from "./container.ts";
 import { otherPicturesOf } from "./contents.ts";
+import { isAvif } from "./sniff.ts";
 
-/** The way from a file to its first track's tables of samples. */
-const TO_SAMPLE_TABLES = ["moov", "trak", "mdia", "minf", "stbl"];
+/** The way from a track to its tables of samples. */
+export const TO_SAMPLE_TABLES = ["mdia", "minf", "stbl"];
+/** In `stsd`: its first entry's width, which the height follows, and that entry's own boxes. */
+export const SAMPLE_ENTRY = { width: 40, boxes: 94 };
+
+/** The body of a box that lies within others, each the first of its type. */
+export function boxAt(bytes: Uint8Array, path: string[]): Uint8Array | undefined {
+  return path.reduce<Uint8Array | undefined>((body, type) => bodyOf(boxesIn(body), type), bytes);
+}
 
 /** One of the tables of a sequence's first track. */
 export function sampleTableOf(bytes: Uint8Array, type: string): Uint8Array | undefined {
-  return [...TO_SAMPLE_TABLES, type].reduce<Uint8Array | undefined>(
-    (body, type) => bodyOf(boxesIn(body), type),
-    bytes,
-  );
+  return boxAt(bytes, ["moov", "trak", ...TO_SAMPLE_TABLES, type]);
 }
 
-/** A file's items, from its `meta` box or its `mini` box. */
+/** A file's items: from its `mini` box or its `meta` box, or else those of its first frame. */
 export async function containerOf(bytes: Uint8Array): Promise<Container> {
-  const mini = bodyOf(boxesIn(bytes), "mini");
-  if (!mini) return readContainer(bytes);
-  const items = (await import("./mini.ts")).itemsOfMini(bytes, mini);
-  return { primary: items[0], items, alternatives: [] };
+  const [mini, moov] = ["mini", "moov"].map((type) => boxAt(bytes, [type]));
+  const own = readContainer(bytes);
+  let items;
+  if (mini) items = (await import("./mini.ts")).itemsOfMini(bytes, mini);
+  else if (moov && !own.primary && isAvif(bytes)) {
+    items = (await import("./first_frame.ts")).itemsOfFirstFrame(bytes, moov);
+  }
+  return items ? { primary: items[0], items, alternatives: [] } : own;
 }
 
 function countFrames(bytes: Uint8Array): number {

@@ -18,13 +18,11 @@ import { codecOf } from "./codecs.ts";
 import { type Container, damaged, dataOf, type Item, readContainer } from "./container.ts";
 import { alphaOf, auxiliariesOf, colourOf, lineageOf, mainPictureOf } from "./contents.ts";
 import { blockItemsOf, metadataOf } from "./metadata.ts";
-import { containerOf, pagesOf, sampleTableOf } from "./pages.ts";
+import { containerOf, pagesOf, SAMPLE_ENTRY, sampleTableOf } from "./pages.ts";
 import { declaredSize, viewOf } from "./view.ts";
 
 /** The boxes that describe pictures. The others hold their data. */
 const HEADER_BOXES = ["meta", "mini", "moov"];
-/** In `stsd`: its first entry's width, which the height follows, and that entry's own boxes. */
-const SAMPLE_ENTRY = { width: 40, boxes: 94 };
 const HVCC_LUMA_DEPTH_AT = 17;
 const AV1C_FLAGS = { at: 2, HIGH_BITDEPTH: 0x40, TWELVE_BIT: 0x20 };
 
@@ -70,7 +68,7 @@ async function* transferOf(
   yield* readItem(bytes, tile);
   const configuration = bodyOf(tile.properties, codec.configurationType);
   const data = dataOf(tile);
-  const tiles = configuration && data ? codec.readTiles([{ configuration, data }]) : [];
+  const tiles = configuration && data ? await codec.readTiles([{ configuration, data }]) : [];
   return isUnsupported(tiles) ? undefined : tiles[0]?.colour?.transfer;
 }
 

@@ -89,6 +89,8 @@ export function* renderRows(
     kernels.makePixels(lumaRow, cb, cr, crop.width, bitDepth, method, strip + filled);
     filled += rowBytes;
     if (filled < STRIP_ROWS * rowBytes && y + 1 < bottom) continue;
+    // Whatever the decoder still has to say must come before the last rows.
+    if (y + 1 === bottom) tiles.next();
     yield arena.view(strip, filled);
     filled = 0;
   }

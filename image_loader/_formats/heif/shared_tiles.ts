@@ -117,6 +117,14 @@ export function* decodeTiles(
 ): Generator<Uint8Array> {
   using decoder = mosaic.codec.createDecoder();
   const { indexes } = tileOrderOf(mosaic);
+  if (mosaic.isStriped) {
+    // Those that are not shown are decoded too, as damage may show only at the end.
+    let number = 0;
+    for (const stripe of decoder.decodeStripes!(mosaic.tiles[0], deadline.check)) {
+      if (indexes.includes(number++)) yield stripe;
+    }
+    return;
+  }
   const decode = (number: number): Uint8Array =>
     decoder.decode(mosaic.tiles[indexes[number]], deadline.check);
   let share: Share | undefined;
@@ -148,7 +156,7 @@ export async function helpWithTiles(work: TileWork): Promise<void> {
   if (share.isAllClaimed) return;
   // The owner has read the same, so it is a picture that we decode.
   const picture = mainPictureOf(readContainer(work.file))!;
-  const mosaic = readMosaic(picture, (await codecOf(picture))!) as Mosaic;
+  const mosaic = await readMosaic(picture, (await codecOf(picture))!) as Mosaic;
   const { indexes } = tileOrderOf(mosaic);
   using decoder = mosaic.codec.createDecoder();
   while (!share.isAllClaimed) {
