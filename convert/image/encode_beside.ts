@@ -16,6 +16,8 @@ export interface EncodeWork extends SharedWork {
 
 const STATE = { OFFERED: 0, TAKEN: 1, WITHDRAWN: 2, NEEDS_444: 3 };
 const SLOT_BYTES = 2 ** 18;
+/** A decoder may give 128 rows at once. The pipe holds twice that, so that neither thread waits. */
+const LEAST_SLOT_ROWS = 32;
 /** A thread starts in less. */
 const WAIT_MILLISECONDS = 200;
 
@@ -59,7 +61,7 @@ export function encodeBeside(
   const { width, height, channels, ycbcr } = image;
   const rowBytes = width * channels;
   const work: EncodeWork = {
-    ...makePipe(rowBytes * Math.ceil(SLOT_BYTES / rowBytes)),
+    ...makePipe(rowBytes * Math.max(LEAST_SLOT_ROWS, Math.ceil(SLOT_BYTES / rowBytes))),
     picture: { width, height, channels, ycbcr },
     options,
     watchesColour: watching.watchesColour ?? false,
