@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { launchChromium } from "./harness/browser.ts";
 import { makeImage, toPng } from "./harness/images.ts";
-import { bundleSize, esbuild, installPackage, serveFolder } from "./harness/package.ts";
+import { chunkSizes, esbuild, installPackage, serveFolder, sizeOf } from "./harness/package.ts";
 import { pipe, run, testWith } from "./harness/programs.ts";
 import { tempTree } from "./harness/trees.ts";
 import { sharp } from "./harness/viewer.ts";
@@ -126,9 +126,12 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
     }
   });
 
+  const convertChunks = await chunkSizes(project, "convert");
   await t.step("is small when little of it is used", async () => {
-    assert.ok(await bundleSize(project, "encodeJpeg") < 30e3);
-    assert.ok(await bundleSize(project, "convert") < 180e3);
+    assert.ok(sizeOf(await chunkSizes(project, "encodeJpeg")) < 30e3);
+    // The decoder of AVIF has a limit of its own, below.
+    const isForAvif = (name: string) => /^(av1|quantiser_matrices|film_grain)-/.test(name);
+    assert.ok(sizeOf(convertChunks, (name) => !isForAvif(name)) < 180e3);
   });
 
   await esbuild(project, "app.js", "by-esbuild");
@@ -140,6 +143,22 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
     project.root,
   );
   await using browser = await launchChromium();
+  await t.step("fetches little for a page's first AVIF", async () => {
+    const routes = { "/e.avif": samples["e.avif"] };
+    project.write("convert/index.html", '<script type="module" src="./convert.js"></script>');
+    await using server = serveFolder(project.path("convert"), routes);
+    const page = await browser.newPage();
+    await page.goto(server.url);
+    const fetched = () => {
+      const paths = server.requests.splice(0).map(({ path }) => path);
+      return sizeOf(convertChunks, (name) => paths.includes(`/${name}`));
+    };
+    const atStart = fetched();
+    await page.evaluate(async () => void await globalThis.f(await (await fetch("e.avif")).blob()));
+    const forAvif = fetched();
+    console.log(`${atStart} bytes at the start, and ${forAvif} for the first AVIF`);
+    assert.ok(forAvif > 40e3 && forAvif < 110e3);
+  });
   for (const folder of ["by-esbuild", "by-vite"]) {
     await t.step(
       `runs in Chromium, built ${folder}, and fetches a library only for a file that needs it`,
@@ -160,7 +179,7 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
           globalThis.work(async (name) => (await fetch(name)).blob(), globalThis.note)
         );
         assert.deepEqual(report, expected);
-        assert.deepEqual(Object.values(fetched), ["", "", "", "", "magick", "resvg", ""]);
+        assert.deepEqual(Object.values(fetched), ["", "", "", "", "", "resvg", ""]);
       },
     );
   }

@@ -7,7 +7,7 @@ import { av1Tables } from "../image_loader/_codecs/av1/_generators/mod.ts";
 import { hevcTables } from "../image_loader/_codecs/hevc/_generators/mod.ts";
 import { vp8Tables } from "../image_loader/_codecs/vp8/_generators/mod.ts";
 import { generateJpegTables } from "../jpeg/_format/_generators/mod.ts";
-import { bundleForBrowser, esbuild, stripTypes } from "./bundle.ts";
+import { bundleAv1, bundleForBrowser, esbuild, stripTypes } from "./bundle.ts";
 import { compile } from "./kernels/compile.ts";
 import { embed } from "./kernels/embed.ts";
 import { DEBUG, RELEASE } from "./kernels/profiles.ts";
@@ -57,6 +57,8 @@ async function bundlePage(): Promise<void> {
   const scripts: Record<string, string> = {
     "converter.js": await bundleForBrowser("web/page/converter.ts"),
     "worker.js": await bundleForBrowser("convert/_worker.ts"),
+    "libraries/av1.js": await bundleAv1(),
+    "libraries/av1.wasm": "",
   };
   for (const name of PAGE_SCRIPTS) scripts[`${name}.js`] = await stripTypes(`web/page/${name}.ts`);
   await esbuild.stop();

@@ -15,33 +15,58 @@ export function withDisposeSymbols(source: string): string {
   );
 }
 
-/** One script for browsers. `assets` is the file that says where its worker and libraries are. */
-export async function bundleForBrowser(
+const AV1_CODEC = "image_loader/_codecs/av1/codec.ts";
+
+async function bundle(
   entry: string,
-  assets = "_host/site_assets.ts",
+  resolve: (build: esbuild.PluginBuild) => void,
+  options: esbuild.BuildOptions,
 ): Promise<string> {
-  const host: esbuild.Plugin = {
-    name: "host",
-    setup(build): void {
-      build.onResolve({ filter: /^\.\/deno\.ts$/ }, () => ({ path: `${ROOT}_host/browser.ts` }));
-      build.onResolve({ filter: /^\.\/site_assets\.ts$/ }, () => ({ path: ROOT + assets }));
-      build.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
-        contents: withDisposeSymbols(Deno.readTextFileSync(path)),
-        loader: "ts",
-      }));
-    },
-  };
+  function setup(build: esbuild.PluginBuild): void {
+    resolve(build);
+    build.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: withDisposeSymbols(Deno.readTextFileSync(path)),
+      loader: "ts",
+    }));
+  }
   const { outputFiles } = await esbuild.build({
+    ...options,
     absWorkingDir: ROOT,
     entryPoints: [entry],
     bundle: true,
-    format: "esm",
     target: TARGET,
     minify: true,
     write: false,
-    plugins: [host],
+    plugins: [{ name: "ours", setup }],
   });
   return outputFiles[0].text;
+}
+
+/** One script for browsers. `assets` is the file that says where its worker and libraries are. */
+export function bundleForBrowser(entry: string, assets = "_host/site_assets.ts"): Promise<string> {
+  return bundle(entry, (build) => {
+    build.onResolve({ filter: /^\.\/deno\.ts$/ }, () => ({ path: `${ROOT}_host/browser.ts` }));
+    build.onResolve({ filter: /^\.\/site_assets\.ts$/ }, () => ({ path: ROOT + assets }));
+    build.onResolve(
+      { filter: /\/av1\/codec\.ts$/ },
+      () => ({ path: `${ROOT}tools/av1_on_demand.js` }),
+    );
+  }, { format: "esm" });
+}
+
+/**
+ * The AV1 codec would make that script a third larger, so a worker fetches it as it does a library.
+ * This is a function that takes the worker's own errors, so that there is one `ImageError`.
+ */
+export async function bundleAv1(): Promise<string> {
+  const code = await bundle(AV1_CODEC, (build) => {
+    build.onResolve({ filter: /\/error\.ts$/ }, () => ({ path: "errors", namespace: "given" }));
+    build.onLoad(
+      { filter: /./, namespace: "given" },
+      () => ({ contents: "module.exports = errors" }),
+    );
+  }, { format: "iife", globalName: "codec" });
+  return `export default (errors) => { ${code} return codec.av1; };`;
 }
 
 /** One file as JavaScript, which imports its neighbours as JavaScript too. */

@@ -47,19 +47,23 @@ export function esbuild(project, entry: string, folder: string) {
   return pipe(project.path("node_modules/.bin/esbuild"), flags, undefined, project.root);
 }
 
-/** The gzipped size of what a page fetches to use one export, but for the lazy libraries. */
-export async function bundleSize(project, exported: string) {
+/** The gzipped sizes of the scripts that a page may fetch to use one export, but for the lazy libraries. */
+export async function chunkSizes(project, exported: string) {
   const source = `import { ${exported} } from "image-to-jpeg"; globalThis.f = ${exported};`;
   project.write(`${exported}.js`, source);
   await esbuild(project, `${exported}.js`, exported);
-  const scripts = new Set([`${exported}.js`]);
-  let size = 0;
-  for (const script of scripts) {
+  const sizes = new Map([[`${exported}.js`, 0]]);
+  for (const script of sizes.keys()) {
     const bytes = project.read(`${exported}/${script}`);
-    size += gzipSync(bytes).length;
+    sizes.set(script, gzipSync(bytes).length);
     for (const [, name] of new TextDecoder().decode(bytes).matchAll(/"\.\/([\w.-]+\.js)"/g)) {
-      if (!name.includes(".packed")) scripts.add(name);
+      if (!name.includes(".packed") && !sizes.has(name)) sizes.set(name, 0);
     }
   }
-  return size;
+  return sizes;
+}
+
+/** The sum of those of `chunkSizes` whose names pass a test. */
+export function sizeOf(sizes: Map<string, number>, counts = (_name: string) => true) {
+  return [...sizes].reduce((sum, [name, size]) => counts(name) ? sum + size : sum, 0);
 }

@@ -1,7 +1,7 @@
 // Builds the npm package's library into `dist/`: deno task npm
 import { dirname } from "node:path";
-import { bundleForBrowser, esbuild, ROOT } from "../bundle.ts";
-import { buildLibraries } from "./libraries.ts";
+import { bundleAv1, bundleForBrowser, esbuild, ROOT } from "../bundle.ts";
+import { buildLibraries, packedLibrary } from "./libraries.ts";
 import { buildDeclarations, buildModules } from "./modules.ts";
 import { shrink } from "./shrink.ts";
 import config from "../../deno.json" with { type: "json" };
@@ -65,6 +65,7 @@ const outputs = new Map([
     [`_host/${name}`, Deno.readTextFileSync(`${ROOT}tools/npm/${name}`)] as const
   ),
   ["_libraries/worker.js", `export const workerScript = ${JSON.stringify(worker)};\n`],
+  ["_libraries/av1_for_workers.js", packedLibrary(await bundleAv1(), new Uint8Array())],
 ]);
 await esbuild.stop();
 

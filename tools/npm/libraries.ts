@@ -39,6 +39,12 @@ function* legalTexts(folder: string, depth = 0): Generator<string> {
   }
 }
 
+/** A module that `unpack.js` makes a library of. */
+export function packedLibrary(script: string, wasm: Uint8Array): string {
+  const zipped = gzipSync(wasm, { level: 9 }).toString("base64");
+  return `export const script = ${JSON.stringify(script)};\nexport const wasm = "${zipped}";\n`;
+}
+
 /** The image libraries, the crawler's, and their licences. */
 export async function buildLibraries(): Promise<Outputs> {
   const crawlerDeps = Deno.readTextFileSync(`${ROOT}crawler/deps.ts`);
@@ -60,12 +66,9 @@ export async function buildLibraries(): Promise<Outputs> {
     outputs.set("crawler/deps.js", outputFiles[0].text);
     for (const name of Object.keys(LIBRARIES) as LibraryName[]) {
       const script = new TextDecoder().decode(await readLibraryFile(name, "script"));
-      const wasm = gzipSync(await readLibraryFile(name, "wasm"), { level: 9 }).toString("base64");
+      const wasm = await readLibraryFile(name, "wasm");
       outputs.set(`_libraries/${name}.script.js`, script);
-      const packed = `export const script = ${
-        JSON.stringify(script)
-      };\nexport const wasm = "${wasm}";\n`;
-      outputs.set(`_libraries/${name}.packed.js`, packed);
+      outputs.set(`_libraries/${name}.packed.js`, packedLibrary(script, wasm));
     }
     const chunks = Object.keys(LIBRARIES).map((name) =>
       `  ${name}: () => import("./${name}.packed.js"),\n`

@@ -11,3 +11,8 @@ export const CHUNKS: Record<string, () => Promise<Packed>>;
 
 /** In `worker.js`: the pool's worker, as one script. */
 export const workerScript: string;
+
+/** What the module of a packed library exports. */
+export const script: Packed["script"];
+/** Likewise. */
+export const wasm: Packed["wasm"];

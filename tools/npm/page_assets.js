@@ -7,6 +7,14 @@ import { fetchLibrary } from "./page_libraries.js";
 /** @type {string | undefined} */
 let workerUrl;
 
+/** @type {typeof fetchLibrary} */
+async function fetchForWorker(name) {
+  if (name !== "av1") return await fetchLibrary(name);
+  // @ts-types="./packed.d.ts"
+  const { script, wasm } = await import("../_libraries/av1_for_workers.js");
+  return { script, wasm };
+}
+
 /** A worker that is made from text cannot import the app's chunks, so it asks for them. */
 export function startWorker() {
   workerUrl ??= URL.createObjectURL(new Blob([workerScript], { type: "text/javascript" }));
@@ -16,7 +24,7 @@ export function startWorker() {
     if (!name) return;
     event.stopImmediatePropagation();
     const [port] = event.ports;
-    fetchLibrary(name).then(
+    fetchForWorker(name).then(
       (packed) => port.postMessage(packed),
       (error) => port.postMessage(String(error)),
     );

@@ -15,20 +15,25 @@ const HELPERS = /^var __knownSymbol = .*?^var __callDispose = .*?^};\n/ms;
  */
 const GROUPS: Record<string, RegExp> = {
   probes: /\/(probe|capture|measure)\.js$/,
-  heif: /\/(heif\/open|hevc\/codec|shared_tiles)\.js$/,
+  heif: /\/(heif\/open|shared_tiles|constant_luminance)\.js$/,
+  hevc: /\/hevc\/codec\.js$/,
+  av1: /\/(av1\/codec|first_frame)\.js$/,
   webp: /\/(webp\/open|vp8l\/decoder)\.js$/,
+  plain: /\/((png|jpeg)\/open|png\/metadata)\.js$/,
   common: RegExp(
-    "/((png|jpeg)/open|png/metadata|open_image|from_texts|iptc|update|without_location|" +
+    "/(open_image|from_texts|iptc|update|without_location|" +
       "code_points|icc_reader|matrix_transform|srgb_profile|to_srgb)\\.js$",
   ),
-  rare: /^image_loader\//,
+  // The tables that only some AVIFs need stay apart.
+  rare: /^image_loader\/(?!_codecs\/av1\/)/,
   steps: /^convert\/image\//,
   files: /^convert\/files\//,
 };
 /** Small modules that several groups use. Each would else be a chunk of its own. */
 const SHARED = RegExp(
-  "^image_loader/(internal|probing|_codecs/still_codec|_formats/(_shared/(animation|boxes|matte)|" +
-    "heif/(pages|metadata|codecs|view)|webp/container))\\.js$",
+  "^image_loader/(internal|probing|_codecs/(still_codec|planes)|_metadata/extras|" +
+    "_formats/(_shared/(animation|boxes|matte)|heif/(pages|metadata|codecs|view)|webp/container|" +
+    "png/(chunks|layout)|jpeg/followers))\\.js$",
 );
 
 function groupOf(path: string): string | undefined {
@@ -87,8 +92,8 @@ function lazyModules(targets: string[], modules: Outputs): Outputs {
 export function shrink(modules: Outputs): Outputs {
   const shrunk: Outputs = new Map();
   const targets = new Set<string>();
-  for (const [path, original] of withProbesApart(modules)) {
-    const code = withPackedKernels(path, original)
+  for (const [path, original] of withPackedKernels(withProbesApart(modules))) {
+    const code = original
       .replace(HELPERS, (helpers) => {
         shrunk.set(HELPERS_PATH, `${helpers}export { __callDispose, __using };\n`);
         return `import { __callDispose, __using } from "${specifierOf(HELPERS_PATH, path)}";\n`;

@@ -9,7 +9,7 @@ const CACHE = "image-to-jpeg-1";
 // deno-fmt-ignore
 const PAGE = [
   "./", "style.css", "icon.svg", "app.js", "dropped.js", "elements.js", "list.js", "viewer.js", "zip.js",
-  "converter.js", "worker.js",
+  "converter.js", "worker.js", "libraries/av1.js", "libraries/av1.wasm",
 ];
 
 async function answer(event: FetchEvent): Promise<Response> {
