@@ -1,5 +1,5 @@
-// The long fuzzing run: deno task fuzz <jpeg | png | heic | metadata | bitmaps | webp | other>
-// [minutes] [seed]
+// The long fuzzing run: deno task fuzz <jpeg | png | heic | avif | metadata | bitmaps | webp |
+// other> [minutes] [seed]
 import { fuzz } from "./harness/fuzz.ts";
 
 const [kind, minutes = 10, seed = Date.now() % 2 ** 31] = Deno.args;

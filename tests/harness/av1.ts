@@ -1,4 +1,5 @@
 // Makes AV1 streams with aomenc, SVT-AV1 and rav1e, and decodes them with dav1d, without any of our own code.
+import { Buffer } from "node:buffer";
 import { box, ispe, variedPlanes } from "./heif.ts";
 import { bytesOf, seeded } from "./images.ts";
 import { pipe } from "./programs.ts";
@@ -57,6 +58,26 @@ export function photoPlanes(width: number, height: number, chroma: string, depth
   return bytesOf(...rows.flat());
 }
 
+/** Broad bands with faint waves, for which an encoder takes its largest transforms. */
+export function bandedPlanes(width: number, height: number, chroma: string, depth: number, seed) {
+  const random = seeded(seed);
+  const kinds = Array.from(
+    { length: 97 },
+    () => [[16, 64], [64, 16], [32, 64], [64, 32]][random(4)],
+  );
+  const levels = Array.from({ length: 101 }, () => 40 + random(170));
+  const planes = photoPlanes(width, height, chroma, depth, seed);
+  const samples = depth > 8 ? new Uint16Array(planes.buffer) : planes;
+  samples.fill(128 << depth - 8);
+  for (let i = 0; i < width * height; i++) {
+    const [x, y] = [i % width, Math.floor(i / width)];
+    const [across, down] = kinds[((x >> 6) + 11 * (y >> 6)) % kinds.length];
+    const level = levels[(Math.floor(x / across) + 23 * Math.floor(y / down)) % levels.length];
+    samples[i] = level + 12 * Math.cos(x / 9 + level) * Math.cos(y / 11) << depth - 8;
+  }
+  return planes;
+}
+
 const COMMANDS = {
   aomenc: ({ depth, chroma }) =>
     `aomenc -q --ivf --passes=1 --threads=1 --end-usage=q --bit-depth=${depth} ` +
@@ -84,12 +105,19 @@ export async function encodeAv1(encoder: string, planes: Uint8Array, shape, flag
   return tree.read("out.ivf").subarray(IVF_HEADERS_BYTES);
 }
 
-/** The raw planes of a stream's first frame, by dav1d. */
-export async function dav1dPlanes(stream: Uint8Array) {
+async function decodeWith(program: string, flags: string, stream: Uint8Array) {
   using tree = tempTree({ "a.obu": bytesOf(stream[0] === 0x12 ? [] : TEMPORAL_DELIMITER, stream) });
-  // The vector code of dav1d 1.0 has a fault at 12 bits.
-  const flags = "-q --cpumask 0 --threads 1 --limit 1 --demuxer section5 --muxer yuv -i a.obu -o -";
-  return await pipe("dav1d", flags, undefined, tree.root);
+  return await pipe(program, `${flags} a.obu -o -`, undefined, tree.root);
+}
+
+/** The raw planes of a stream's first frame. */
+export function dav1dPlanes(stream: Uint8Array) {
+  return decodeWith("dav1d", "-q --threads 1 --limit 1 --demuxer section5 --muxer yuv -i", stream);
+}
+
+/** The same by libaom. */
+export function aomPlanes(stream: Uint8Array) {
+  return decodeWith("aomdec", "--rawvideo --limit=1", stream);
 }
 
 /** An item of a stream. Its configuration says only that it is one. */
@@ -101,13 +129,20 @@ export function av01(stream: Uint8Array, width: number, height: number, ...more:
   };
 }
 
+/** A sequence whose `meta` box has become padding. */
+export function withoutItems(file: Uint8Array) {
+  const copy = Buffer.from(file);
+  copy.write("free", copy.indexOf("meta"));
+  return new Uint8Array(copy);
+}
+
 function aomencFlags(random, isScreen: boolean) {
   const pick = (...choices) => choices[random(choices.length)];
   const maybe = (odds: number, flags: string) => random(odds) === 0 ? flags : "";
   const qm = random(15);
   const isUpscaled = !isScreen && random(5) === 0;
   return [
-    `--cpu-used=${isScreen ? pick(1, 2, 4, 6) : pick(1, 2, 3, 4, 5, 6)}`,
+    `--cpu-used=${isScreen ? pick(2, 4, 5, 6) : pick(1, 2, 3, 4, 5, 6)}`,
     `--cq-level=${pick(1 + random(12), random(64), 20 + random(44))}`,
     `--sb-size=${pick(64, 128)} --enable-cdef=${pick(0, 1, 1)} --enable-restoration=${
       pick(0, 1, 1)
@@ -164,7 +199,8 @@ export async function seededStream(seed: number) {
       `-s ${pick(1, 3, 4, 6, 10)} --quantizer ${1 + random(255)} --tiles ${pick(1, 1, 2, 4)} ` +
       pick("", "--still-picture"),
   }[encoder];
-  const planes = (isScreen ? screenPlanes : photoPlanes)(width, height, chroma, shape.depth, seed);
+  const planesOf = isScreen ? screenPlanes : pick(photoPlanes, photoPlanes, bandedPlanes);
+  const planes = planesOf(width, height, chroma, shape.depth, seed);
   const label = `seed ${seed}: ${encoder} ${Object.values(shape).join(" ")} ${flags}`;
   return { label, stream: await encodeAv1(encoder, planes, shape, flags) };
 }

@@ -18,6 +18,7 @@ import {
   probeImage,
   sniffFormat,
 } from "../../mod.ts";
+import { av01, encodeAv1, photoPlanes, screenPlanes, withoutItems } from "./av1.ts";
 import { box, coded, grid, heif, mini, nclx, variedPlanes, x265 } from "./heif.ts";
 import { randomPicture } from "./hevc_writer.ts";
 import { bytesOf, deepPng, makeImage, pngChunk, seeded, toPng, toPnm, uint32 } from "./images.ts";
@@ -58,6 +59,36 @@ function x265Files() {
   return kinds.map(async ([chroma, depth, flags]) => {
     const stream = await x265(variedPlanes(80, 72, chroma, depth, 1), 80, 72, chroma, depth, flags);
     return heif([coded(stream, 80, 72)]);
+  });
+}
+
+/** They are taller than a stripe, so that the filters run before damage can show. */
+function aomencFiles() {
+  const kinds = [
+    [photoPlanes, 70, "420", 8, "--cpu-used=2 --enable-restoration=1 --film-grain-test=3"],
+    [
+      photoPlanes,
+      130,
+      "422",
+      10,
+      "--cpu-used=4 --tile-columns=1 --sb-size=64 --enable-qm=1 --aq-mode=1",
+    ],
+    [photoPlanes, 50, "444", 12, "--cpu-used=4 --superres-mode=1 --superres-kf-denominator=11"],
+    [photoPlanes, 30, "400", 8, "--cpu-used=6 --lossless=1"],
+    [
+      photoPlanes,
+      90,
+      "420",
+      8,
+      "--cpu-used=6 --deltaq-mode=3 --delta-lf-mode=1 --timing-info=model",
+    ],
+    [screenPlanes, 400, "420", 8, "--cpu-used=4 --tune-content=screen --sb-size=64"],
+  ];
+  return kinds.map(async ([planesOf, width, chroma, depth, flags]) => {
+    const planes = planesOf(width, 140, chroma, depth, 1);
+    const shape = { width, height: 140, chroma, depth };
+    const stream = await encodeAv1("aomenc", planes, shape, `--limit=2 --cq-level=50 ${flags}`);
+    return heif([av01(stream, width, 140)]);
   });
 }
 
@@ -109,6 +140,21 @@ export const SEEDS = {
         orientation: 5,
       }),
       ...which("x265") ? x265Files() : [],
+    ];
+  },
+  avif: () => {
+    const files = { "a.png": toPng(WITH_ALPHA), "b.png": toPng(makeImage("photo", 128, 64)) };
+    const lines = [
+      "avifenc -s 9 -y 420 --irot 1 --premultiply a.png out.avif",
+      "avifenc -s 9 -d 10 --cicp 9/16/9 --grid 2x1 b.png out.avif",
+    ];
+    const sequence = async () =>
+      withoutItems(await make("avifenc -s 9 a.png a.png out.avif", files));
+    return [
+      tagged(PHOTO).avif({ effort: 2 }).toBuffer(),
+      sharpOf(WITH_ALPHA).avif({ effort: 2 }).toBuffer(),
+      ...which("aomenc") ? aomencFiles() : [],
+      ...which("avifenc") ? [...lines.map((line) => make(line, files)), sequence()] : [],
     ];
   },
   metadata: async () => {
@@ -207,7 +253,6 @@ export const SEEDS = {
     bytesOf([0, 0, 1, 0, 1, 0, 45, 19, 0, 0, 1, 0, 32, 0, 0, 9, 0, 0, 22, 0, 0, 0], toPng(GREY)),
     tagged(WITH_ALPHA).webp().toBuffer(),
     tagged(GREY).tiff().toBuffer(),
-    tagged(GREY).avif().toBuffer(),
   ],
 };
 
@@ -262,7 +307,7 @@ async function outcomeOf(pixels: Promise<Uint8Array>) {
 
 /** Whether a HEIF or a BMP is of a kind that we leave to a library. A damaged one is not. */
 async function needsLibrary(file: Uint8Array) {
-  if (!["heif", "bmp"].includes(sniffFormat(file))) return false;
+  if (!["heif", "avif", "bmp"].includes(sniffFormat(file))) return false;
   return await startOpening(file).then(({ library }) => library !== undefined, () => false);
 }
 
@@ -287,7 +332,7 @@ export async function fuzz(
   const noise = makeImage("noise", 80, 60);
   const stains = [toPng(noise), await sharp(toPng(noise)).jpeg({ progressive: true }).toBuffer()];
   if (kind === "bitmaps") stains.splice(0, 2, seeds[0], seeds[3]);
-  if (kind === "heic") stains.splice(0, 2, seeds[0]);
+  if (kind === "heic" || kind === "avif") stains.splice(0, 2, seeds[0]);
   if (kind === "webp") {
     stains.splice(
       0,

@@ -144,7 +144,8 @@ export function grid(
 
 /** A file of items, whose ids count from 1. The first is the primary one. */
 export function heif(items, { isDataFirst = false, isSplit = false, more = [] } = {}) {
-  const ftyp = box("ftyp", "heic", uint32(0), "mif1heic");
+  const brand = items.some(({ type }) => type === "av01") ? "avif" : "heic";
+  const ftyp = box("ftyp", brand, uint32(0), "mif1", brand);
   const [inFile, inIdat] = [false, true].map((flag) =>
     items.filter((item) => !!item.isInIdat === flag)
   );

@@ -1,11 +1,20 @@
 // A HEIF file's items, with their data, properties and references (ISO 23008-12; ISO 14496-12, 8.11).
 // What is unknown or broken is passed over. Only the use of an item can fail.
 import { ByteReader, concatBytes } from "../../../_core/bytes.ts";
-import { damagedIn } from "../../error.ts";
+import { damagedIn, ImageError } from "../../error.ts";
 import { bodyOf, type Box, boxesIn, openFullBox, readText, readType } from "../_shared/boxes.ts";
+import { isAvif } from "./sniff.ts";
 
 /** The error for a file that breaks the standard. */
 export const damaged = damagedIn("HEIC");
+
+/** The same error, which calls an AVIF by its own name. */
+export function namedFor(file: Uint8Array, error: unknown): unknown {
+  if (error instanceof ImageError && isAvif(file)) {
+    error.message = error.message.replace("HEIC", "AVIF");
+  }
+  return error;
+}
 
 /** A picture, a tile, or a block of metadata. */
 export interface Item {

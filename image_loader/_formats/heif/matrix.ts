@@ -96,9 +96,11 @@ export function factorsFor(
     const perSample = row.map((weight, i) => FULL_LEVEL * weight / ranges[i].span);
     const middle = isCentred && channel > 0 ? MIDDLE_LEVEL : 0;
     const bias = perSample.reduce((sum, factor, i) => sum - factor * ranges[i].zero, middle);
-    return [...perSample.map((factor) => factor * 2 ** (15 + bitDepth - INPUT_BITS)), bias].map(
-      Math.round,
+    // Reversible YCgCo's is exactly 1, which 15 bits fall just short of.
+    const fractions = perSample.map((factor) =>
+      Math.min(factor * 2 ** (15 + bitDepth - INPUT_BITS), 2 ** 15 - 1)
     );
+    return [...fractions, bias].map(Math.round);
   });
   return Int16Array.from(factors.flatMap((factor) => new Array(8).fill(factor)));
 }

@@ -9,7 +9,7 @@ import { mapOpening, type Opening, ready, withLibrary } from "../../opening.ts";
 import { bodyOf, boxesIn } from "../_shared/boxes.ts";
 import { withoutBlackMatte } from "../_shared/matte.ts";
 import { codecOf } from "./codecs.ts";
-import { type Container, damaged, dataOf, type Item } from "./container.ts";
+import { type Container, damaged, dataOf, type Item, namedFor } from "./container.ts";
 import {
   auxiliariesOf,
   type Auxiliary,
@@ -51,15 +51,15 @@ async function openChoice(
   { item, frame, blocks }: Choice,
 ): Promise<Opened> {
   // A sequence may have no still picture.
-  if (!item && coder === "HEIC" && !bodyOf(boxesIn(bytes), "moov")) {
+  if (!item && !bodyOf(boxesIn(bytes), "moov")) {
     throw damaged("the file is truncated, or names no picture");
   }
   const described = (file: ImageFile): ImageFile => ({
     ...file,
     metadata: { ...file.metadata, ...blocks },
   });
-  if (item && !frame) {
-    const codec = await codecOf(item);
+  if (item && (!frame || coder === "AVIF")) {
+    const codec = frame ? undefined : await codecOf(item);
     const picture = { file: bytes, container, item, exif: blocks.exif };
     const own = codec && await openPicture(picture, codec, context.deadline);
     if (own && !isUnsupported(own)) return ready(described(own));
@@ -114,8 +114,7 @@ function withSurroundings(heif: Heif, item: Item | undefined, file: ImageFile): 
   };
 }
 
-/** Opens a picture of a HEIC, HEIF or AVIF. */
-export async function open(bytes: Uint8Array, context: OpenContext): Promise<Opened> {
+async function openPage(bytes: Uint8Array, context: OpenContext): Promise<Opened> {
   const { page, deadline } = context;
   const container = await containerOf(bytes);
   const heif: Heif = { bytes, coder: isAvif(bytes) ? "AVIF" : "HEIC", container, context };
@@ -130,4 +129,13 @@ export async function open(bytes: Uint8Array, context: OpenContext): Promise<Ope
     pages,
     warnings: [...file.warnings, ...warnings],
   }));
+}
+
+/** Opens a picture of a HEIC, HEIF or AVIF. */
+export async function open(bytes: Uint8Array, context: OpenContext): Promise<Opened> {
+  try {
+    return await openPage(bytes, context);
+  } catch (error) {
+    throw namedFor(bytes, error);
+  }
 }

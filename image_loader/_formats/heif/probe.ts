@@ -15,7 +15,14 @@ import {
 } from "../../probing.ts";
 import { bodyOf, type Box, boxesIn, openFullBox, placeOfBox } from "../_shared/boxes.ts";
 import { codecOf } from "./codecs.ts";
-import { type Container, damaged, dataOf, type Item, readContainer } from "./container.ts";
+import {
+  type Container,
+  damaged,
+  dataOf,
+  type Item,
+  namedFor,
+  readContainer,
+} from "./container.ts";
 import { alphaOf, auxiliariesOf, colourOf, lineageOf, mainPictureOf } from "./contents.ts";
 import { blockItemsOf, metadataOf } from "./metadata.ts";
 import { containerOf, pagesOf, SAMPLE_ENTRY, sampleTableOf } from "./pages.ts";
@@ -76,8 +83,7 @@ function hasGainMap(container: Container, item: Item): boolean {
   return auxiliariesOf(container, item).some(({ kind }) => kind === "gain map");
 }
 
-/** Probes a HEIC, HEIF or AVIF. */
-export async function* probe(bytes: Uint8Array): Probing {
+async function* probeBoxes(bytes: Uint8Array): Probing {
   for (let box = yield* placeOfBox(bytes, 0); box; box = yield* placeOfBox(bytes, box.end)) {
     if (!HEADER_BOXES.includes(box.type)) continue;
     yield box;
@@ -100,4 +106,13 @@ export async function* probe(bytes: Uint8Array): Probing {
     isHdr: isHdrTransfer(transfer ?? 0) || hasGainMap(container, item),
     metadata: () => metadataOf(container, item, new Deadline()),
   });
+}
+
+/** Probes a HEIC, HEIF or AVIF. */
+export async function* probe(bytes: Uint8Array): Probing {
+  try {
+    return yield* probeBoxes(bytes);
+  } catch (error) {
+    throw namedFor(bytes, error);
+  }
 }
