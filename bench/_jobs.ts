@@ -6,7 +6,7 @@ import { photos } from "./_measure.ts";
 const pngs = photos();
 
 /** A picture of any size with the detail of photos: they are laid side by side. */
-async function mosaic(width: number, height: number, first: number) {
+export async function mosaic(width: number, height: number, first: number) {
   const [across, down] = [1344, 1024];
   const tiles = [];
   for (let top = 0; top < height; top += down) {
@@ -37,7 +37,7 @@ export const INPUTS = {
   bmp: ["bmp", 20, (i) => pipe("convert", "- bmp3:-", pngs[i])],
   webp: ["webp", 20, bySharp("webp", { effort: 0 })],
   lossless: ["webp", 20, bySharp("webp", { lossless: true, effort: 2 })],
-  avif: ["avif", 10, bySharp("avif", { effort: 0 })],
+  avif: ["avif", 20, bySharp("avif", { quality: 60 })],
   one: ["png", 1, () => pngs[1 % pngs.length]],
   hugeJpeg: ["jpg", 1, async () => (await mosaic(8000, 6000, 0)).jpeg({ quality: 92 }).toBuffer()],
   hugePng: [
@@ -72,7 +72,7 @@ export const JOBS = [
   ["20 BMPs", "bmp", 90, ["mogrify"]],
   ["20 lossy WebPs", "webp", 90, ["sharp", "mogrify"]],
   ["20 lossless WebPs", "lossless", 90, ["sharp", "mogrify"]],
-  ["10 AVIFs", "avif", 90, ["sharp", "mogrify"]],
+  ["20 AVIFs", "avif", 90, ["sharp", "mogrify"]],
   ["one 3-megapixel PNG", "one", 90, ["convert"]],
   ["one 48-megapixel JPEG", "hugeJpeg", 80, ["sharp"]],
   ["one 48-megapixel PNG", "hugePng", 90, ["sharp"]],

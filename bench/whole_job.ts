@@ -47,7 +47,7 @@ for (const [title, folder, quality, peers, width] of JOBS) {
     return ms;
   };
   const contenders = Object.fromEntries(["ours", ...peers].map((name) => [name, timer(name)]));
-  const times = await takeTurns(contenders, { one: 21, avif: 3 }[folder] ?? 7);
+  const times = await takeTurns(contenders, { one: 21 }[folder] ?? 7);
   const [peer] = peers.toSorted((a, b) => median(times[a]) - median(times[b]));
   rows.push([
     title,
