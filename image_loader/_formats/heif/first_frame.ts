@@ -4,7 +4,7 @@ import { ByteReader, concatBytes, hasSignature, latin1 } from "../../../_core/by
 import { bodyOf, type Box, boxesIn, openFullBox } from "../_shared/boxes.ts";
 import type { Item } from "./container.ts";
 import { ALPHA_URN } from "./contents.ts";
-import { boxAt, SAMPLE_ENTRY, TO_SAMPLE_TABLES } from "./pages.ts";
+import { boxAt, SAMPLE_ENTRY, TO_SAMPLE_TABLES } from "./tracks.ts";
 
 /** In `stsd`: its first entry's type. */
 const ENTRY_TYPE_AT = 12;

@@ -25,7 +25,8 @@ import {
 } from "./container.ts";
 import { alphaOf, auxiliariesOf, colourOf, lineageOf, mainPictureOf } from "./contents.ts";
 import { blockItemsOf, metadataOf } from "./metadata.ts";
-import { containerOf, pagesOf, SAMPLE_ENTRY, sampleTableOf } from "./pages.ts";
+import { containerOf, pagesOf } from "./pages.ts";
+import { SAMPLE_ENTRY, sampleTableOf } from "./tracks.ts";
 import { declaredSize, viewOf } from "./view.ts";
 
 /** The boxes that describe pictures. The others hold their data. */
