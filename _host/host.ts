@@ -79,6 +79,8 @@ export interface Host {
   loadLibrary(name: LibraryName): Promise<Library>;
   /** Runs synchronous work, and interrupts it after a time with `ERR_SCRIPT_EXECUTION_TIMEOUT`. */
   runWithin<T>(milliseconds: () => number, work: () => T): Promise<T>;
+  /** Lets signals and messages in, where a message to oneself would keep them out. */
+  nextTurn?(): Promise<unknown>;
   /** Collects this thread's garbage, and shrinks its heap, if the program has allowed that. */
   collectGarbage?(): Promise<void>;
   /** Sets an environment variable. Disposing of the result puts it back as it was. */

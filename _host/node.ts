@@ -1,14 +1,20 @@
 // Node and Bun. Only the npm package uses this file, and that has the libraries inside it.
 import { Buffer } from "node:buffer";
+import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import { gunzipSync } from "node:zlib";
 import type { FileInfo, Files, Host, Library, OpenFile, Port } from "./host.ts";
 import type { LibraryName } from "./libraries.ts";
 import * as fs from "node:fs";
 import process from "node:process";
-import * as threads from "node:worker_threads";
+import { setImmediate } from "node:timers";
 
-function infoOf(stats: fs.Stats): FileInfo {
+/** It brings Node's streams with it, which a lone picture need not wait for. */
+function importThreads(): typeof import("node:worker_threads") {
+  return createRequire(import.meta.url)("node:worker_threads");
+}
+
+/** What Node knows of a file. */
+export function infoOf(stats: fs.Stats): FileInfo {
   // Node rounds a time to the millisecond, where Deno cuts it off.
   const mtime = new Date(Math.floor(stats.mtimeMs));
   return {
@@ -39,12 +45,22 @@ function plain({ buffer, byteOffset, length }: Uint8Array): Uint8Array<ArrayBuff
   return new Uint8Array(buffer as ArrayBuffer, byteOffset, length);
 }
 
+function realPath(path: string): string {
+  try {
+    return fs.realpathSync.native(path);
+  } catch (error) {
+    // Windows has no final name for a RAM disk, or for some network drives.
+    if (process.platform !== "win32" || Object(error).code === "ENOENT") throw error;
+    return fs.realpathSync(path);
+  }
+}
+
 const files: Files = {
   isWindows: process.platform === "win32",
   cwd: () => process.cwd(),
   stat: (path) => infoOf(fs.statSync(path)),
   lstat: (path) => infoOf(fs.lstatSync(path)),
-  realPath: (path) => fs.realpathSync.native(path),
+  realPath,
   list: (folder) =>
     fs.readdirSync(folder, { withFileTypes: true }).map((entry) => ({
       name: entry.name,
@@ -65,6 +81,7 @@ const files: Files = {
 /** A thread of the pool, with as much of a web worker's face as the pool uses. */
 export function startWorker(): Worker {
   // The program's own flags, such as --input-type, may not suit a file.
+  const threads = importThreads();
   const thread = new threads.Worker(new URL("../convert/_worker.js", import.meta.url), {
     execArgv: [],
   });
@@ -85,7 +102,7 @@ export function startWorker(): Worker {
 }
 
 function parentPort(): Port {
-  const parent = threads.parentPort!;
+  const parent = importThreads().parentPort!;
   const port: Port = {
     onmessage: null,
     postMessage: (message, transfer) => parent.postMessage(message, transfer),
@@ -94,12 +111,21 @@ function parentPort(): Port {
   return port;
 }
 
+/** A library's WebAssembly, which the package holds compressed. */
+export async function loadLibraryWasm(name: LibraryName): Promise<Uint8Array<ArrayBuffer>> {
+  const { gunzipSync } = await import("node:zlib");
+  const { wasm } = await import(`../_libraries/${name}.packed.js`);
+  return plain(gunzipSync(Buffer.from(wasm, "base64")));
+}
+
 async function loadLibrary(name: LibraryName): Promise<Library> {
-  const [exports, { wasm }] = await Promise.all([
-    import(`../_libraries/${name}.script.js`),
-    import(`../_libraries/${name}.packed.js`),
-  ]);
-  return { exports, wasm: plain(gunzipSync(Buffer.from(wasm, "base64"))) };
+  const exports = await import(`../_libraries/${name}.script.js`);
+  return { exports, wasm: await loadLibraryWasm(name) };
+}
+
+/** V8 gives `gc` to each new context, once the program has set --expose-gc. */
+async function collectGarbage(): Promise<void> {
+  (await import("node:vm")).runInNewContext("globalThis.gc?.()");
 }
 
 function overrideEnv(name: string, value: string): Disposable {
@@ -120,6 +146,8 @@ export const host: Host = {
   loadLibrary,
   // Here, ending a thread does stop its code.
   runWithin: (_, work) => Promise.resolve(work()),
+  nextTurn: () => new Promise<void>((resolve) => setImmediate(resolve)),
+  collectGarbage,
   overrideEnv,
   isDenied: (error) => Object(error).code === "ERR_ACCESS_DENIED",
 };

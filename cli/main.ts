@@ -4,6 +4,7 @@
  * @module
  */
 // First, because the modules after it fail as they load on a Deno that is too old.
+import { program } from "../_host/program.ts";
 import { requireDeno } from "./_process/deno_version.ts";
 import config from "../deno.json" with { type: "json" };
 import { type Command, GENERAL_FLAGS, helpFor, parseFlags } from "./_flags/flags.ts";
@@ -25,18 +26,16 @@ async function main(args: string[]): Promise<number> {
     args,
     Object.assign({}, ...Object.values(command.flags)),
   );
-  if (flags.help) write(Deno.stdout, helpFor(command));
-  else if (flags.version) writeLine(Deno.stdout, `image-to-jpeg ${config.version}`);
+  if (flags.help) write(program.stdout, helpFor(command));
+  else if (flags.version) writeLine(program.stdout, `image-to-jpeg ${config.version}`);
   else return await command.run(flags as never, positionals);
   return 0;
 }
 
-if (import.meta.main) {
-  // An image that fails is a result. Whatever is thrown kept the command from working at all.
-  Deno.exit(
-    await main(Deno.args).catch((error) => {
-      writeLine(Deno.stderr, `error: ${error instanceof Error ? error.message : error}`);
-      return error?.code === "queue" ? 1 : 2;
-    }),
-  );
+/** An image that fails is a result. Whatever is thrown kept the command from working at all. */
+function statusOfError(error: unknown): number {
+  writeLine(program.stderr, `error: ${error instanceof Error ? error.message : error}`);
+  return Object(error).code === "queue" ? 1 : 2;
 }
+
+if (import.meta.main) main(program.args).catch(statusOfError).then(program.exit);

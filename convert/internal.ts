@@ -5,8 +5,13 @@ export { expandPattern, isPattern } from "./files/glob.ts";
 export { isVideoName } from "./files/companions.ts";
 export { CONFLICT, EXISTS, folderInTheWay } from "./files/namer.ts";
 export type { OutputFolder } from "./files/output_folder.ts";
-export { pageName } from "./files/output_names.ts";
+export { isDeviceName, pageName } from "./files/output_names.ts";
 export { namesJpeg, type Planner } from "./files/planner.ts";
 export { runFiles } from "./files/run_files.ts";
-export { hasImageExtension, hasRareExtension, kindLeftOut } from "../image_loader/internal.ts";
+export {
+  hasImageExtension,
+  hasRareExtension,
+  kindLeftOut,
+  NOT_FETCHED,
+} from "../image_loader/internal.ts";
 export { imageOptionsOf } from "./options.ts";

@@ -1,3 +1,4 @@
+import { parseUrl } from "../_core/web_shims.ts";
 import { redactUrl } from "../http/mod.ts";
 import { Crawl } from "./_fetch/crawl.ts";
 import type { PendingPicture } from "./_fetch/download_picture.ts";
@@ -76,7 +77,7 @@ export async function* fetchImages(
   url: string | URL,
   options: CrawlOptions = {},
 ): AsyncGenerator<FetchedImage> {
-  const start = URL.parse(url);
+  const start = parseUrl(url);
   const { select = (images) => images } = options;
   if (start?.protocol !== "http:" && start?.protocol !== "https:") {
     throw new CrawlError(

@@ -1,4 +1,7 @@
 // Bodies as sequences of chunks.
+import { withResolvers } from "../_core/shims.ts";
+import { arrayOf } from "../_core/web_shims.ts";
+import { network } from "../_host/network.ts";
 import { concatBytes } from "../_core/bytes.ts";
 import { Timer } from "../_core/timers.ts";
 import { HttpError } from "./error.ts";
@@ -29,7 +32,7 @@ export async function* counted(
 export async function collect(
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  return concatBytes(await Array.fromAsync(chunks));
+  return concatBytes(await arrayOf(chunks));
 }
 
 /** `length` bytes of a file from `start` on. It is opened by the first read. */
@@ -38,12 +41,11 @@ export async function* fileChunks(
   start: number,
   length: number,
 ): AsyncGenerator<Uint8Array> {
-  using file = await Deno.open(path);
-  await file.seek(start, Deno.SeekMode.Start);
+  await using file = await network.files.openAt(path, start);
   while (length > 0) {
     const chunk = new Uint8Array(Math.min(length, 2 ** 16));
     const count = await file.read(chunk);
-    if (count === null) throw new HttpError("file", `"${path}" shrank while it was being sent`);
+    if (count === 0) throw new HttpError("file", `"${path}" shrank while it was being sent`);
     length -= count;
     yield chunk.subarray(0, count);
   }
@@ -57,7 +59,7 @@ export async function* withIdleTimeout(
   const source = chunks[Symbol.asyncIterator]();
   try {
     while (true) {
-      const { promise, resolve, reject } = Promise.withResolvers<IteratorResult<Uint8Array>>();
+      const { promise, resolve, reject } = withResolvers<IteratorResult<Uint8Array>>();
       const timeOut = (): void =>
         reject(
           new HttpError("read_timeout", `the client sent nothing for ${seconds} s`, {

@@ -1,10 +1,17 @@
 // Content codings. `node:zlib` has all four, and unlike DecompressionStream it yields output piece
 // by piece, so a compression bomb can be stopped at the cap.
 import type { Transform } from "node:stream";
+import { network } from "../_host/network.ts";
 import { HttpError } from "./error.ts";
 
 /** A way to compress a body. */
 export type Coding = "gzip" | "deflate" | "br" | "zstd";
+
+/** The codings that this runtime has, from the best. Node has zstd only from 22.15. */
+export async function knownCodings(): Promise<Coding[]> {
+  const hasZstd = network.native || "createZstdCompress" in await import("node:zlib");
+  return [...hasZstd ? ["zstd" as const] : [], "br", "gzip", "deflate"];
+}
 
 async function* through(
   transform: Transform,
@@ -22,6 +29,9 @@ export async function* compressChunks(
 ): AsyncGenerator<Uint8Array> {
   const zlib = await import("node:zlib");
   const { constants } = zlib;
+  if (coding === "zstd" && !zlib.createZstdCompress) {
+    throw new HttpError("invalid_option", "zstd needs Node 22.15 or later");
+  }
   const create = {
     gzip: () => zlib.createGzip({ flush: constants.Z_SYNC_FLUSH }),
     deflate: () => zlib.createDeflate({ flush: constants.Z_SYNC_FLUSH }),
@@ -67,7 +77,7 @@ export async function* decompressChunks(
     ["x-gzip", zlib.createGunzip],
     ["deflate", inflate],
     ["br", zlib.createBrotliDecompress],
-    ["zstd", zlib.createZstdDecompress],
+    ["zstd", () => zlib.createZstdDecompress()],
   ]).get(coding);
   try {
     yield* create ? through(create(), all()) : all();

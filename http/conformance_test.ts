@@ -19,7 +19,7 @@ import {
 } from "./mod.ts";
 
 const request = (headers = {}, method = "GET", body?) =>
-  new Request("http://localhost/", { method, headers, body });
+  new Request("http://localhost/", { method, headers, body, duplex: "half" });
 const LONG_AGO = "Sun, 06 Nov 1994 08:49:37 GMT";
 
 Deno.test("sendFile evaluates preconditions in the RFC's order, by the caller's ETag too", async () => {

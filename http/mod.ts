@@ -39,4 +39,9 @@ export { type Http1Options, listenHttp1 } from "./server/listen_http1.ts";
 export { type LogEntry, logRequests } from "./server/log_requests.ts";
 export { Router } from "./server/router.ts";
 export { attachment, sendFile, type SendFileOptions } from "./server/send_file.ts";
+export {
+  type Upgrade,
+  type UpgradeOptions,
+  upgradeWebSocket,
+} from "./server/upgrade_web_socket.ts";
 export { StaticFiles, type StaticOptions } from "./server/static_files.ts";

@@ -1,3 +1,4 @@
+import { parseUrl } from "../_core/web_shims.ts";
 import { HttpError } from "./error.ts";
 
 /** Query parameters. An array repeats its name, and `undefined` leaves it out. */
@@ -64,7 +65,7 @@ export function resolveUrl(
   const text = encodePath && typeof reference === "string"
     ? reference.toWellFormed().replace(/\/+/g, "/").split("/").map(encodeURIComponent).join("/")
     : reference;
-  const url = URL.parse(text, base);
+  const url = parseUrl(text, base);
   if (!url) {
     throw new HttpError("invalid_url", "it is not a valid URL", {
       action: `resolve ${JSON.stringify(redactUrl(reference))}`,

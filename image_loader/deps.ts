@@ -1,7 +1,7 @@
 // Each library is loaded when a file first needs it. `_host/libraries.ts` says where they come from.
 import { host, LIBRARIES, type LibraryName } from "../_host/mod.ts";
 import type { Deadline } from "./deadline.ts";
-import { ImageError } from "./error.ts";
+import { ImageError, NOT_FETCHED } from "./error.ts";
 
 /** Loads a library for a job, whose deadline waits for that. */
 type Importer<Library> = (deadline: Deadline) => Promise<Library>;
@@ -28,8 +28,7 @@ async function load<Exports>(
     return { exports: exports as Exports, wasm };
   } catch (cause) {
     const detail = (cause as Error).message.trim().split("\n").at(-1)!.trim();
-    const reason = `its decoder, ${specifier}, is not on this machine and could not be fetched ` +
-      `(${detail}); try again while online`;
+    const reason = `its decoder, ${specifier}, ${NOT_FETCHED} (${detail}); try again while online`;
     throw new ImageError("unsupported", "image", reason, { cause });
   }
 }

@@ -52,3 +52,6 @@ export function asImageError(error: unknown): unknown {
     cause: error,
   });
 }
+
+/** What a failure says of a library that could not be downloaded. */
+export const NOT_FETCHED = "is not on this machine and could not be fetched";

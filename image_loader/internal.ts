@@ -13,7 +13,7 @@ export {
 } from "./_metadata/change.ts";
 export { readExif } from "./_metadata/exif.ts";
 export { Deadline, type DeadlineOptions } from "./deadline.ts";
-export { asImageError, ImageError, outOfMemory } from "./error.ts";
+export { asImageError, ImageError, NOT_FETCHED, outOfMemory } from "./error.ts";
 export { FORMATS, SNIFF_BYTES } from "./formats.ts";
 export type { Helpers, SharedWork, TileWork } from "./helpers.ts";
 export type { DecodeHints, GainMap } from "./image_file.ts";

@@ -8,11 +8,11 @@ const MAY_IMPORT = {
   _core: [],
   _host: ["_core"],
   jpeg: ["_core"],
-  http: ["_core"],
+  http: ["_core", "_host"],
   image_loader: ["_core", "_host", "jpeg"],
   convert: ["_core", "_host", "jpeg", "image_loader"],
-  crawler: ["_core", "http", "image_loader"],
-  cli: ["_core", "jpeg", "image_loader", "convert", "http", "crawler", "web", "deno.json"],
+  crawler: ["_core", "_host", "http", "image_loader"],
+  cli: ["_core", "_host", "jpeg", "image_loader", "convert", "http", "crawler", "web", "deno.json"],
   web: ["_host", "convert"],
 };
 
@@ -70,6 +70,17 @@ Deno.test("no import leads in a circle", () => {
 Deno.test("pictures are converted without touching the runtime, but through _host", () => {
   for (const file of FILES.filter((path) => /^(_core|jpeg|image_loader|convert)\//.test(path))) {
     assert.doesNotMatch(codeOf(file), /\bDeno\.|"node:|new Worker\(|\bnavigator\./, file);
+  }
+});
+
+Deno.test("nothing outside _host needs Deno, or a built-in that Node 20 lacks", () => {
+  const newer = RegExp(
+    "(?<!typeof )\\bDeno\\.[a-z]|\\bnavigator\\.|URL\\.parse\\(|Promise\\.(try|withResolvers)|" +
+      "fromAsync|Stream\\.from|\\.bytes\\(\\)|[\\w)]\\.(to|from)(Hex|Base64)\\(|\\w\\.groupBy|Signal\\.any|" +
+      "DisposableStack",
+  );
+  for (const file of FILES.filter((path) => !/^(_host|web\/page)\/|shims|_generators/.test(path))) {
+    assert.doesNotMatch(codeOf(file), newer, file);
   }
 });
 

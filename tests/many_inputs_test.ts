@@ -246,17 +246,18 @@ testWith(
           : new Response(null, { status: 404 });
       },
     });
-    const convertFrom = (url: string) =>
-      cli(["a.svg", "out", "--time-limit", 4], {
+    const fromSource = ["run", "-qRW", "--no-config", `${ROOT}/cli/main.ts`];
+    const convertFrom = (url: string, ...inputs: string[]) =>
+      run(Deno.execPath(), [...fromSource, "a.svg", ...inputs, "-o", "out", "--time-limit", 4], {
         cwd: tree.root,
-        permissions: ["-RW", "--no-config"],
         env: { DENO_DIR: tree.path("cache"), NPM_CONFIG_REGISTRY: url, HOME: tree.root },
       });
     await using empty = site({});
-    assert.match(
-      (await convertFrom(empty.url)).stderr,
-      /resvg-wasm@2.6.2, is not on this machine.*while online/,
-    );
+    for (const name of ["b.svg", "c.svg"]) tree.write(name, tree.read("a.svg"));
+    const offline = await convertFrom(empty.url, "b.svg", "c.svg");
+    assert.match(offline.stderr, /resvg-wasm@2.6.2, is not on this machine.*while online\n$/);
+    assert.equal(offline.stderr.match(/^error/gm).length, 1);
+    assert.match(offline.stdout, /3 failed.*\(3 need a download\)/);
     const slow = await convertFrom(registry.url);
     assert.match(slow.stderr, /^Fetching a decoder, npm:@resvg/);
     assert.deepEqual([slow.code, tree.list("out")], [0, ["a.jpg"]]);

@@ -31,12 +31,13 @@ const EXPORTS = {
   "http/mod.ts": {
     values: `HttpClient HttpError Router StaticFiles attachment basicGuard bearerGuard compress
       eventStream limitRequests listen listenHttp1 logRequests readBytes readChunks
-      readForm readJson readParts readRanges redactUrl resolveUrl sendFile`,
+      readForm readJson readParts readRanges redactUrl resolveUrl sendFile upgradeWebSocket`,
     types: `AfterHook Auth BodyLimits ByteRange ClientOptions Coding Connection Context
       CookieStore ErrorHook EventOptions Exchange FormPart Handler Hook Http1Options
       HttpErrorCode ListenOptions LogEntry OutgoingEvent Progress Query RangePart
       ReceivedEvent RequestLimits RequestOptions ResolveOptions RouteHandler
-      SendFileOptions Server SharedOptions StaticOptions Timeouts TlsOptions`,
+      SendFileOptions Server SharedOptions StaticOptions Timeouts TlsOptions Upgrade
+      UpgradeOptions`,
   },
 };
 

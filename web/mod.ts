@@ -1,5 +1,5 @@
 // The web page, as static files. They are imported, not read, so that they come along when we are run by URL.
-import { readLibraryFile } from "../_host/deno.ts";
+import { program } from "../_host/program.ts";
 import { LIBRARIES, type LibraryName } from "../_host/mod.ts";
 import { SCRIPTS } from "./bundles.generated.ts";
 import icon from "./page/icon.svg" with { type: "text" };
@@ -35,7 +35,7 @@ export const SITE_FILES: Map<string, SiteFile> = new Map([
     entry(name, () => Promise.resolve(new TextEncoder().encode(text)))
   ),
   ...(Object.keys(LIBRARIES) as LibraryName[]).flatMap((name) => [
-    entry(`libraries/${name}.js`, () => readLibraryFile(name, "script")),
-    entry(`libraries/${name}.wasm`, () => readLibraryFile(name, "wasm")),
+    entry(`libraries/${name}.js`, () => program.readLibraryFile(name, "script")),
+    entry(`libraries/${name}.wasm`, () => program.readLibraryFile(name, "wasm")),
   ]),
 ]);

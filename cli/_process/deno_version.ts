@@ -1,4 +1,5 @@
 // Importing this file ends the process if Deno is too old for the command.
+import { program } from "../../_host/program.ts";
 import { writeLine } from "../_report/terminal.ts";
 
 /** The oldest Deno for each: 2.5 brought `Uint8Array.fromBase64`, and 2.8 the import of text. */
@@ -12,11 +13,11 @@ function rank(version: string): number {
 /** Exits with a plain message unless this Deno is new enough for `command`. */
 export function requireDeno(command: keyof typeof OLDEST_DENO): void {
   const needed = OLDEST_DENO[command];
-  const { deno } = Deno.version;
-  if (rank(deno) >= rank(needed)) return;
+  const deno = program.denoVersion;
+  if (deno === undefined || rank(deno) >= rank(needed)) return;
   const problem = `${command} needs Deno ${needed} or later, and this is ${deno}`;
-  writeLine(Deno.stderr, `error: ${problem}; run "deno upgrade"`);
-  Deno.exit(2);
+  writeLine(program.stderr, `error: ${problem}; run "deno upgrade"`);
+  program.exit(2);
 }
 
 requireDeno("image-to-jpeg");

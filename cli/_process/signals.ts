@@ -1,3 +1,6 @@
+import { program } from "../../_host/program.ts";
+import { files } from "../../_host/mod.ts";
+
 /** The first Ctrl-C or SIGTERM, as a request to wind down. */
 export interface StopSignal extends Disposable {
   /** Its reason is the exit status that shells expect. */
@@ -6,7 +9,7 @@ export interface StopSignal extends Disposable {
   requested: Promise<unknown>;
 }
 
-/** A launcher passes on the Ctrl-C that the terminal has also sent to us. That is one request. */
+/** A launcher such as npx passes on the Ctrl-C that the terminal has also sent to us. That is one request. */
 const ECHO_MILLISECONDS = 250;
 
 /** Listens for requests to stop. A second one ends the process at once. */
@@ -15,19 +18,17 @@ export function listenForStop(): StopSignal {
   const { signal } = controller;
   let firstAt = Infinity;
   const onRequest = (status: number): void => {
-    if (performance.now() - firstAt > ECHO_MILLISECONDS) Deno.exit(status);
+    if (performance.now() - firstAt > ECHO_MILLISECONDS) program.exit(status);
     firstAt = Math.min(firstAt, performance.now());
     controller.abort(status);
   };
-  const listeners: [Deno.Signal, () => void][] = [
-    ["SIGINT", () => onRequest(130)],
-    [Deno.build.os === "windows" ? "SIGBREAK" : "SIGTERM", () => onRequest(143)],
+  const listeners = [
+    program.onSignal("SIGINT", () => onRequest(130)),
+    program.onSignal(files.isWindows ? "SIGBREAK" : "SIGTERM", () => onRequest(143)),
   ];
-  for (const [name, listener] of listeners) Deno.addSignalListener(name, listener);
   return {
     signal,
     requested: new Promise((resolve) => signal.addEventListener("abort", resolve)),
-    [Symbol.dispose]: () =>
-      listeners.forEach(([name, listener]) => Deno.removeSignalListener(name, listener)),
+    [Symbol.dispose]: () => listeners.forEach((listener) => listener[Symbol.dispose]()),
   };
 }

@@ -1,3 +1,4 @@
+import { program } from "../../_host/program.ts";
 import { formatSeconds, write } from "./terminal.ts";
 
 const BAR_WIDTH = 20;
@@ -35,7 +36,7 @@ export class ProgressBar implements Disposable {
 
   /** Makes room for other output. The bar comes back by itself. */
   clear(): void {
-    write(Deno.stderr, CLEAR_LINE);
+    write(program.stderr, CLEAR_LINE);
   }
 
   #draw(): void {
@@ -46,7 +47,7 @@ export class ProgressBar implements Disposable {
       (performance.now() - this.#start) / 1000,
     );
     // With wrapping off, a narrow terminal cuts the line instead of scrolling.
-    write(Deno.stderr, `${CLEAR_LINE}\x1b[?7l${line}\x1b[?7h`);
+    write(program.stderr, `${CLEAR_LINE}\x1b[?7l${line}\x1b[?7h`);
   }
 
   [Symbol.dispose](): void {

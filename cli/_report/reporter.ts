@@ -1,4 +1,5 @@
-import { isVideoName } from "../../convert/internal.ts";
+import { type Output, program } from "../../_host/program.ts";
+import { isVideoName, NOT_FETCHED } from "../../convert/internal.ts";
 import type { JobConverted, JobSkipped, Outcome, Summary } from "../../convert/mod.ts";
 import { LeftOutTally } from "./left_out.ts";
 import { ProgressBar } from "./progress.ts";
@@ -26,21 +27,23 @@ export class Reporter implements Disposable {
   /** The images that did not fail, but have no JPEG either. */
   #withoutJpeg = 0;
   #lossless = 0;
+  /** The images that failed because a decoder could not be downloaded. */
+  #withoutDecoder = 0;
   readonly #raw = { embedded: 0, developed: 0 };
   readonly #leftOut = new LeftOutTally();
   readonly #flags: ReportFlags;
-  readonly #results: typeof Deno.stdout;
+  readonly #results: Output;
 
   /** `results` is stdout, unless the JPEG itself goes there. */
-  constructor(flags: ReportFlags, results = Deno.stdout) {
+  constructor(flags: ReportFlags, results = program.stdout) {
     this.#flags = flags;
     this.#results = results;
-    if (!flags.quiet && Deno.stderr.isTerminal()) this.bar = new ProgressBar();
+    if (!flags.quiet && program.stderr.isTerminal()) this.bar = new ProgressBar();
   }
 
   /** Prints a remark for people. */
   note(text: string): void {
-    if (!this.#flags.quiet) this.#print(Deno.stderr, text);
+    if (!this.#flags.quiet) this.#print(program.stderr, text);
   }
 
   /** Gives the bar its total, once that is counted. Disposing of the result calls the count off. */
@@ -63,9 +66,15 @@ export class Reporter implements Disposable {
       this.#print(this.#results, `${source} -> ${outcome.output}`);
     }
 
-    if (status === "failed") this.#print(Deno.stderr, `error: ${source}: ${outcome.message}`);
+    if (status === "failed") this.#failed(source, outcome.message);
     if (status === "converted") this.#converted(outcome);
     if (status === "skipped") this.#skip(outcome);
+  }
+
+  #failed(source: string, message: string): void {
+    // Being offline is one cause, however many files it stops. The summary counts them.
+    const isRepeat = message.includes(NOT_FETCHED) && ++this.#withoutDecoder > 1;
+    if (!isRepeat) this.#print(program.stderr, `error: ${source}: ${message}`);
   }
 
   #converted({ source, warnings, lossless, raw }: Outcome & JobConverted): void {
@@ -86,9 +95,9 @@ export class Reporter implements Disposable {
     const { source, output, reason, conflict, unsupported, message, warnings = [] } = outcome;
     const leftOut = (why: string): void => {
       this.#withoutJpeg++;
-      this.#print(Deno.stderr, `left out: ${source}: ${why}`);
+      this.#print(program.stderr, `left out: ${source}: ${why}`);
     };
-    for (const warning of warnings) this.#print(Deno.stderr, `note: ${source}: ${warning}`);
+    for (const warning of warnings) this.#print(program.stderr, `note: ${source}: ${warning}`);
     if (conflict) {
       leftOut(`${output} exists, and may show another picture; add --keep-both or --overwrite`);
     } else if (unsupported) {
@@ -119,6 +128,7 @@ export class Reporter implements Disposable {
         `${this.#videos} ${this.#videos === 1 ? "video was" : "videos were"} not copied`,
       );
     }
+    if (this.#withoutDecoder > 1) remarks.push(`${this.#withoutDecoder} need a download`);
     if (this.#small > 0) remarks.push(`${this.#small} below --min-size`);
     if (this.#lossless > 0) remarks.push(`${this.#lossless} recoded losslessly`);
     const { embedded, developed } = this.#raw;
@@ -150,12 +160,12 @@ export class Reporter implements Disposable {
       const sources = this.#withoutJpeg === 1
         ? "1 source has"
         : `${this.#withoutJpeg} sources have`;
-      this.#print(Deno.stderr, `error: ${sources} no JPEG, so do not delete the sources yet`);
+      this.#print(program.stderr, `error: ${sources} no JPEG, so do not delete the sources yet`);
     }
     return summary.failed > 0 || isUnsafe ? 1 : 0;
   }
 
-  #print(stream: typeof Deno.stdout, text: string): void {
+  #print(stream: Output, text: string): void {
     this.bar?.clear();
     writeLine(stream, text);
   }

@@ -1,4 +1,5 @@
 // All printing goes through here.
+import type { Output } from "../../_host/program.ts";
 
 const encoder = new TextEncoder();
 /** Control characters, and those that reorder text or break its line. */
@@ -13,20 +14,13 @@ export function printable(text: string): string {
 }
 
 /** Writes all of `data`. A reader that has left, as `head` does, is no error. */
-export function write(stream: typeof Deno.stdout, data: string | Uint8Array): void {
+export function write(stream: Output, data: string | Uint8Array): void {
   let rest = typeof data === "string" ? encoder.encode(data) : data;
-  while (rest.length > 0) {
-    try {
-      rest = rest.subarray(stream.writeSync(rest));
-    } catch (error) {
-      if (error instanceof Deno.errors.BrokenPipe) return;
-      if (!(error instanceof Deno.errors.WouldBlock)) throw error;
-    }
-  }
+  while (rest.length > 0) rest = rest.subarray(stream.write(rest) ?? rest.length);
 }
 
 /** Writes one line, whatever characters it holds. */
-export function writeLine(stream: typeof Deno.stdout, text: string): void {
+export function writeLine(stream: Output, text: string): void {
   write(stream, `${printable(text)}\n`);
 }
 

@@ -1,10 +1,12 @@
 // Tells the inputs from the output. docs/cli.md has the rules.
+import { type FileInfo, files } from "../../_host/mod.ts";
 import {
   attempt,
   expandPattern,
   folderOf,
   hasImageExtension,
   hasRareExtension,
+  isDeviceName,
   isPattern,
   namesJpeg,
   realPathOf,
@@ -33,8 +35,8 @@ export function isSavedPage(name: string): boolean {
   if (!/\.(x?html?|mht(ml)?)$/i.test(name) || !statOf(name)?.isFile) return false;
   const start = new Uint8Array(SNIFF_BYTES);
   const length = attempt(() => {
-    using file = Deno.openSync(name);
-    return file.readSync(start);
+    using file = files.open(name);
+    return file.read(start);
   });
   return sniffFormat(start.subarray(0, length ?? 0)) === undefined;
 }
@@ -45,9 +47,9 @@ export function isWebInput(name: string): boolean {
 }
 
 /** What a name is on the disk. One that may not be looked at is refused later, with its reason. */
-function statOf(name: string): Deno.FileInfo | undefined {
+function statOf(name: string): FileInfo | undefined {
   try {
-    return isUrl(name) ? undefined : Deno.statSync(name);
+    return isUrl(name) ? undefined : files.stat(name);
   } catch {
     return undefined;
   }
@@ -77,6 +79,10 @@ function looksLikeGlob(first: string, second: string): boolean {
 }
 
 function withOutput(inputs: string[], output: string): Arguments {
+  const { name } = splitPath(output);
+  if (isDeviceName(name)) {
+    throw new UsageError(`Windows keeps the name ${name} for a device: choose another`);
+  }
   const isImageName = isNamedLikeImage(output) && !/\.jpe?g$/i.test(output);
   if (!isImageName || inputs[0] === "-" || statOf(output)?.isFile) return { inputs, output };
   return { inputs, output, note: `only JPEG is written, so ${output} is used as a folder name` };

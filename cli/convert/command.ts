@@ -1,3 +1,5 @@
+import { program } from "../../_host/program.ts";
+import { concatBytes } from "../../_core/bytes.ts";
 import { folderOf, imageOptionsOf, type Planner, runFiles } from "../../convert/internal.ts";
 import {
   countFiles,
@@ -38,10 +40,12 @@ async function convertStdin(
   if (options.allPages) {
     throw new UsageError("stdout takes one JPEG: choose it with --page, not --all-pages");
   }
-  if (Deno.stdout.isTerminal()) {
+  if (program.stdout.isTerminal()) {
     throw new UsageError("A JPEG cannot be shown in a terminal: redirect it with > out.jpg");
   }
-  const source = await new Response(Deno.stdin.readable).bytes();
+  const chunks = [];
+  for await (const chunk of program.read()) chunks.push(chunk);
+  const source = concatBytes(chunks);
   const { onResult, signal: _, ...flags } = options;
   await using pool = new Pool({ ...flags, onNotice });
   return await runTasks(
@@ -50,7 +54,7 @@ async function convertStdin(
     {
       dryRun: flags.dryRun,
       onResult(outcome): void {
-        if (outcome.status === "converted") write(Deno.stdout, outcome.data!);
+        if (outcome.status === "converted") write(program.stdout, outcome.data!);
         onResult?.(outcome);
       },
     },
@@ -148,7 +152,7 @@ async function run(flags: ConvertFlags, names: string[]): Promise<number> {
   }
   const args = interpretArguments(names, flags);
   if (args.inputs[0] === "-") {
-    using reporter = new Reporter(flags, Deno.stderr);
+    using reporter = new Reporter(flags, program.stderr);
     const onResult = (outcome: Outcome): void => reporter.result(outcome);
     const onNotice = (message: string): void => reporter.note(message);
     const summary = await convertStdin(args.output, { ...flags, onResult }, onNotice);

@@ -1,4 +1,6 @@
 // Reads the list of --files-from, as `find`, `dir` and PowerShell write it.
+import { program } from "../../_host/program.ts";
+import { files } from "../../_host/mod.ts";
 import { UsageError } from "../_flags/flags.ts";
 
 /** No system has longer paths. More without a separator is not a list. */
@@ -22,8 +24,7 @@ async function* textOf(path: string): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   let start: number[] = [];
   try {
-    const { readable } = path === "-" ? Deno.stdin : await Deno.open(path);
-    for await (const chunk of readable) {
+    for await (const chunk of program.read(path === "-" ? undefined : path)) {
       if (decoder) {
         yield decoder.decode(chunk, { stream: true });
         continue;
@@ -35,8 +36,7 @@ async function* textOf(path: string): AsyncGenerator<string> {
       yield decoder.decode(bytes, { stream: true });
     }
   } catch (error) {
-    const reason = (error as Error).message.replace(/ \(os error \d+\).*/s, "");
-    throw new UsageError(`Cannot read the list "${path}": ${reason}`);
+    throw new UsageError(`Cannot read the list "${path}": ${files.reasonOf(error)}`);
   }
   const bytes = Uint8Array.from(start);
   yield decoder ? decoder.decode() : new TextDecoder(encodingOf(bytes)).decode(bytes);

@@ -1,3 +1,5 @@
+import { program } from "../../_host/program.ts";
+import { files } from "../../_host/mod.ts";
 import { imageOptionsOf } from "../../convert/internal.ts";
 import {
   IMAGE_OPTIONS,
@@ -32,12 +34,13 @@ const GRACE_SECONDS = 120;
 function readTls({ cert, key }: ServeFlags): ListenOptions["tls"] {
   if (cert === undefined && key === undefined) return undefined;
   if (!cert || !key) throw new UsageError("--cert and --key go together");
-  return { cert: Deno.readTextFileSync(cert), key: Deno.readTextFileSync(key) };
+  const textOf = (path: string): string => new TextDecoder().decode(files.read(path));
+  return { cert: textOf(cert), key: textOf(key) };
 }
 
 function logLine({ client, method, path, status, milliseconds }: LogEntry): void {
   writeLine(
-    Deno.stdout,
+    program.stdout,
     `${new Date().toISOString()} ${client} ${method} ${path} ${status} ${
       milliseconds.toFixed(0)
     }ms`,
@@ -59,7 +62,10 @@ async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
   );
 
   await allowGarbageCollection();
-  await using pool = new Pool({ ...flags, onNotice: (message) => writeLine(Deno.stderr, message) });
+  await using pool = new Pool({
+    ...flags,
+    onNotice: (message) => writeLine(program.stderr, message),
+  });
   using stop = listenForStop();
   const service = createService(pool, {
     defaults: imageOptionsOf(flags),
@@ -67,7 +73,7 @@ async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
     maxUpload,
     maxWaiting,
   });
-  const onError = (error: unknown): void => writeLine(Deno.stderr, `error: ${error}`);
+  const onError = (error: unknown): void => writeLine(program.stderr, `error: ${error}`);
   const server = await listen(quiet ? service : logRequests(service, logLine), {
     port,
     hostname: host,
@@ -77,7 +83,7 @@ async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
     .catch((error) =>
       Promise.reject(new UsageError(`Cannot listen on ${host}, port ${port}: ${error.message}`))
     );
-  writeLine(Deno.stdout, `Listening on ${server.url}/`);
+  writeLine(program.stdout, `Listening on ${server.url}/`);
   await stop.requested;
   await server.stop(GRACE_SECONDS);
   return 0;

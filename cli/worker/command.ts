@@ -1,3 +1,4 @@
+import { program } from "../../_host/program.ts";
 import { POOL_OPTIONS, type PoolOptions } from "../../convert/mod.ts";
 import { startWorker } from "../../convert/queue/mod.ts";
 import { type Command, UsageError } from "../_flags/flags.ts";
@@ -22,9 +23,10 @@ async function run({ queue, quiet, ...flags }: WorkerFlags, surplus: string[]): 
   using stop = listenForStop();
   await using _worker = await startWorker(queue, {
     ...flags,
-    onNotice: (message) => quiet || writeLine(Deno.stdout, message),
+    onNotice: (message) => quiet || writeLine(program.stdout, message),
     onResult: (source, result) =>
-      result.status === "failed" && writeLine(Deno.stderr, `error: ${source}: ${result.message}`),
+      result.status === "failed" &&
+      writeLine(program.stderr, `error: ${source}: ${result.message}`),
   });
   await stop.requested;
   return 0;

@@ -97,7 +97,8 @@ function publish(temporary: string, path: string, data: Uint8Array, overwrite = 
 export function writeAtomically(path: string, data: Uint8Array, options: WriteOptions): boolean {
   const { overwrite, modified } = options;
   const folder = folderOf(path);
-  const id = toHex(crypto.getRandomValues(new Uint8Array(8)));
+  // The file is created only if the name is free, so this need not wait for `crypto` to load.
+  const id = toHex(Uint8Array.from({ length: 8 }, () => 256 * Math.random()));
   const temporary = join(folder, `.image-to-jpeg-${id}.tmp`);
   return onFiles(`write "${path}"`, () => {
     // Unflushed, a power cut could leave neither the old file nor the new one.

@@ -1,14 +1,26 @@
 // Names JPEGs, so that no two clash even where letter case is ignored.
+import { files } from "../../_host/mod.ts";
 
 /** What the outputs of an in-place run end with. */
 export const IN_PLACE_SUFFIX = ".new.jpg";
 
 const LONGEST_NAME = 255;
+/** Windows keeps these names for devices, whatever their extension. */
+const DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)/i;
 const encoder = new TextEncoder();
 
 /** What a name is compared by. */
 export function folded(name: string): string {
   return name.normalize().toLowerCase();
+}
+
+/** Whether this system takes a file's name for a device's. Most programs cannot open such a file. */
+export function isDeviceName(name: string): boolean {
+  return files.isWindows && DEVICE.test(name);
+}
+
+function withoutDevice(stem: string): string {
+  return isDeviceName(stem) ? stem.replace(DEVICE, "$1_") : stem;
 }
 
 /** A file name without its extension. */
@@ -27,11 +39,12 @@ function shortHash(text: string): string {
 
 /** `stem + suffix` in at most 255 bytes: with a hash of `identity`, if it is cut or `isTaken`. */
 function uniqueName(
-  stem: string,
+  wanted: string,
   suffix: string,
   identity: string,
   isTaken: boolean,
 ): string {
+  const stem = withoutDevice(wanted);
   if (!isTaken && encoder.encode(stem + suffix).length <= LONGEST_NAME) return stem + suffix;
   const ending = `-${shortHash(identity)}${suffix}`;
   const { read } = encoder.encodeInto(stem, new Uint8Array(LONGEST_NAME - ending.length));
@@ -56,8 +69,7 @@ export function safeJpegName(name: string, identity?: string): string {
   const stem = stemOf(name.toWellFormed().normalize())
     .replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}\ufffd/\\:*?"<>|]/gu, "_")
     .replace(/^[\s.-]+/, "").trimEnd()
-    // Windows keeps these names for devices.
-    .replace(/^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)/i, "$1_");
+    .replace(DEVICE, "$1_");
   return uniqueName(stem || "image", ".jpg", identity ?? name, identity !== undefined);
 }
 
@@ -74,7 +86,7 @@ export function nameOutputs(sources: string[], folders: string[], inPlace: boole
   const stems = sources.map((name) => {
     const stem = stemOf(name);
     const hasStemAlone = sharing(stem) === 1 || isJpeg(name) && jpegsSharing(stem) === 1;
-    return hasStemAlone && !inPlace ? stem : name;
+    return withoutDevice(hasStemAlone && !inPlace ? stem : name);
   });
   const suffix = inPlace ? IN_PLACE_SUFFIX : ".jpg";
   const wanting = tally([...stems.map((stem) => stem + suffix), ...folders]);

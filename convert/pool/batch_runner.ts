@@ -3,7 +3,7 @@
 // it takes back those that they have not begun. The first job that is not ordinary ends all that:
 // from then on, this thread watches over the pool.
 import { withResolvers } from "../../_core/shims.ts";
-import { files } from "../../_host/mod.ts";
+import { files, host } from "../../_host/mod.ts";
 import { attempt } from "../files/paths.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { type Bounds, runIfOrdinary } from "./ordinary_job.ts";
@@ -32,7 +32,7 @@ const WORTH_A_THREAD = 2 ** 20;
 const LISTEN_MILLISECONDS = 4;
 
 /** Lets messages in. A timer would idle for a millisecond or more. */
-function nextTurn({ port1, port2 }: MessageChannel): Promise<unknown> {
+function echo({ port1, port2 }: MessageChannel): Promise<unknown> {
   port2.postMessage(undefined);
   return new Promise((resolve) => port1.onmessage = resolve);
 }
@@ -43,9 +43,9 @@ export class BatchRunner implements JobRunner {
   readonly #threads: Threads;
   readonly #bounds: Bounds;
   readonly #tickets = new TicketIssuer();
-  readonly #channel = new MessageChannel();
   readonly #others: Thread[] = [];
   readonly #waiting = new Set<Waiting>();
+  #channel?: MessageChannel;
   #jobCount = 0;
   #fileBytes = 0;
   #isWorking = false;
@@ -120,7 +120,7 @@ export class BatchRunner implements JobRunner {
       announceDownload(specifier, threads.settings.onNotice);
     for (let heardAt = -Infinity;;) {
       if (performance.now() - heardAt > LISTEN_MILLISECONDS) {
-        await nextTurn(this.#channel);
+        await (host.nextTurn?.() ?? echo(this.#channel ??= new MessageChannel()));
         heardAt = performance.now();
       }
       const next = this.#takeNext();
@@ -139,7 +139,7 @@ export class BatchRunner implements JobRunner {
   }
 
   [Symbol.asyncDispose](): Promise<void> {
-    this.#channel.port1.close();
+    this.#channel?.port1.close();
     return Promise.resolve();
   }
 }

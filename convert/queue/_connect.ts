@@ -1,3 +1,4 @@
+import { parseUrl } from "../../_core/web_shims.ts";
 import { within } from "../../_core/timers.ts";
 import { asConvertError } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
@@ -26,7 +27,7 @@ function invalidUrl(reason: string): ConvertError {
 }
 
 function parseRedisUrl(text: string): URL {
-  const url = URL.parse(text);
+  const url = parseUrl(text);
   if (!url?.host || !["redis:", "rediss:"].includes(url.protocol)) {
     throw invalidUrl(
       "the queue must be a redis:// or rediss:// URL; in a password, write / ? # as %2F %3F %23",

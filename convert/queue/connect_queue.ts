@@ -1,3 +1,4 @@
+import { withResolvers } from "../../_core/shims.ts";
 import { within } from "../../_core/timers.ts";
 import { fileFailure } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
@@ -105,7 +106,7 @@ class Submitter implements JobRunner {
       submitter: this.#id,
       marksListening: true,
     };
-    const pending = { ...Promise.withResolvers<JobResult>(), stored, addedAt: 0 };
+    const pending = { ...withResolvers<JobResult>(), stored, addedAt: 0 };
     this.#pending.set(id, pending);
     this.#add(id, pending);
     return await pending.promise;

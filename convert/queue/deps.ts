@@ -1,4 +1,5 @@
-// Loaded only when a queue is used. The specifiers are constants, which Deno does not resolve ahead.
+// Loaded only when a queue is used.
+import { network } from "../../_host/network.ts";
 import { host } from "../../_host/mod.ts";
 
 const BULLMQ = "npm:bullmq@6.7.12";
@@ -20,7 +21,10 @@ export interface QueueLibraries {
 async function load(): Promise<QueueLibraries> {
   // BullMQ's serialiser would otherwise load a native add-on. It reads this only while it loads.
   using _env = host.overrideEnv("MSGPACKR_NATIVE_ACCELERATION_DISABLED", "true");
-  return { ioredis: await import(IOREDIS), bullmq: await import(BULLMQ) };
+  return {
+    ioredis: await network.importPackage(IOREDIS),
+    bullmq: await network.importPackage(BULLMQ),
+  };
 }
 
 let loading: Promise<QueueLibraries> | undefined;

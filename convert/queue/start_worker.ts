@@ -1,3 +1,4 @@
+import { promiseOf } from "../../_core/web_shims.ts";
 import { within } from "../../_core/timers.ts";
 import { files } from "../../_host/mod.ts";
 import { asConvertError, onFiles } from "../_failure.ts";
@@ -74,7 +75,7 @@ export async function startWorker(
   const worker = new bullmq.Worker<StoredJob>(
     QUEUE_NAME,
     async ({ id, data, attemptsStarted }): Promise<void> => {
-      const work = Promise.try(() => pool.run(acceptJob(data, attemptsStarted, realRoot))).catch((
+      const work = promiseOf(() => pool.run(acceptJob(data, attemptsStarted, realRoot))).catch((
         error,
       ) => failedBy(asConvertError(error)));
       running.add(work);

@@ -1,4 +1,5 @@
 // Reads from a picture's URL which picture it is, and at what size. Both are guesses.
+import { parseUrl } from "../../_core/web_shims.ts";
 import { IMAGE_PATH, percentDecode } from "../_read/links.ts";
 
 const SIZE_WORD = "thumb(?:nail)?s?|small|medium|large|big|full|orig(?:inal)?s?|scaled|resized?|" +
@@ -27,7 +28,7 @@ const WIDTH_HINTS = [
 function unwrapped(url: string): string {
   const inner = /.*[=/](https?:\/\/?.+)|[?&](?:url|src|image)=(\/[^&]+)/.exec(percentDecode(url));
   const link = inner?.[1]?.split("&")[0] ?? inner?.[2];
-  return link && IMAGE_PATH.test(link) && URL.parse(link, url)?.href || url;
+  return link && IMAGE_PATH.test(link) && parseUrl(link, url)?.href || url;
 }
 
 /** What the URLs of one picture's sizes are likely to share. */

@@ -1,6 +1,7 @@
 // Keeps a page from sending us to the user's own machine or network.
 import { lookup } from "node:dns";
 import { BlockList, isIP } from "node:net";
+import { toHex } from "../../_core/shims.ts";
 import { CrawlError } from "../error.ts";
 
 /** The IP addresses of a host name. */
@@ -13,7 +14,7 @@ for (const range of [
   "192.0.0.0/24", "192.168.0.0/16", "224.0.0.0/3",
 ]) {
   const [address, bits] = range.split("/");
-const hex = Uint8Array.from(address.split(".")).toHex();
+  const hex = toHex(Uint8Array.from(address.split(".")));
   const groups = `${hex.slice(0, 4)}:${hex.slice(4)}`;
   PRIVATE.addSubnet(address, Number(bits), "ipv4");
   // The same addresses inside IPv6 ones: mapped, by NAT64, and by 6to4.

@@ -1,3 +1,6 @@
+import { anySignal, bytesOf } from "../../_core/web_shims.ts";
+import { host } from "../../_host/mod.ts";
+import { network } from "../../_host/network.ts";
 import { concatBytes } from "../../_core/bytes.ts";
 import { HttpClient, HttpError } from "../../http/mod.ts";
 import { AddressGuard, systemResolver } from "./address_guard.ts";
@@ -53,7 +56,7 @@ async function readUntil(
   response: Response,
   isEnough: FetchOptions["isEnough"],
 ): Promise<Uint8Array> {
-  if (!isEnough || !response.body) return await response.bytes();
+  if (!isEnough || !response.body) return await bytesOf(response);
   let chunks: Uint8Array[] = [];
   let length = 0;
   let due = 0;
@@ -72,8 +75,8 @@ function asCrawlError(cause: unknown): unknown {
   if (cause instanceof HttpError) {
     return new CrawlError(cause.code, `Cannot download: ${cause.reason}`, { cause });
   }
-  return cause instanceof Deno.errors.NotCapable
-    ? new CrawlError("permission", cause.message, { cause })
+  return host.isDenied(cause)
+    ? new CrawlError("permission", (cause as Error).message, { cause })
     : cause;
 }
 
@@ -113,7 +116,8 @@ export class Fetcher implements Disposable {
       maxBytes,
     });
     this.#guard = allowPrivate ? undefined : new AddressGuard(start, resolver);
-    this.#signal = signal ? AbortSignal.any([signal, this.#stop.signal]) : this.#stop.signal;
+    this.#signal = signal ? anySignal([signal, this.#stop.signal]) : this.#stop.signal;
+    network.expectManyListeners?.(this.#signal);
   }
 
   /** Aborts when the crawl is called off. */

@@ -1,3 +1,4 @@
+import { parseUrl } from "../../_core/web_shims.ts";
 import { fromBase64 } from "../../_core/shims.ts";
 import { encodeQuery } from "./query_encoding.ts";
 
@@ -37,7 +38,7 @@ export function resolveLink(link: string | undefined, base: Base): string | unde
   // These mean the page itself.
   if (!text || text.startsWith("#")) return undefined;
   const isLegacy = base.encoding && !text.startsWith("data:");
-  const url = URL.parse(isLegacy ? encodeQuery(text, base.encoding!) : text, base.url);
+  const url = parseUrl(isLegacy ? encodeQuery(text, base.encoding!) : text, base.url);
   if (url?.protocol === "data:") {
     // An SVG's colours are often written with a bare `#`.
     return /^\s*(image\/|application\/octet-stream|;base64)/i.test(url.pathname)

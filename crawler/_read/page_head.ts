@@ -1,4 +1,5 @@
 // What a page says about itself as a whole.
+import { parseUrl } from "../../_core/web_shims.ts";
 import { type PageElement, textOf, valueOf } from "./elements.ts";
 import { type Base, resolveLink } from "./links.ts";
 import { legacyEncoding } from "./query_encoding.ts";
@@ -43,7 +44,7 @@ function baseFinder(elements: PageElement[], page: Base): (element?: PageElement
   for (const { tag, attributes, frame } of elements) {
     if (tag !== "base" || !attributes.has("href") || bases.has(frame)) continue;
     const around = inDocument(frame);
-    const url = URL.parse(attributes.get("href")!, around.url);
+    const url = parseUrl(attributes.get("href")!, around.url);
     const isUsable = url && !/^(data|javascript):/.test(url.protocol);
     bases.set(frame, isUsable ? { ...around, url: url.href } : around);
   }

@@ -1,6 +1,8 @@
 // Gives a saved page and its files URLs, so that it can be crawled like any other.
 import { basename, dirname, join, sep } from "node:path";
 import { pathToFileURL } from "node:url";
+import { parseUrl } from "../../_core/web_shims.ts";
+import { files, isNotFound } from "../../_host/mod.ts";
 import type { Download, Store } from "../_fetch/fetcher.ts";
 import { percentDecode } from "./links.ts";
 import { fromBinaryText, isMhtml, type Part, readMhtml } from "./mhtml.ts";
@@ -20,19 +22,18 @@ const NOWHERE = "http://saved.invalid";
 function readFile(path: string, maxBytes: number): Uint8Array {
   let reason = "it is larger than the limit of --max-download";
   try {
-    const { isFile, size } = Deno.statSync(path);
+    const { isFile, size } = files.stat(path);
     if (!isFile) reason = "it is not a file";
-    else if (size <= maxBytes) return Deno.readFileSync(path);
+    else if (size <= maxBytes) return files.read(path);
   } catch (error) {
-    const isMissing = error instanceof Deno.errors.NotFound;
-    reason = isMissing ? "there is no such file" : (error as Error).message;
+    reason = isNotFound(error) ? "there is no such file" : (error as Error).message;
   }
   throw new CrawlError("file", `Cannot read the saved file: ${reason}`);
 }
 
 function realPathOf(path: string): string | undefined {
   try {
-    return Deno.realPathSync(path);
+    return files.realPath(path);
   } catch {
     return undefined;
   }
@@ -40,7 +41,7 @@ function realPathOf(path: string): string | undefined {
 
 /** An `.html` file, and what lies in its folder or below. */
 function openHtml(path: string, bytes: Uint8Array, maxBytes: number, baseUrl?: string): SavedPage {
-  const folder = Deno.realPathSync(dirname(path));
+  const folder = files.realPath(dirname(path));
   const inside = folder.endsWith(sep) ? folder : folder + sep;
   const url = baseUrl ?? NOWHERE + pathToFileURL(join(folder, basename(path))).pathname;
   const folderUrl = new URL(".", url).href;
@@ -79,7 +80,7 @@ function asWebLinks(text: string): string {
 }
 
 function keyOf(link: string, base?: string): string | undefined {
-  const url = URL.parse(asWebLinks(link), base);
+  const url = parseUrl(asWebLinks(link), base);
   return url?.protocol.startsWith("http") ? url.href.split("#")[0] : undefined;
 }
 

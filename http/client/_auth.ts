@@ -1,4 +1,6 @@
 // The values of Authorization and Proxy-Authorization headers.
+import { base64Of } from "../../_core/web_shims.ts";
+import { toHex } from "../../_core/shims.ts";
 import type { Hop } from "./_hop.ts";
 import type { Auth } from "./options.ts";
 
@@ -17,7 +19,7 @@ export function isDigest(
 export function authorization(auth: Auth | undefined): string | undefined {
   if (!auth || isDigest(auth)) return undefined;
   if ("token" in auth) return `${auth.scheme ?? "Bearer"} ${auth.token}`;
-  return `Basic ${new TextEncoder().encode(`${auth.username}:${auth.password}`).toBase64()}`;
+  return `Basic ${base64Of(`${auth.username}:${auth.password}`)}`;
 }
 
 /** Removes a URL's user name and password, and returns them. */
@@ -80,7 +82,7 @@ export async function answerDigest(
     // The realm and the nonce come from a header, and so are bytes already.
     const hash = (...parts: string[]): string =>
       createHash(hashName).update(parts.join(":"), "latin1").digest("hex");
-    const cnonce = crypto.getRandomValues(new Uint8Array(16)).toHex();
+    const cnonce = toHex(crypto.getRandomValues(new Uint8Array(16)));
     const count = "00000001";
     const user = asHeaderBytes(username);
     const secret = hash(user, realm, asHeaderBytes(password));

@@ -1,3 +1,4 @@
+import { host } from "../../_host/mod.ts";
 import { HttpError, type HttpErrorCode } from "../error.ts";
 
 // The platform reports failures only in words, so the words decide the code.
@@ -13,7 +14,7 @@ const KINDS: [RegExp, HttpErrorCode][] = [
 /** A transport's failure as our error. A missing permission stays Deno's, which names the flag. */
 export function networkFailure(cause: unknown, signal: AbortSignal, isProxied = false): unknown {
   if (signal.aborted) return signal.reason;
-  if (cause instanceof HttpError || cause instanceof Deno.errors.NotCapable) return cause;
+  if (cause instanceof HttpError || host.isDenied(cause)) return cause;
   let inner = cause as Error & { code?: string; errors?: Error[] };
   while ((inner?.cause ?? inner?.errors?.[0]) instanceof Error) {
     inner = (inner.cause ?? inner.errors![0]) as Error;

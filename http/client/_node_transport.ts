@@ -1,35 +1,13 @@
-import { once } from "node:events";
+// HTTP/1.1 on `node:http`. That is all that Node and Bun use, and Deno for what its `fetch` lacks.
 import { pipeline } from "node:stream";
-import { HttpError } from "../error.ts";
-import { answerDigest, authorization, isDigest, isWorthAnswering } from "./_auth.ts";
+import { streamFrom } from "../../_core/web_shims.ts";
+import { network } from "../../_host/network.ts";
 import { type Arrival, BODILESS, codingsOf, type Hop } from "./_hop.ts";
-import { parseProxy, type ProxyRoute } from "./_proxy.ts";
+import type { ProxyRoute } from "./_proxy.ts";
+import { Dialler, isSocks, pastProxy, proxyFor } from "./_sockets.ts";
 import type { ClientOptions } from "./options.ts";
 import * as http from "node:http";
-import * as net from "node:net";
-import * as tls from "node:tls";
-
-const PROXY_AUTH_REQUIRED = 407;
-
-function variable(name: string): string | undefined {
-  const allowed = [name, name.toUpperCase()].filter((variable) =>
-    Deno.permissions.querySync({ name: "env", variable }).state === "granted"
-  );
-  return allowed.map((variable) => Deno.env.get(variable)).find(Boolean);
-}
-
-function proxyFromEnvironment({ protocol, hostname }: URL): string | undefined {
-  const exempt = (variable("no_proxy") ?? "").split(/[\s,]+/).filter(Boolean)
-    .some((entry) => entry === "*" || `.${hostname}`.endsWith(`.${entry.replace(/^\./, "")}`));
-  return exempt ? undefined : variable(`${protocol.slice(0, -1)}_proxy`) ?? variable("all_proxy");
-}
-
-function addressOf({ hostname, port, protocol }: URL): { host: string; port: number } {
-  return {
-    host: hostname.replace(/^\[|\]$/g, ""),
-    port: Number(port || (protocol === "https:" ? 443 : 80)),
-  };
-}
+import type * as net from "node:net";
 
 function responseOf(message: http.IncomingMessage, method: string): Response {
   const headers = new Headers();
@@ -39,7 +17,7 @@ function responseOf(message: http.IncomingMessage, method: string): Response {
   }
   const hasBody = method !== "HEAD" && !BODILESS.includes(status);
   if (!hasBody) message.resume();
-  return new Response(hasBody ? ReadableStream.from<Uint8Array>(message) : null, {
+  return new Response(hasBody ? streamFrom<Uint8Array>(message) : null, {
     status,
     statusText: message.statusMessage,
     headers,
@@ -49,6 +27,11 @@ function responseOf(message: http.IncomingMessage, method: string): Response {
 /** The header that says where a body ends (RFC 9112 section 6). */
 function framingOf(length?: number): Record<string, string | number> {
   return length === undefined ? { "transfer-encoding": "chunked" } : { "content-length": length };
+}
+
+/** Whether a request is made of the proxy itself, and not through a tunnel. */
+function isForwarded(url: URL, proxy: ProxyRoute): boolean {
+  return url.protocol === "http:" && !isSocks(proxy);
 }
 
 /** HTTP/1.1 over sockets that we open ourselves. */
@@ -73,18 +56,10 @@ export class NodeTransport {
 
   /** Sends a request, and resolves with its response's headers. */
   async send(hop: Hop): Promise<Arrival> {
-    const { socketPath, proxyAuth } = this.#options;
     const { url } = hop;
-    const address = socketPath ? undefined : this.#options.proxy ?? proxyFromEnvironment(url);
-    const proxy = address ? parseProxy(address, proxyAuth) : undefined;
-    if (proxy?.url.protocol.startsWith("socks")) {
-      throw new HttpError(
-        "invalid_option",
-        "a SOCKS proxy cannot be combined with the options of this request",
-      );
-    }
-    const message = proxy && url.protocol === "http:"
-      ? await this.#pastProxy(
+    const proxy = proxyFor(url, this.#options);
+    const message = proxy && isForwarded(url, proxy)
+      ? await pastProxy(
         proxy,
         hop.method,
         url.href.split("#")[0],
@@ -101,34 +76,13 @@ export class NodeTransport {
     this.#agent.destroy();
   }
 
-  /** Sends something to a proxy, again if it answers with a Digest challenge. */
-  async #pastProxy(
-    { auth }: ProxyRoute,
-    method: string,
-    target: string,
-    send: (target: string, headers: Record<string, string>) => Promise<http.IncomingMessage>,
-    cannotRepeat?: boolean,
-  ): Promise<http.IncomingMessage> {
-    const sendWith = (value?: string): Promise<http.IncomingMessage> =>
-      send(target, value ? { "proxy-authorization": value } : {});
-    let reply = await sendWith(authorization(auth));
-    if (!isDigest(auth) || cannotRepeat) return reply;
-    for (let answers = 0; reply.statusCode === PROXY_AUTH_REQUIRED; answers++) {
-      const challenge = reply.headers["proxy-authenticate"];
-      if (!isWorthAnswering(challenge, answers)) break;
-      reply.socket.destroy();
-      reply = await sendWith(await answerDigest(auth, challenge, method, target));
-    }
-    return reply;
-  }
-
   #exchange(hop: Hop, path: string, proxy?: ProxyRoute, extra = {}): Promise<http.IncomingMessage> {
     const { method, url, payload, deadlines } = hop;
     const { signal } = deadlines;
     const framing = payload && framingOf(payload.length);
     const headers = {
       accept: "*/*",
-      "user-agent": navigator.userAgent,
+      "user-agent": network.userAgent,
       host: url.host,
       ...Object.fromEntries(hop.headers),
       ...framing,
@@ -149,69 +103,9 @@ export class NodeTransport {
     });
   }
 
-  async #open({ url, deadlines }: Hop, proxy?: ProxyRoute): Promise<net.Socket> {
-    const { signal } = deadlines;
+  #open({ url, deadlines }: Hop, proxy?: ProxyRoute): Promise<net.Socket> {
+    const dialler = new Dialler(this.#options, deadlines.signal);
     deadlines.waitFor("connect");
-    if (!proxy || url.protocol === "http:") return await this.#dial(proxy?.url ?? url, signal);
-    const answer = await this.#pastProxy(
-      proxy,
-      "CONNECT",
-      `${url.hostname}:${addressOf(url).port}`,
-      async (path, extra) => {
-        const socket = await this.#dial(proxy.url, signal);
-        const request = http.request({
-          method: "CONNECT",
-          path,
-          headers: { host: path, ...extra },
-          signal,
-          createConnection: () => socket,
-        });
-        return (await once(request.end(), "connect"))[0];
-      },
-    );
-    if (answer.statusCode === 200) return await this.#secure(answer.socket, url, signal);
-    answer.socket.destroy();
-    throw new HttpError(
-      "proxy",
-      `the proxy answered ${answer.statusCode} ${answer.statusMessage}`,
-      { status: answer.statusCode },
-    );
-  }
-
-  async #dial(url: URL, signal: AbortSignal): Promise<net.Socket> {
-    const { socketPath: path, localAddress } = this.#options;
-    const socket = await ready(
-      net.connect(path ? { path } : { ...addressOf(url), localAddress, noDelay: true }),
-      "connect",
-      signal,
-    );
-    return url.protocol === "https:" ? await this.#secure(socket, url, signal) : socket;
-  }
-
-  #secure(socket: net.Socket, url: URL, signal: AbortSignal): Promise<net.Socket> {
-    const { ca, cert, key, verifyCertificate = true, verifyHostname = true } = this.#options.tls ??
-      {};
-    const { host } = addressOf(url);
-    const secured = tls.connect({
-      socket,
-      host,
-      servername: net.isIP(host) ? undefined : host,
-      ca: ca && [...tls.rootCertificates, ca].flat(),
-      cert,
-      key,
-      rejectUnauthorized: verifyCertificate,
-      ...!verifyHostname && { checkServerIdentity: () => undefined },
-    });
-    return ready(secured, "secureConnect", signal);
-  }
-}
-
-async function ready(socket: net.Socket, event: string, signal: AbortSignal): Promise<net.Socket> {
-  try {
-    await once(socket, event, { signal });
-    return socket;
-  } catch (error) {
-    socket.destroy();
-    throw error;
+    return proxy && isForwarded(url, proxy) ? dialler.open(proxy.url) : dialler.open(url, proxy);
   }
 }

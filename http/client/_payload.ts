@@ -1,4 +1,6 @@
 // Turns each way of giving a request's body into one form.
+import { bytesOf } from "../../_core/web_shims.ts";
+import { network } from "../../_host/network.ts";
 import { collect, counted, fileChunks } from "../_chunks.ts";
 import { compressChunks } from "../_codings.ts";
 import { HttpError } from "../error.ts";
@@ -28,7 +30,7 @@ async function readSource(
   { body, json, form, file }: RequestOptions,
 ): Promise<[Payload, string | null]> {
   if (file !== undefined) {
-    const { size } = await Deno.stat(file).catch((cause) => {
+    const { size } = await network.files.stat(file).catch((cause) => {
       throw new HttpError("file", cause.message, { cause });
     });
     return [{ chunks: () => fileChunks(file, 0, size), length: size }, "application/octet-stream"];
@@ -40,7 +42,7 @@ async function readSource(
     ? Response.json(json)
     : new Response(form ? new URLSearchParams(formatQuery(form)) : body);
   const type = holder.headers.get("content-type");
-  return [fromBytes(await holder.bytes()), type];
+  return [fromBytes(await bytesOf(holder)), type];
 }
 
 /** Reports progress, and runs the write clock while the transport holds a chunk. */

@@ -1,3 +1,4 @@
+import { parseUrl } from "../../_core/web_shims.ts";
 import { HttpError } from "../error.ts";
 import { takeCredentials } from "./_auth.ts";
 import type { Auth } from "./options.ts";
@@ -10,7 +11,7 @@ export interface ProxyRoute {
 
 /** A proxy from its URL, in which the scheme may be left out. */
 export function parseProxy(text: string | URL, auth?: Auth): ProxyRoute {
-  const url = URL.parse(String(text).includes("://") ? text : `http://${text}`);
+  const url = parseUrl(String(text).includes("://") ? text : `http://${text}`);
   if (!url) throw new HttpError("invalid_option", "the proxy is not a valid URL");
   const own = takeCredentials(url);
   return { url, auth: auth ?? own };

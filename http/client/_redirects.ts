@@ -1,3 +1,4 @@
+import { parseUrl } from "../../_core/web_shims.ts";
 import { HttpError } from "../error.ts";
 import { takeCredentials } from "./_auth.ts";
 import type { Hop } from "./_hop.ts";
@@ -16,7 +17,7 @@ export function redirectedHop(hop: Hop, { status, headers: answer }: Response): 
   const location = [301, 302, 303, 307, 308].includes(status) ? answer.get("location") : null;
   if (location === null) return undefined;
   // Headers are bytes, and servers put UTF-8 in this one.
-  const url = URL.parse(
+  const url = parseUrl(
     location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`),
     hop.url,
   );

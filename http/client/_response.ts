@@ -1,4 +1,5 @@
 // Reads a response's body within its limits.
+import { bytesOf } from "../../_core/web_shims.ts";
 import { collect, counted, tooLarge } from "../_chunks.ts";
 import { decompressChunks } from "../_codings.ts";
 import type { Deadlines } from "./_deadlines.ts";
@@ -95,7 +96,7 @@ export async function deliver(
     !headers.has("transfer-encoding")
   ) {
     // The length is the cap, so the platform can read it all in one step.
-    body = await response.bytes().catch((error) =>
+    body = await bytesOf(response).catch((error) =>
       Promise.reject(networkFailure(error, deadlines.signal))
     );
   } else if (response.body) {

@@ -1,5 +1,6 @@
 // Takes a request through its cookies, redirects, challenges and retries.
 import { pause } from "../../_core/timers.ts";
+import { type Coding, knownCodings } from "../_codings.ts";
 import { importCookies } from "../deps.ts";
 import { HttpError } from "../error.ts";
 import { redactUrl, resolveUrl } from "../url.ts";
@@ -22,6 +23,17 @@ function tooManyRedirects(limit: number, { status }: Response): HttpError {
 
 function formatRange([first, last]: ByteRange): string {
   return first < 0 ? String(first) : `${first}-${last ?? ""}`;
+}
+
+let accepted: Promise<string> | undefined;
+
+/** The Accept-Encoding header, in the order that browsers have. */
+function acceptedCodings(): Promise<string> {
+  return accepted ??= knownCodings().then((known) =>
+    ["gzip", "deflate", "br", "zstd"].filter((coding) => known.includes(coding as Coding)).join(
+      ", ",
+    )
+  );
 }
 
 function discard({ body }: Response): void {
@@ -92,7 +104,7 @@ export class Session {
       if (!headers.has("accept-encoding")) {
         headers.set(
           "accept-encoding",
-          headers.has("range") ? "identity" : "gzip, deflate, br, zstd",
+          headers.has("range") ? "identity" : await acceptedCodings(),
         );
       }
       const hasBody = hasPayload(options);

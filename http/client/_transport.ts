@@ -1,5 +1,7 @@
-// A transport sends one request, and follows nothing. There are two: `fetch`, which is faster and
-// speaks HTTP/2, and `node:http`, for the options that `fetch` lacks.
+// A transport sends one request, and follows nothing. There are two: Deno's `fetch`, which is faster
+// and speaks HTTP/2; and `node:http`, for other runtimes and for the options that `fetch` lacks.
+import { streamFrom } from "../../_core/web_shims.ts";
+import { network } from "../../_host/network.ts";
 import { isDigest } from "./_auth.ts";
 import { type Arrival, codingsOf, type Hop } from "./_hop.ts";
 import { parseProxy } from "./_proxy.ts";
@@ -56,7 +58,7 @@ export class Transports implements Disposable {
   get platformClient(): Deno.HttpClient | undefined {
     if (this.#client === undefined) {
       const settings = connectionSettings(this.#options);
-      this.#client = settings ? Deno.createHttpClient(settings) : null;
+      this.#client = settings && network.native?.createHttpClient(settings) || null;
     }
     return this.#client ?? undefined;
   }
@@ -66,7 +68,7 @@ export class Transports implements Disposable {
     const { method, url, headers, payload, deadlines } = hop;
     const options = this.#options;
     // `fetch` cannot give a stream a length, time a connection, or both ask for gzip and keep it.
-    const needsNode = this.#needsOwnSockets ||
+    const needsNode = !network.native || this.#needsOwnSockets ||
       this.#hasProxyPassword && url.protocol === "https:" || !hop.decode ||
       deadlines.limits.connect !== undefined ||
       payload?.length !== undefined && !payload.bytes;
@@ -77,7 +79,7 @@ export class Transports implements Disposable {
       return await (await this.#node).send(hop);
     }
     deadlines.waitFor("read");
-    const body = payload && (payload.bytes ?? ReadableStream.from(payload.chunks()));
+    const body = payload && (payload.bytes ?? streamFrom(payload.chunks()));
     const init = {
       method,
       headers,
@@ -85,6 +87,7 @@ export class Transports implements Disposable {
       redirect: "manual",
       signal: deadlines.signal,
       client: this.platformClient,
+      ...!network.native && { duplex: "half" },
     } as const;
     const response = await (options.fetch ?? fetch)(url.href, init);
     const codings = codingsOf(response);

@@ -1,5 +1,7 @@
+import { network } from "../../_host/network.ts";
 import { HttpError } from "../error.ts";
 import { isDigest } from "./_auth.ts";
+import { openWebSocket } from "./_node_web_socket.ts";
 import { Session } from "./_session.ts";
 import { needsOwnSockets } from "./_transport.ts";
 import { type EventOptions, type ReceivedEvent, receiveEvents } from "./events.ts";
@@ -78,11 +80,11 @@ export class HttpClient implements Disposable {
       if (!response.ok) {
         throw new HttpError("status", `the server answered ${status}`, { action, status });
       }
-      await Deno.writeFile(partial, body ?? new Uint8Array());
-      await Deno.rename(partial, path);
+      await network.files.write(partial, body ?? new Uint8Array());
+      await network.files.rename(partial, path);
       return response;
     } catch (cause) {
-      await Promise.allSettled([body?.cancel(), Deno.remove(partial)]);
+      await Promise.allSettled([body?.cancel(), network.files.remove(partial)]);
       throw cause instanceof HttpError
         ? cause
         : new HttpError("file", (cause as Error).message, { action, cause });
@@ -107,6 +109,9 @@ export class HttpClient implements Disposable {
         "it cannot use Digest, a proxy token or unverified TLS",
         { action: "open a WebSocket" },
       );
+    }
+    if (!network.native) {
+      return openWebSocket(address, headers, options.protocols, session.defaults);
     }
     return new WebSocket(address, {
       headers,

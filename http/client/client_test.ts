@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { ROOT, run, sleep, until } from "../../tests/harness/programs.ts";
+import { INSTALLED, ROOT, run, sleep, until } from "../../tests/harness/programs.ts";
 import {
   echo,
   endless,
@@ -11,7 +11,7 @@ import {
   stalled,
 } from "../../tests/harness/sites.ts";
 import { tempTree } from "../../tests/harness/trees.ts";
-import { HttpClient } from "../mod.ts";
+import { HttpClient, listen, upgradeWebSocket } from "../mod.ts";
 import * as zlib from "node:zlib";
 
 const TEXT = "All work and no play. ".repeat(20_000);
@@ -19,7 +19,8 @@ const ENCODE = {
   gzip: zlib.gzipSync,
   deflate: zlib.deflateSync,
   br: zlib.brotliCompressSync,
-  zstd: zlib.zstdCompressSync,
+  // Node has it from 22.15.
+  ...zlib.zstdCompressSync && { zstd: zlib.zstdCompressSync },
 };
 const DECODE = {
   gzip: zlib.gunzipSync,
@@ -170,7 +171,7 @@ testBoth("each time-out, cancelling and the size cap have their own code", async
     connect({ timeout: { write: 0.2 } }).post(silent.url, { body: endless().body }),
     { code: "write_timeout" },
   );
-  for (const url of ["/endless", "/text", "/gzip", "/deflate", "/br", "/zstd"]) {
+  for (const url of ["/endless", "/text", ...Object.keys(ENCODE).map((name) => `/${name}`)]) {
     await assert.rejects(get(url, { maxBytes: 100_000 }), { code: "too_large" }, url);
   }
 });
@@ -321,8 +322,8 @@ testBoth("all four codings, both ways, or left alone", async (connect) => {
   const client = connect({ baseUrl: server.url });
   for (
     const [coding, encode] of [...Object.entries(ENCODE), ["deflate", zlib.deflateRawSync], [
-      "zstd, gzip",
-      (text) => ENCODE.gzip(ENCODE.zstd(text)),
+      "br, gzip",
+      (text) => ENCODE.gzip(ENCODE.br(text)),
     ]]
   ) {
     const body = new Uint8Array(encode(TEXT));
@@ -339,7 +340,7 @@ testBoth("all four codings, both ways, or left alone", async (connect) => {
       await assert.rejects(client.get("/cut"), { code: "decoding" }, coding);
     }
   }
-  assert.equal(server.requests[0].headers.get("accept-encoding"), "gzip, deflate, br, zstd");
+  assert.equal(server.requests[0].headers.get("accept-encoding"), Object.keys(ENCODE).join(", "));
   for (const compress of Object.keys(ENCODE)) {
     for (const body of [TEXT, new Blob([TEXT]).stream()]) {
       assert.ok(await (await client.post("/in", { body, compress })).text() === TEXT, compress);
@@ -411,10 +412,13 @@ testBoth(
 Deno.test("the proxy variables are obeyed", async () => {
   await using proxy = site({ "*": "by proxy" });
   await using origin = site({ "*": "direct" });
-  const script = `import { HttpClient } from "${ROOT}/http/mod.ts";
+  const [program, args, module] = INSTALLED
+    ? ["node", ["--input-type=module"], "image-to-jpeg/http"]
+    : [Deno.execPath(), ["run", "-NE", "-"], `${ROOT}/http/mod.ts`];
+  const script = `import { HttpClient } from "${module}";
     for (const timeout of [{}, { connect: 9 }]) console.log(await (await new HttpClient({ timeout }).get("${origin.url}")).text());`;
   for (const [NO_PROXY, expected] of [["", "by proxy\n"], ["127.0.0.1", "direct\n"]]) {
-    const { stdout, stderr } = await run(Deno.execPath(), ["run", "-NE", "-"], {
+    const { stdout, stderr } = await run(program, args, {
       input: script,
       env: { HTTP_PROXY: proxy.url, NO_PROXY },
     });
@@ -463,18 +467,18 @@ Deno.test("events() reconnects with the last id, the server's delay and fresh he
 });
 
 Deno.test("webSocket() carries the session's URL and credentials", async () => {
-  await using server = site({
-    "/chat": (request) => {
-      const { socket, response } = Deno.upgradeWebSocket(request);
-      socket.onmessage = ({ data }) => socket.send(data.toUpperCase());
-      return response;
-    },
+  let asked;
+  await using server = await listen((request) => {
+    asked = [new URL(request.url).pathname, request.headers.get("authorization")];
+    const { socket, response } = upgradeWebSocket(request);
+    socket.onmessage = ({ data }) => socket.send(data.toUpperCase());
+    return response;
   });
   using client = new HttpClient({ baseUrl: server.url, auth: { token: "t" } });
   const socket = client.webSocket("/chat");
   socket.onopen = () => socket.send("hi");
   assert.equal((await new Promise((resolve) => socket.onmessage = resolve)).data, "HI");
-  assert.equal(server.requests[0].headers.get("authorization"), "Bearer t");
+  assert.deepEqual(asked, ["/chat", "Bearer t"]);
   socket.close();
   await until(() => socket.readyState === WebSocket.CLOSED);
 });

@@ -169,3 +169,18 @@ Deno.test("a proxy gets a Bearer token, and one that is down has its own code", 
     });
   }
 });
+
+testWith(["microsocks"], "a SOCKS5 proxy carries requests, with its password", async () => {
+  const port = freePort();
+  const flags = ["-i", "127.0.0.1", "-p", port, "-u", "user", "-P", "secret"];
+  await using _proxy = await daemon("microsocks", flags, port);
+  await using server = site({ "/": "by SOCKS" });
+  // A connect time-out needs our own sockets, in Deno too.
+  for (const timeout of [{}, { connect: 20 }]) {
+    using client = new HttpClient({ proxy: `socks5://user:secret@127.0.0.1:${port}`, timeout });
+    assert.equal(await (await client.get(server.url)).text(), "by SOCKS");
+    using refused = new HttpClient({ proxy: `socks5://user:wrong@127.0.0.1:${port}`, timeout });
+    await assert.rejects(refused.get(server.url), { name: "HttpError" });
+  }
+  assert.equal(server.requests.length, 2);
+});

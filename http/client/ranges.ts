@@ -1,3 +1,4 @@
+import { arrayOf, bytesOf } from "../../_core/web_shims.ts";
 import { parseMultipart } from "../_multipart.ts";
 import { HttpError } from "../error.ts";
 
@@ -21,7 +22,7 @@ function partOf(contentRange: string | null | undefined, data: Uint8Array): Rang
  */
 export async function readRanges(response: Response): Promise<RangePart[]> {
   const { status, headers } = response;
-  const bytes = await response.bytes();
+  const bytes = await bytesOf(response);
   const action = `read ranges of ${response.url}`;
   if (status !== 200 && status !== 206) {
     throw new HttpError("status", `the server answered ${status}`, { action, status });
@@ -31,7 +32,7 @@ export async function readRanges(response: Response): Promise<RangePart[]> {
     return [partOf(headers.get("content-range"), bytes)];
   }
   try {
-    const parts = await Array.fromAsync(parseMultipart([bytes].values(), type));
+    const parts = await arrayOf(parseMultipart([bytes].values(), type));
     return parts.map(({ header, data }) =>
       partOf(/^content-range:[ \t]*(.*)/im.exec(header)?.[1], data)
     );

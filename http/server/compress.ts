@@ -1,19 +1,19 @@
-import { type Coding, compressChunks } from "../_codings.ts";
+import { streamFrom } from "../../_core/web_shims.ts";
+import { type Coding, compressChunks, knownCodings } from "../_codings.ts";
 import { entityTagsIn } from "./_preconditions.ts";
 import type { Handler } from "./handler.ts";
 
-const PREFERENCE: Coding[] = ["zstd", "br", "gzip"];
 const COMPRESSIBLE = /^text\/|[/+](json|javascript|xml|wasm)\b/i;
 const WORTH_COMPRESSING = 256;
 
-function negotiate(header: string | null): Coding | undefined {
+function negotiate(header: string | null, offered: Coding[]): Coding | undefined {
   const weights = new Map(
     (header ?? "").toLowerCase().split(",").map((
       entry,
     ) => [entry.split(";")[0].trim(), Number(/;\s*q=([\d.]+)/.exec(entry)?.[1] ?? 1)]),
   );
   const weightOf = (coding: Coding): number => weights.get(coding) ?? weights.get("*") ?? 0;
-  return PREFERENCE.filter((coding) => weightOf(coding) > 0).sort((a, b) =>
+  return offered.filter((coding) => weightOf(coding) > 0).sort((a, b) =>
     weightOf(b) - weightOf(a)
   )[0];
 }
@@ -51,8 +51,9 @@ function withoutRange({ url, method, headers, signal }: Request): Request {
 
 /** Wraps a handler, to compress its textual responses with zstd, brotli or gzip, as the client prefers. */
 export function compress(handler: Handler): Handler {
+  const offered = knownCodings().then((known) => known.filter((coding) => coding !== "deflate"));
   return async (request, connection) => {
-    const coding = negotiate(request.headers.get("accept-encoding"));
+    const coding = negotiate(request.headers.get("accept-encoding"), await offered);
     const isDoubtful = resumesByDate(request);
     let response = await handler(request, connection);
     if (isDoubtful && response.status === 206 && isCompressible(response, request)) {
@@ -74,7 +75,7 @@ export function compress(handler: Handler): Handler {
     if (etag?.startsWith('"')) headers.set("etag", `W/${etag}`);
     if (!body) return new Response(null, { status, statusText, headers });
     headers.set("content-encoding", coding);
-    const compressed = ReadableStream.from(compressChunks(body, coding));
+    const compressed = streamFrom(compressChunks(body, coding));
     return new Response(compressed, { status, statusText, headers });
   };
 }

@@ -1,3 +1,5 @@
+import { streamFrom } from "../../_core/web_shims.ts";
+
 /** An event to send. */
 export interface OutgoingEvent {
   /** Its text, of any number of lines. */
@@ -33,7 +35,7 @@ export function eventStream(
   source: AsyncIterable<OutgoingEvent> | Iterable<OutgoingEvent>,
   signal?: AbortSignal,
 ): Response {
-  const reader = ReadableStream.from(source).getReader();
+  const reader = streamFrom(source).getReader();
   const encoder = new TextEncoder();
   const close = (): void => {
     signal?.removeEventListener("abort", close);

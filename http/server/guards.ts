@@ -1,4 +1,5 @@
 // Hooks that refuse requests without the right credentials.
+import { base64Of } from "../../_core/web_shims.ts";
 import type { Hook } from "./handler.ts";
 
 async function digestOf(text: string): Promise<Uint8Array> {
@@ -32,7 +33,7 @@ export function bearerGuard(tokens: string | string[], realm = "api"): Hook {
 export function basicGuard(passwords: Record<string, string>, realm = "site"): Hook {
   return guard(
     "Basic",
-    Object.entries(passwords).map((pair) => new TextEncoder().encode(pair.join(":")).toBase64()),
+    Object.entries(passwords).map((pair) => base64Of(pair.join(":"))),
     realm,
   );
 }

@@ -1,9 +1,12 @@
 // The same handlers on `node:http`, for control over connections that `Deno.serve` does not give.
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { promiseOf, streamFrom } from "../../_core/web_shims.ts";
+import { network } from "../../_host/network.ts";
 import { LONGEST_TIMEOUT, Timer } from "../../_core/timers.ts";
 import { withIdleTimeout } from "../_chunks.ts";
 import type { Connection, Handler } from "./handler.ts";
-import { answerToError, type ListenOptions, type Server, serverHandle } from "./listen.ts";
+import { answerToError, type ListenOptions, type Server, serverHandle } from "./_server.ts";
+import { UpgradeResponse } from "./upgrade_web_socket.ts";
 
 /** Options for {@linkcode listenHttp1}. Times are in seconds. */
 export interface Http1Options extends ListenOptions {
@@ -50,14 +53,11 @@ function requestOf(
       options.readTimeout ?? 30,
     );
   }
-  const body = method === "GET" || method === "HEAD" ? null : ReadableStream.from(chunks());
+  const body = method === "GET" || method === "HEAD" ? null : streamFrom(chunks());
   const { origin } = new URL(`${options.tls ? "https" : "http"}://${host}`);
-  return new Request(url.startsWith("/") ? origin + url : url, {
-    method,
-    headers,
-    body,
-    signal: left.signal,
-  });
+  // Node takes a stream only with `duplex`.
+  const init = { method, headers, body, duplex: "half", signal: left.signal };
+  return new Request(url.startsWith("/") ? origin + url : url, init);
 }
 
 /** Writes a body, at the client's pace. */
@@ -88,7 +88,7 @@ async function sendBody(
 
 /**
  * Starts a server with time-outs, keep-alive limits, trailers, and `100 Continue` only for bodies
- * that are read. It is slower than {@linkcode listen}, and has neither HTTP/2 nor WebSocket.
+ * that are read. In Deno it is slower than {@linkcode listen}, and has neither HTTP/2 nor WebSocket.
  *
  * @example Usage
  * ```ts
@@ -107,6 +107,8 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
   const milliseconds = (seconds: number): number =>
     1000 * seconds > LONGEST_TIMEOUT / 2 ? 0 : Math.ceil(1000 * seconds);
   const stopping = new AbortController();
+  network.expectManyListeners?.(stopping.signal);
+  const upgrades = network.native ? undefined : await import("./_upgrades.ts");
   const served = new WeakMap<object, number>();
 
   async function answer(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
@@ -114,7 +116,7 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
     const count = (served.get(socket) ?? 0) + 1;
     served.set(socket, count);
     let trailers: (() => HeadersInit) | undefined;
-    let request;
+    let request: Request;
     const connection: Connection = {
       remoteAddr: path
         ? undefined
@@ -127,9 +129,12 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
     } catch {
       return void outgoing.writeHead(400, { connection: "close" }).end();
     }
-    const { status, headers, body } = await Promise.try(handler, request, connection).catch((
-      error,
-    ) => answerToError(error, options));
+    const response = await promiseOf(() => handler(request, connection))
+      .catch((error) => answerToError(error, options));
+    if (response instanceof UpgradeResponse) {
+      return upgrades!.openUpgraded(response, outgoing, stopping.signal);
+    }
+    const { status, headers, body } = response;
     const isLast = count >= keepAliveCount || stopping.signal.aborted ||
       status >= 400 && !incoming.complete && request.body;
     outgoing.writeHead(status, [...headers, ...isLast ? [["connection", "close"]] : []].flat());
@@ -142,6 +147,7 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
 
   const settings = {
     ...tls,
+    IncomingMessage: upgrades?.Incoming,
     headersTimeout: milliseconds(readTimeout),
     requestTimeout: 0,
     keepAliveTimeout: milliseconds(keepAliveTimeout),
@@ -156,6 +162,7 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
     ? (await import("node:https")).createServer(settings)
     : (await import("node:http")).createServer(settings);
   server.on("request", onRequest).on("checkContinue", onRequest);
+  upgrades?.hearUpgrades(server, onRequest);
   await new Promise<void>((resolve, reject) =>
     server.once("error", reject).listen(path ? { path } : { port, host }, resolve)
   );

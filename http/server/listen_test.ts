@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import * as zlib from "node:zlib";
 import { pipe, ROOT, run, sleep, start, testWith, until } from "../../tests/harness/programs.ts";
 import { certificates, endless, rawClient } from "../../tests/harness/sites.ts";
 import { tempTree } from "../../tests/harness/trees.ts";
@@ -12,6 +13,7 @@ import {
   readJson,
   readParts,
   Router,
+  upgradeWebSocket,
 } from "../mod.ts";
 
 const post = (path: string, headers: string, body = "") =>
@@ -65,7 +67,7 @@ for (const start of [listen, listenHttp1]) {
     await client.send("+rest");
     await client.waitFor(/200 OK.*first\+rest/s);
     await stopped;
-    await assert.rejects(rawClient(server.port), { name: "ConnectionRefused" });
+    await assert.rejects(rawClient(server.port), /ConnectionRefused|ECONNREFUSED/);
   });
 
   Deno.test(`${start.name}() notices a client that left, and cuts off one that outstays the grace`, async () => {
@@ -93,7 +95,11 @@ for (const start of [listen, listenHttp1]) {
     body.set("f", new File(["x"], "é.txt"));
     for (
       const [path, options, expected] of [
-        ["/json", { json: { a: 1 }, compress: "zstd" }, '200 {"a":1}'],
+        [
+          "/json",
+          { json: { a: 1 }, compress: zlib.zstdCompressSync ? "zstd" : "br" },
+          '200 {"a":1}',
+        ],
         ["/json", { body: "{" }, "400 the body is not valid JSON"],
         ["/form", { form: { a: "é &" } }, '200 [["a","é &"]]'],
         ["/form", { body }, '200 [["f","é.txt"]]'],
@@ -195,7 +201,7 @@ for (const start of [listen, listenHttp1]) {
 Deno.test("listen() upgrades to WebSocket through a router with hooks", async () => {
   await using server = await listen(
     new Router().afterRouting(() => {}).get("/", (request) => {
-      const { socket, response } = Deno.upgradeWebSocket(request);
+      const { socket, response } = upgradeWebSocket(request);
       socket.onmessage = ({ data }) => socket.close(1000, data);
       return response;
     }).fetch,

@@ -1,3 +1,4 @@
+import { promiseOf } from "../../_core/web_shims.ts";
 import type { Handler } from "./handler.ts";
 
 /** One request, for a log. */
@@ -26,7 +27,7 @@ export function logRequests(handler: Handler, log: (entry: LogEntry) => void): H
     const { method } = request;
     const path = /^[^/]*\/\/[^/]*([^?]*)/.exec(request.url)?.[1] ?? "";
     const client = address && "hostname" in address ? address.hostname : undefined;
-    const outcome = await Promise.try(handler, request, connection)
+    const outcome = await promiseOf(() => handler(request, connection))
       .then(
         (response) => ({ status: response.status, response }),
         (error) => ({ status: 500, error }),

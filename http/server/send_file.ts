@@ -1,3 +1,6 @@
+import { streamFrom } from "../../_core/web_shims.ts";
+import { host } from "../../_host/mod.ts";
+import { network } from "../../_host/network.ts";
 import { fileChunks } from "../_chunks.ts";
 import { importMediaTypes } from "../deps.ts";
 import { allowsRanges, failedPrecondition } from "./_preconditions.ts";
@@ -65,8 +68,8 @@ export async function sendFile(
   path: string,
   options: SendFileOptions = {},
 ): Promise<Response> {
-  const info = await Deno.stat(path).catch((error) =>
-    error instanceof Deno.errors.NotCapable ? Promise.reject(error) : undefined
+  const info = await network.files.stat(path).catch((error) =>
+    host.isDenied(error) ? Promise.reject(error) : undefined
   );
   if (!info?.isFile) return new Response(null, { status: 404 });
   const { size } = info;
@@ -121,5 +124,5 @@ export async function sendFile(
   async function* chunks(): AsyncGenerator<Uint8Array> {
     for (const piece of pieces) yield* Array.isArray(piece) ? fileChunks(path, ...piece) : [piece];
   }
-  return new Response(ReadableStream.from(chunks()), { status: ranges ? 206 : 200, headers });
+  return new Response(streamFrom(chunks()), { status: ranges ? 206 : 200, headers });
 }

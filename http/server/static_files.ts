@@ -1,3 +1,5 @@
+import { host } from "../../_host/mod.ts";
+import { network } from "../../_host/network.ts";
 import { decodeSegment } from "./_route_table.ts";
 import type { Hook } from "./handler.ts";
 import { sendFile, type SendFileOptions } from "./send_file.ts";
@@ -12,7 +14,7 @@ export interface StaticOptions extends SendFileOptions {
   ) => Response | void | Promise<Response | void>;
 }
 
-const SEPARATOR = Deno.build.os === "windows" ? "\\" : "/";
+const SEPARATOR = host.files.isWindows ? "\\" : "/";
 
 function segmentsOf(path: string): string[] {
   return path.split("/").filter(Boolean);
@@ -22,7 +24,7 @@ function segmentsOf(path: string): string[] {
 async function confined(root: string, segments: string[]): Promise<string | undefined> {
   try {
     const [realRoot, real] = await Promise.all(
-      [root, [root, ...segments].join("/")].map((path) => Deno.realPath(path)),
+      [root, [root, ...segments].join("/")].map((path) => network.files.realPath(path)),
     );
     return (real + SEPARATOR).startsWith(
         realRoot.endsWith(SEPARATOR) ? realRoot : realRoot + SEPARATOR,
@@ -30,7 +32,7 @@ async function confined(root: string, segments: string[]): Promise<string | unde
       ? real
       : undefined;
   } catch (error) {
-    if (error instanceof Deno.errors.NotCapable) throw error;
+    if (host.isDenied(error)) throw error;
     return undefined;
   }
 }
@@ -71,7 +73,7 @@ export class StaticFiles {
         ...isFolder ? ["index.html"] : [],
       ]);
       if (!real) continue;
-      const { isFile, isDirectory } = await Deno.stat(real);
+      const { isFile, isDirectory } = await network.files.stat(real);
       if (isDirectory && !isFolder) {
         const location = `/${segments.map(encodeURIComponent).join("/")}/${
           query.size > 0 ? `?${query}` : ""

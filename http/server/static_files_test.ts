@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import * as zlib from "node:zlib";
 import { run, testWith } from "../../tests/harness/programs.ts";
 import { tempTree } from "../../tests/harness/trees.ts";
 import {
@@ -137,7 +138,7 @@ testWith(
       const [accepted, expected, path = "digits.txt", ...more] of [
         ["gzip", "gzip"],
         ["br", "br"],
-        ["gzip, br, zstd", "zstd"],
+        ["gzip, br, zstd", zlib.zstdCompressSync ? "zstd" : "br"],
         ["zstd;q=0.1, gzip;q=0.9", "gzip"],
         ["*, zstd;q=0", "br"],
         ["identity", undefined],

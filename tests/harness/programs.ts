@@ -73,15 +73,23 @@ export async function pipe(
   return result.bytes;
 }
 
-function cliArgs(args: unknown[], permissions: string[]) {
-  return ["run", "--quiet", ...permissions, join(ROOT, "cli/main.ts"), ...args.map(String)];
+/** The script of a command that npm installed, for the tests to run on Node instead of the source. */
+export const INSTALLED = Deno.env.get("INSTALLED_COMMAND");
+
+function commandOf(args: unknown[], permissions: string[]): [string, unknown[]] {
+  if (INSTALLED) {
+    const authorities = permissions.filter((flag) => flag.startsWith("--cert="))
+      .map((flag) => flag.replace("--cert", "NODE_EXTRA_CA_CERTS"));
+    return ["env", [...authorities, "node", INSTALLED, ...args]];
+  }
+  return [Deno.execPath(), ["run", "--quiet", ...permissions, join(ROOT, "cli/main.ts"), ...args]];
 }
 
 export function cli(
   args: unknown[],
   { permissions = ["-RW"], ...options }: RunOptions & { permissions?: string[] } = {},
 ) {
-  return run(Deno.execPath(), cliArgs(args, permissions), options);
+  return run(...commandOf(args, permissions), options);
 }
 
 /** A process that goes on in the background until it is disposed of. */
@@ -117,7 +125,7 @@ export function start(program: string, args: unknown[], options: Deno.CommandOpt
 }
 
 export function startCli(args: unknown[], permissions = ["-RW"], cwd?: string) {
-  return start(Deno.execPath(), cliArgs(args, permissions), { cwd });
+  return start(...commandOf(args, permissions), { cwd });
 }
 
 export function sleep(milliseconds: number) {

@@ -1,4 +1,5 @@
 // Servers for tests. All of them listen on loopback.
+import { Buffer } from "node:buffer";
 import { pipe, start, until } from "./programs.ts";
 import { tempTree } from "./trees.ts";
 
@@ -25,7 +26,8 @@ export function site(routes: Record<string, Answer>, options = {}) {
       at: performance.now(),
     });
     if (answer === undefined) return new Response("missing", { status: 404 });
-    return typeof answer === "function" ? answer(request, info) : new Response(answer);
+    if (typeof answer === "function") return answer(request, info);
+    return new Response(answer, { headers: { "content-length": `${Buffer.byteLength(answer)}` } });
   });
   const { port } = server.addr;
   return {

@@ -1,4 +1,6 @@
 // Checks the flags for web pages, and makes a crawl's options of them.
+import { parseUrl } from "../../../_core/web_shims.ts";
+import { files } from "../../../_host/mod.ts";
 import type { RunOptions } from "../../../convert/mod.ts";
 import { parseCookieFile } from "../../../crawler/internal.ts";
 import { type CrawlOptions, decodePage } from "../../../crawler/mod.ts";
@@ -9,7 +11,7 @@ import { requirePermission } from "../../_process/permissions.ts";
 
 /** Makes sure that a URL can be fetched, before any work starts. */
 export function checkUrl(text: string): URL {
-  const url = URL.parse(text);
+  const url = parseUrl(text);
   if (url?.protocol !== "http:" && url?.protocol !== "https:") {
     throw new UsageError(`"${redactUrl(text)}" is not a valid http: or https: URL`);
   }
@@ -51,11 +53,11 @@ function readCookies(path?: string): string | undefined {
   if (path === undefined) return undefined;
   requirePermission({ name: "read", path }, `read "${path}"`);
   try {
-    const text = decodePage(Deno.readFileSync(path));
+    const text = decodePage(files.read(path));
     parseCookieFile(text);
     return text;
   } catch (error) {
-    const reason = (error as Error).message.replace(/^Cannot .*?: | \(os error \d+\).*/gs, "");
+    const reason = files.reasonOf(error).replace(/^Cannot .*?: /s, "");
     throw new UsageError(`Cannot read the cookies in "${path}": ${reason}`);
   }
 }

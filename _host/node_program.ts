@@ -1,0 +1,54 @@
+// `program.ts` for Node and Bun. Their streams take long to load, so a plain job touches none of them.
+import { createReadStream, fstatSync, readFileSync, writeSync } from "node:fs";
+import { createRequire } from "node:module";
+import process from "node:process";
+import { host, loadLibraryWasm } from "./node.ts";
+import type { Output, Program } from "./program.ts";
+
+const require = createRequire(import.meta.url);
+/** What a write fails with when its reader has left. */
+const CLOSED = ["EPIPE", "EOF", "EBADF"];
+
+function isTerminal(descriptor: number): boolean {
+  try {
+    return fstatSync(descriptor).isCharacterDevice() && require("node:tty").isatty(descriptor);
+  } catch {
+    return false;
+  }
+}
+
+function outputOf(descriptor: number, name: "stdout" | "stderr"): Output {
+  // Only Node's own stream speaks Unicode and escape codes to a Windows console.
+  const isConsole = host.files.isWindows && isTerminal(descriptor);
+  function write(data: Uint8Array): number | undefined {
+    try {
+      if (!isConsole) return writeSync(descriptor, data);
+      process[name].write(data);
+      return data.length;
+    } catch (error) {
+      const { code } = Object(error);
+      if (CLOSED.includes(code)) return undefined;
+      if (code === "EAGAIN") return 0;
+      throw error;
+    }
+  }
+  return { isTerminal: () => isTerminal(descriptor), write };
+}
+
+/** This process. */
+export const program: Program = {
+  args: process.argv.slice(2),
+  stdout: outputOf(1, "stdout"),
+  stderr: outputOf(2, "stderr"),
+  read: (path) => path === undefined ? process.stdin : createReadStream(path),
+  onSignal(name, listener): Disposable {
+    process.on(name, listener);
+    return { [Symbol.dispose]: () => void process.off(name, listener) };
+  },
+  isGranted: () => true,
+  readLibraryFile: async (name, kind) =>
+    kind === "wasm"
+      ? await loadLibraryWasm(name)
+      : new Uint8Array(readFileSync(new URL(`../_libraries/${name}.script.js`, import.meta.url))),
+  exit: (status) => process.exit(status),
+};

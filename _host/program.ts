@@ -1,0 +1,63 @@
+// The process that the command runs in, under Deno. The npm package has `node_program.ts` in its place.
+import { readLibraryFile } from "./deno.ts";
+import type { LibraryName } from "./libraries.ts";
+
+/** stdout or stderr. */
+export interface Output {
+  isTerminal(): boolean;
+  /** Writes from `data`, and returns how much; or `undefined` if the reader has left. */
+  write(data: Uint8Array): number | undefined;
+}
+
+/** What Deno may withhold. */
+export type Permission =
+  | { name: "read" | "write"; path: string }
+  | { name: "net"; host: string }
+  | { name: "env" };
+
+/** A process. */
+export interface Program {
+  args: string[];
+  /** Absent under another runtime. */
+  denoVersion?: string;
+  stdout: Output;
+  stderr: Output;
+  /** The chunks of a file as they come, or of stdin. */
+  read(path?: string): AsyncIterable<Uint8Array>;
+  /** Listens for a signal, until the result is disposed of. */
+  onSignal(name: "SIGINT" | "SIGTERM" | "SIGBREAK", listener: () => void): Disposable;
+  /** Whether it has a permission. On a terminal, the user may be asked. */
+  isGranted(permission: Permission): boolean;
+  /** One of a library's files, for passing it on to a browser. */
+  readLibraryFile(name: LibraryName, kind: "script" | "wasm"): Promise<Uint8Array<ArrayBuffer>>;
+  exit(status: number): never;
+}
+
+function outputOf(stream: typeof Deno.stdout): Output {
+  function write(data: Uint8Array): number | undefined {
+    try {
+      return stream.writeSync(data);
+    } catch (error) {
+      if (error instanceof Deno.errors.BrokenPipe) return undefined;
+      if (error instanceof Deno.errors.WouldBlock) return 0;
+      throw error;
+    }
+  }
+  return { isTerminal: () => stream.isTerminal(), write };
+}
+
+/** This process. */
+export const program: Program = {
+  args: Deno.args,
+  denoVersion: Deno.version.deno,
+  stdout: outputOf(Deno.stdout),
+  stderr: outputOf(Deno.stderr),
+  read: (path) => (path === undefined ? Deno.stdin : Deno.openSync(path)).readable,
+  onSignal(name, listener): Disposable {
+    Deno.addSignalListener(name, listener);
+    return { [Symbol.dispose]: () => Deno.removeSignalListener(name, listener) };
+  },
+  isGranted: (permission) => Deno.permissions.requestSync(permission).state === "granted",
+  readLibraryFile,
+  exit: (status) => Deno.exit(status),
+};
