@@ -44,7 +44,7 @@ testWith(["heif-enc"], "deno run and deno install -g work from a URL", async () 
 
 testWith(
   ["heif-enc", "npm", "git"],
-  "npm installs the tarball and a git URL, with Deno and nothing else",
+  "npm installs the tarball and a git URL, and nothing else",
   async () => {
     using source = tempTree();
     await pipe("npm", ["pack", "--pack-destination", source.root], undefined, ROOT);
@@ -75,7 +75,7 @@ testWith(
       await pipe("npm", ["install", spec, ...flags], undefined, project.root);
       const installed = [...Deno.readDirSync(project.path("node_modules"))].map(({ name }) => name)
         .filter((name) => name[0] !== ".");
-      assert.deepEqual(installed.sort(), ["@deno", "deno", "image-to-jpeg"]);
+      assert.deepEqual(installed.sort(), ["image-to-jpeg"]);
       const command = project.path("node_modules/.bin/image-to-jpeg");
       await assertConverts([command]);
       await using service = start(command, ["serve", "--port", 0], { cwd: project.root });
@@ -95,10 +95,8 @@ testWith(
   async () => {
     using home = tempTree();
     await pipe("npm", ["install", "-g", "--prefix", home.root, "."], undefined, ROOT);
-    const cache =
-      JSON.parse(new TextDecoder().decode(await pipe(Deno.execPath(), "info --json"))).denoDir;
-    const env = [`XDG_CACHE_HOME=${home.path("cache")}`, `DENO_DIR=${cache}`];
-    await assertConverts(["env", ...env, home.path("bin/image-to-jpeg")]);
+    const cache = `XDG_CACHE_HOME=${home.path("cache")}`;
+    await assertConverts(["env", cache, home.path("bin/image-to-jpeg")]);
   },
 );
 

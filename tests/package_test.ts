@@ -50,7 +50,8 @@ const commonPart = (names: string[]) => `
     }
     const pixels = { width: 1, height: 1, data: new Uint8ClampedArray(4) };
     report.streams = await hash(await new Response(encodeJpegStream(pixels)).arrayBuffer()) === await hash(encodeJpeg(pixels));
-    try { listen(); } catch (error) { report.refusal = /needs Deno/.test(error.message); }
+    report.listens = await (async () => (await listen(() => new Response())).stop())()
+      .then(() => true, ({ message }) => /browser has no sockets/.test(message) ? false : message);
     return report;
   }`;
 
@@ -86,7 +87,7 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
     infos,
     url: "https://example.com/a.png",
     streams: true,
-    refusal: true,
+    listens: true,
   };
   for (const file of Object.values(samples)) {
     for (const options of OPTIONS) {
@@ -178,7 +179,7 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
         const report = await page.evaluate(() =>
           globalThis.work(async (name) => (await fetch(name)).blob(), globalThis.note)
         );
-        assert.deepEqual(report, expected);
+        assert.deepEqual(report, { ...expected, listens: false });
         assert.deepEqual(Object.values(fetched), ["", "", "", "", "", "resvg", ""]);
       },
     );
