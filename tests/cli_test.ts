@@ -2,7 +2,7 @@ import { progressLine } from "../cli/_report/progress.ts";
 import { printable } from "../cli/_report/terminal.ts";
 import { convert, convertFiles } from "../mod.ts";
 import { makeImage, quadrants, toPng, toPnm } from "./harness/images.ts";
-import { cli, ROOT, run, startCli, testWith, until } from "./harness/programs.ts";
+import { cli, INSTALLED, ROOT, run, startCli, testWith, until } from "./harness/programs.ts";
 import { tempTree } from "./harness/trees.ts";
 import { assertQuadrants } from "./harness/viewer.ts";
 import assert from "node:assert/strict";
@@ -190,6 +190,8 @@ Deno.test("wrong usage exits 2 with one line that says what to do", async () => 
       [["in", "out"], /--allow-read/, ["-W"]],
     ]
   ) {
+    // Only Deno has permissions.
+    if (permissions && INSTALLED) continue;
     const { code, stderr } = await cli(args, { cwd: tree.root, permissions });
     assert.match(stderr, message);
     assert.deepEqual([code, stderr.split("\n").length, tree.list()], [2, 2, ["in/a.png"]]);
@@ -237,10 +239,8 @@ testWith(
 Deno.test("an unreadable folder is one failure", async () => {
   using tree = tempTree({ "in/closed/a.png": PNG, "in/open/b.png": PNG });
   // File modes do not stop root, so Deno does the refusing.
-  const { code, stderr } = await cli(["in", "out", "-r"], {
-    cwd: tree.root,
-    permissions: ["-RW", "--deny-read=in/closed"],
-  });
+  const command = ["run", "-RW", "--deny-read=in/closed", `${ROOT}/cli/main.ts`, "in", "out", "-r"];
+  const { code, stderr } = await run(Deno.execPath(), command, { cwd: tree.root });
   assert.match(stderr, /in\/closed: .*read/);
   assert.deepEqual([code, tree.list("out")], [1, ["open/b.jpg"]]);
 });

@@ -4,7 +4,7 @@ import { QUEUE_NAME } from "../convert/queue/_protocol.ts";
 import { connect } from "../convert/queue/_connect.ts";
 import { connectQueue } from "../mod.ts";
 import { makeImage, toPng } from "./harness/images.ts";
-import { cli, startCli, testWith, until } from "./harness/programs.ts";
+import { cli, INSTALLED, startCli, testWith, until } from "./harness/programs.ts";
 import { QUEUE_PERMISSIONS, startQueueWorker, startRedis } from "./harness/redis.ts";
 import { certificates, freePort } from "./harness/sites.ts";
 import { tempTree } from "./harness/trees.ts";
@@ -131,7 +131,7 @@ testWith(
         [url("s3cr%40t"), /Cannot reach Redis.*certificate/i, QUEUE_PERMISSIONS],
         [`redis://:s3cr@127.0.0.1:${freePort()}`, /Cannot reach Redis.*ECONNREFUSED/],
         ["http://:s3cr@127.0.0.1", /must be a redis:/],
-        [url("s3cr"), /--allow-env/, ["-RWN"]],
+        ...INSTALLED ? [] : [[url("s3cr"), /--allow-env/, ["-RWN"]]],
       ]
     ) {
       const { stdout, stderr } = await cli(["in", "out", "-r", "--queue", queue], {

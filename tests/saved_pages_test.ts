@@ -39,7 +39,7 @@ testWith(["curl"], "--cookies reads what curl writes, and obeys path and expiry"
   ]);
   const { code, stderr } = await run("bad.txt");
   assert.ok(code === 2 && /bad.txt.*line 1.*Netscape/.test(stderr) && !stderr.includes("secret"));
-  assert.match((await run("none.txt")).stderr, /none.txt.*No such file/);
+  assert.match((await run("none.txt")).stderr, /none.txt.*no such file/i);
 });
 
 testWith(

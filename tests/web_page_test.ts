@@ -4,7 +4,7 @@ import { parse } from "npm:parse5@8.1.1";
 import { decodePage, findImages } from "../crawler/mod.ts";
 import { launchChromium } from "./harness/browser.ts";
 import { bytesOf, makeImage, quadrants, toPng } from "./harness/images.ts";
-import { cli, CORPUS, testWith } from "./harness/programs.ts";
+import { cli, CORPUS, INSTALLED, testWith } from "./harness/programs.ts";
 import { certificates, endless, redirect, site, stalled } from "./harness/sites.ts";
 import { tempTree } from "./harness/trees.ts";
 import { assertQuadrants } from "./harness/viewer.ts";
@@ -209,7 +209,7 @@ Deno.test("the URL of one image converts it; a page without images says so", asy
   assert.match((await convert("/app")).stderr, /No images were found.*Scripts are not run/);
   const missing = await convert("/none");
   assert.ok(missing.code === 1 && missing.stderr.includes("404"));
-  assert.match((await convert("/a.png", ["-RW"])).stderr, /--allow-net/);
+  if (!INSTALLED) assert.match((await convert("/a.png", ["-RW"])).stderr, /--allow-net/);
 });
 
 Deno.test({
