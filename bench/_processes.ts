@@ -1,9 +1,13 @@
 import assert from "node:assert/strict";
-import { ROOT, run } from "../tests/harness/programs.ts";
+import { pipe, ROOT, run } from "../tests/harness/programs.ts";
 import { milliseconds } from "./_measure.ts";
 
-/** Our command, as a program and its first arguments. */
-export const OURS = [Deno.execPath(), "run", "-RW", `${ROOT}/cli/main.ts`];
+await pipe(Deno.execPath(), "task npm", undefined, ROOT);
+
+/** The command that npm installs, as a program and its first arguments. BENCH_SOURCE times `deno run`. */
+export const OURS = Deno.env.has("BENCH_SOURCE")
+  ? [Deno.execPath(), "run", "-RW", `${ROOT}/cli/main.ts`]
+  : ["node", `${ROOT}/bin/image-to-jpeg.js`];
 
 /** Where this is set, Node reads certificates as it starts, which can triple that time. */
 const env = { NODE_EXTRA_CA_CERTS: "" };

@@ -31,35 +31,23 @@ for (const name of photos) {
   for (let i = 0; i < COPIES; i++) tree.write(`in/${i}-${name}`, read(name));
 }
 await pipe("npm", "install heic-convert@2.1.0", undefined, tree.root);
+// Debian's libheif is years old.
+const prefix = tree.path("libheif");
+await pipe("micromamba", `create -qy -p ${prefix} -c conda-forge libheif=1.23 libjpeg-turbo`);
+const driver = tree.path("heif_to_jpeg");
+const libraries = `-I${prefix}/include -L${prefix}/lib -Wl,-rpath,${prefix}/lib -lheif -lturbojpeg`;
+await pipe("cc", `-O2 ${import.meta.dirname}/heif_to_jpeg.c -o ${driver} ${libraries}`);
 
 const cores = navigator.hardwareConcurrency;
-const each = (
-  count: number,
+const count = COPIES * photos.length;
+const shared = (
+  names: string,
   command: string,
-) => ["sh", "-c", `ls in | xargs -P${cores} ${count > 1 ? `-n${count}` : "-I{}"} ${command}`];
+) => ["sh", "-c", `ls ${names} | xargs -P${cores} -n${Math.ceil(count / cores)} ${command}`];
 const jobs = [
-  [
-    `${COPIES * photos.length} photos`,
-    "heif-convert",
-    ["in", "out"],
-    each(1, "heif-convert --quiet -q 90 in/{} out/{}.jpg"),
-    5,
-  ],
-  ["one photo", "heif-convert", [ONE, "out"], [
-    "heif-convert",
-    "--quiet",
-    "-q",
-    90,
-    ONE,
-    "out/a.jpg",
-  ], 15],
-  [
-    `${COPIES * photos.length} photos`,
-    "heic-convert",
-    ["in", "out"],
-    each(Math.ceil(COPIES * photos.length / cores), "node npm.cjs"),
-    1,
-  ],
+  [`${count} photos`, "libheif", ["in", "out"], shared("in/*", `${driver} out 90 0`), 7],
+  ["one photo", "libheif", [ONE, "out"], [driver, "out", 90, cores, ONE], 15],
+  [`${count} photos`, "heic-convert", ["in", "out"], shared("in", "node npm.cjs"), 1],
 ];
 const rows = [];
 for (const [title, peer, args, theirs, rounds] of jobs) {
