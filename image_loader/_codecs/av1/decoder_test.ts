@@ -85,12 +85,22 @@ function featuresOf({ sequence, header, tiles }) {
 testWith(ENCODERS, "seeded streams of three encoders", async (t) => {
   // At 12 bits, dav1d 1.0 differs at times from its later versions, and from libaom.
   const isDav1dOld = (await run("dav1d", ["--version"])).stderr.startsWith("1.0.");
-  // Only a slow search finds the transforms of 16x64 and 64x16.
   const banded = bandedPlanes(256, 256, "420", 8, 1);
-  const slow = "--cpu-used=0 --limit=1 --cq-level=50";
-  const streams = [
-    { label: slow, stream: await encodeAv1("aomenc", banded, { width: 256, height: 256 }, slow) },
-  ];
+  const streams = [];
+  // Only a slow search finds the transforms of 16x64 and 64x16, and only one preset scales grain by luma.
+  for (
+    const flags of [
+      "--cpu-used=0 --cq-level=50",
+      "--film-grain-test=15",
+      "--sharpness=5 --allintra --cq-level=50",
+    ]
+  ) {
+    const label = `${flags} --limit=1`;
+    streams.push({
+      label,
+      stream: await encodeAv1("aomenc", banded, { width: 256, height: 256 }, label),
+    });
+  }
   for (let seed = 0; seed < ROUNDS; seed++) streams.push(await seededStream(seed));
   const cases = [];
   for (const { label, stream } of streams) {
@@ -120,7 +130,9 @@ testWith(ENCODERS, "seeded streams of three encoders", async (t) => {
     );
     assert.deepEqual(names.filter((name, i) => name && counts[i] === 0), []);
     const features = new Set(cases.flatMap(({ frame }) => featuresOf(frame)));
-    assert.equal(features.size, 3 + 4 + 11, [...features].join());
+    // libaom 3.6 takes --sharpness, but only later versions write it into the header.
+    features.delete("sharpness");
+    assert.equal(features.size, 3 + 4 + 10, [...features].join());
   });
 });
 

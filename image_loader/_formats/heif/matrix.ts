@@ -95,12 +95,15 @@ export function factorsFor(
   const factors = (output === "ycbcr" ? toJpeg(rgb) : rgb).flatMap((row, channel) => {
     const perSample = row.map((weight, i) => FULL_LEVEL * weight / ranges[i].span);
     const middle = isCentred && channel > 0 ? MIDDLE_LEVEL : 0;
-    const bias = perSample.reduce((sum, factor, i) => sum - factor * ranges[i].zero, middle);
     // Reversible YCgCo's is exactly 1, which 15 bits fall just short of.
     const fractions = perSample.map((factor) =>
-      Math.min(factor * 2 ** (15 + bitDepth - INPUT_BITS), 2 ** 15 - 1)
+      Math.min(Math.round(factor * 2 ** (15 + bitDepth - INPUT_BITS)), 2 ** 15 - 1)
     );
-    return [...fractions, bias].map(Math.round);
+    // Rounded as the kernels round, so that grey is the same in all three channels.
+    const atZero = fractions.map((factor, i) =>
+      Math.round(factor * ranges[i].zero / 2 ** bitDepth)
+    );
+    return [...fractions, atZero.reduce((bias, product) => bias - product, middle)];
   });
   return Int16Array.from(factors.flatMap((factor) => new Array(8).fill(factor)));
 }
