@@ -84,7 +84,7 @@ Deno.test("file names in forms arrive as they were meant, in chunks of any size"
       readParts(request(headers, "POST", ReadableStream.from(chunks))),
     );
     assert.deepEqual(parts.map(({ filename }) => filename), Object.values(names));
-    assert.ok(parts.every(({ data }) => data.toHex() === "310d0a2d"));
+    assert.ok(parts.every(({ data }) => new TextDecoder().decode(data) === "1\r\n-"));
   }
   const form = await readForm(request(headers, "POST", body));
   assert.deepEqual(form.getAll("f").map(({ name }) => name), Object.values(names));

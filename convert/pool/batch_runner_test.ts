@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { makeImage, toPng } from "../../tests/harness/images.ts";
 import { tempTree } from "../../tests/harness/trees.ts";
-import { sharpOf } from "../../tests/harness/viewer.ts";
 import { convert, Pool } from "../mod.ts";
 import { BatchRunner } from "./batch_runner.ts";
 
@@ -43,8 +42,10 @@ Deno.test("a batch runner of two starts one thread, and none for a few small fil
 });
 
 Deno.test("a batch runner leaves a file that needs a library, or much memory, to the pool", async () => {
-  const avif = new Uint8Array(await sharpOf(photo(1, 32)).avif({ effort: 0 }).toBuffer());
-  for (const [odd, options] of [[avif, {}], [toPng(photo(1, 900)), { maxMemory: 4e6 }]]) {
+  const svg = new TextEncoder().encode(
+    '<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"/>',
+  );
+  for (const [odd, options] of [[svg, {}], [toPng(photo(1, 900)), { maxMemory: 4e6 }]]) {
     const files = Array.from({ length: 20 }, (_, i) => toPng(photo(i))).with(5, odd);
     const { threads, byPool } = await runBatch(files, options);
     assert.ok(threads <= 2 && byPool.includes(5) && !byPool.includes(0), `${threads} ${byPool}`);

@@ -2,7 +2,7 @@
 import { IncomingMessage, type Server, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { requireWs } from "../deps.ts";
-import { asksForWebSocket, type UpgradeResponse } from "./upgrade_web_socket.ts";
+import { asksForWebSocket, type UpgradeResponse } from "./_upgrade_response.ts";
 
 const GOING_AWAY = 1001;
 const WISHES_UPGRADE = Symbol();

@@ -6,7 +6,7 @@ import { LONGEST_TIMEOUT, Timer } from "../../_core/timers.ts";
 import { withIdleTimeout } from "../_chunks.ts";
 import type { Connection, Handler } from "./handler.ts";
 import { answerToError, type ListenOptions, type Server, serverHandle } from "./_server.ts";
-import { UpgradeResponse } from "./upgrade_web_socket.ts";
+import { UpgradeResponse } from "./_upgrade_response.ts";
 
 /** Options for {@linkcode listenHttp1}. Times are in seconds. */
 export interface Http1Options extends ListenOptions {
