@@ -13,11 +13,12 @@ import { measureProcess, OURS } from "./_processes.ts";
 /** dav1d gets this many copies of a frame, so that its start does not count. */
 const COPIES = 10;
 const png = photos()[0];
-const byAvifenc = (flags: string) => make(`avifenc ${flags} a.png out.avif`, { "a.png": png });
+const byAvifenc = (flags: string) =>
+  make(`avifenc -j all ${flags} a.png out.avif`, { "a.png": png });
 const KINDS = {
   "sharp, quality 60": () => sharp(png).avif({ quality: 60 }).toBuffer(),
   "4:2:0, all filters": () =>
-    byAvifenc("-y 420 -s 4 --min 20 --max 30 -a enable-cdef=1 -a enable-restoration=1"),
+    byAvifenc("-y 420 -s 6 --min 20 --max 30 -a enable-cdef=1 -a enable-restoration=1"),
   "10 bits, high quality": () => byAvifenc("-y 444 -d 10 -s 8 --min 8 --max 12"),
   "film grain": () => byAvifenc("-y 420 -s 8 --min 20 --max 30 -a film-grain-test=2"),
   lossless: () => byAvifenc("-s 9 --lossless"),
@@ -47,7 +48,7 @@ printTable(["Stream", "Ours, ms", "Against dav1d, 128 bits", "Against dav1d at i
 const large = await (await mosaic(8000, 6000, 0)).png({ compressionLevel: 1 }).toBuffer();
 tree.write(
   "large.avif",
-  await make("avifenc -y 420 -s 10 --min 20 --max 30 a.png out.avif", { "a.png": large }),
+  await make("avifenc -j all -y 420 -s 10 --min 20 --max 30 a.png out.avif", { "a.png": large }),
 );
 const onThreads = (jobs: number) => async () =>
   (await measureProcess([...OURS, "large.avif", "out", "--jobs", jobs], tree.root)).ms;

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { isDeepStrictEqual } from "node:util";
 import { readdirSync } from "node:fs";
 import {
   aomPlanes,
@@ -82,6 +83,23 @@ function featuresOf({ sequence, header, tiles }) {
   }).filter(([, isThere]) => isThere).map(([name]) => name);
 }
 
+/** The encoders never set loop_filter_sharpness, so its bits are found by trying, and set here. */
+async function sharpened(plain: Uint8Array) {
+  const { header } = await frameOf(plain);
+  const bits = [];
+  for (let bit = 0; bit < 8 * 80; bit++) {
+    const stream = plain.with(bit >> 3, plain[bit >> 3] ^ 0x80 >> bit % 8);
+    const other = (await Promise.try(frameOf, stream).catch(() => undefined))?.header;
+    const isOnlyChange = isDeepStrictEqual({ ...other, sharpness: 0 }, header);
+    if (other?.sharpness > 0 && isOnlyChange) bits.push(bit);
+  }
+  return [2, 5, 7].map((sharpness) => {
+    const stream = Uint8Array.from(plain);
+    bits.forEach((bit, i) => stream[bit >> 3] |= (sharpness >> 2 - i & 1) << 7 - bit % 8);
+    return { label: `sharpness ${sharpness}`, stream };
+  });
+}
+
 testWith(ENCODERS, "seeded streams of three encoders", async (t) => {
   // At 12 bits, dav1d 1.0 differs at times from its later versions, and from libaom.
   const isDav1dOld = (await run("dav1d", ["--version"])).stderr.startsWith("1.0.");
@@ -92,7 +110,6 @@ testWith(ENCODERS, "seeded streams of three encoders", async (t) => {
     const flags of [
       "--cpu-used=0 --cq-level=50",
       "--film-grain-test=15",
-      "--sharpness=5 --allintra --cq-level=50",
     ]
   ) {
     const label = `${flags} --limit=1`;
@@ -101,6 +118,7 @@ testWith(ENCODERS, "seeded streams of three encoders", async (t) => {
       stream: await encodeAv1("aomenc", banded, { width: 256, height: 256 }, label),
     });
   }
+  streams.push(...await sharpened(streams[0].stream));
   for (let seed = 0; seed < ROUNDS; seed++) streams.push(await seededStream(seed));
   const cases = [];
   for (const { label, stream } of streams) {
@@ -130,9 +148,7 @@ testWith(ENCODERS, "seeded streams of three encoders", async (t) => {
     );
     assert.deepEqual(names.filter((name, i) => name && counts[i] === 0), []);
     const features = new Set(cases.flatMap(({ frame }) => featuresOf(frame)));
-    // libaom 3.6 takes --sharpness, but only later versions write it into the header.
-    features.delete("sharpness");
-    assert.equal(features.size, 3 + 4 + 10, [...features].join());
+    assert.equal(features.size, 3 + 4 + 11, [...features].join());
   });
 });
 
