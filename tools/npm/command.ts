@@ -4,6 +4,7 @@ import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
 import { SCRIPTS } from "../../web/bundles.generated.ts";
 import { esbuild, ROOT, TARGET, withDisposeSymbols } from "../bundle.ts";
+import { KERNEL } from "./pack_kernels.ts";
 
 /** Built files by their path in `dist/`. */
 export type Files = Map<string, string | Uint8Array>;
@@ -22,7 +23,6 @@ const APART: Record<string, string> = {
 /** What `cli/_load.ts` hides from Deno. */
 const LAZY = ["serve/command", "worker/command", "convert/web/downloads", "_queue"];
 const HASH_LENGTH = 16;
-const KERNEL = /(?<=hex: )"(\w+)"/;
 const READ_KERNEL = `import { readFileSync } from "node:fs";
 const fromHex = (name) => readFileSync(\`\${__dirname}/kernels/\${name}.wasm\`);`;
 

@@ -7,7 +7,8 @@ const CUSTOM_SECTION = 0;
 /** The commonest bytes take one character each, counted from this one. The others take two. */
 const FIRST_CHARACTER = 35;
 const SINGLES = 88;
-const KERNEL = /(?<=hex: )"(\w+)"/;
+/** The bytes of a kernel, in the module that `deno task build` writes. */
+export const KERNEL = /(?<=hex: )"(\w+)"/;
 
 /** A module without the names of its functions, which only profiles use. They are its last section. */
 function withoutNames(wasm: Uint8Array): Uint8Array {
