@@ -17,8 +17,16 @@ let spare: Uint8Array | undefined;
 const JOBS_PER_COLLECTION = 400;
 let jobCount = 0;
 
-function roomFor(size: number): number {
-  return Math.max(size, Math.min(2 * size, LARGEST_REUSED));
+/**
+ * A large buffer starts 16 bytes into a page. AMD's processors copy a file's pages to such a place
+ * at a third of their speed, so we read to the middle of the page.
+ */
+const HALF_PAGE = 2048;
+
+function bufferFor(size: number): Uint8Array {
+  // Memory that is never touched costs nothing, and the next file may be a little larger.
+  const room = Math.max(size, Math.min(2 * size, LARGEST_REUSED));
+  return new Uint8Array(HALF_PAGE + room).subarray(HALF_PAGE);
 }
 
 function readSource(path: string): { bytes: Uint8Array; modified: Date | null } & Disposable {
@@ -31,8 +39,7 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
   using file = files.open(path);
   const { size, mtime } = file.stat();
   checkFileSize(size);
-  // Memory that is never touched costs nothing, and the next file may be a little larger.
-  const buffer = spare && spare.length >= size ? spare : new Uint8Array(roomFor(size));
+  const buffer = spare && spare.length >= size ? spare : bufferFor(size);
   spare = undefined;
   let filled = 0;
   while (filled < size) {

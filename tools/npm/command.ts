@@ -23,8 +23,8 @@ const APART: Record<string, string> = {
 /** What `cli/_load.ts` hides from Deno. */
 const LAZY = ["serve/command", "worker/command", "convert/web/downloads", "_queue"];
 const HASH_LENGTH = 16;
-const READ_KERNEL = `import { readFileSync } from "node:fs";
-const fromHex = (name) => readFileSync(\`\${__dirname}/kernels/\${name}.wasm\`);`;
+const KERNEL_IMPORTS =
+  `import { compileRelaxed, readKernel as fromHex } from "../tools/npm/command_kernels.ts";`;
 
 function replaced(source: string, from: string | RegExp, to: string): string {
   const changed = source.replace(from, () => to);
@@ -46,7 +46,8 @@ function sourceOf(path: string, files: Files): string {
     return replaced(source, KERNEL, `"${name}"`);
   }
   if (path === "_core/kernel_module.ts") {
-    return replaced(source, /import \{ fromHex \}.*/, READ_KERNEL);
+    const reading = replaced(source, /import \{ fromHex \}.*/, KERNEL_IMPORTS);
+    return replaced(reading, "new WebAssembly.Module(relaxed)", "compileRelaxed(relaxed)");
   }
   if (path === "cli/_load.ts") {
     const entries = LAZY.map((name) => `"./${name}.ts": () => import("./${name}.ts")`);
