@@ -43,6 +43,8 @@ export class HevcDecoder implements TileDecoder<CodedPicture> {
   #dataStart = 0;
   /** The number of each CTB's slice. */
   #sliceOf = new Int32Array();
+  /** What the filters were last told, if the picture was one slice. A photo's tiles all say the same. */
+  #described?: string;
 
   /** Decodes a picture to the bytes that `planesOf` describes. They last until the next call. */
   decode({ sps, pps, segments }: CodedPicture, checkTime?: () => void): Uint8Array {
@@ -99,6 +101,7 @@ export class HevcDecoder implements TileDecoder<CodedPicture> {
     this.#output = arena.allocate(planesOf(sps.format).size);
     this.#dataStart = arena.allocate(0);
     this.#sliceOf = new Int32Array(layout.order.length);
+    this.#described = undefined;
     this.#layout = layout;
     this.#sps = sps;
     this.#pps = pps;
@@ -182,6 +185,9 @@ export class HevcDecoder implements TileDecoder<CodedPicture> {
 
   /** Tells the filters each CTB's settings, and which of its neighbours they may reach into. */
   #describeFiltering(slices: Slice[]): void {
+    const settings = slices.length === 1 ? JSON.stringify(slices[0].deblocking) : undefined;
+    if (settings && settings === this.#described) return;
+    this.#described = settings;
     const layout = this.#layout;
     const sliceOf = this.#sliceOf;
     const neighbours = this.#pps!.tiles?.filtersAcross ? layout.inPicture : layout.inTile;

@@ -224,7 +224,9 @@ function addFourByFour(to: i32, stride: i32, weights: usize): void {
   const column3 = lineOfFour(COEFFICIENTS + 24, COEFFICIENTS + 28, even, odd, half);
   v128.store(REGROUPED, pick(narrow(column0, column2, FIRST_SHIFT), ZIP_HALVES));
   v128.store(REGROUPED + 16, pick(narrow(column1, column3, FIRST_SHIFT), ZIP_HALVES));
-  memory.fill(COEFFICIENTS, 0, 32);
+  // `memory.fill` would call out of WebAssembly.
+  v128.store(COEFFICIENTS, i32x4.splat(0));
+  v128.store(COEFFICIENTS + 16, i32x4.splat(0));
 
   const shift = secondShift();
   half = i32x4.splat(1 << shift - 1);
