@@ -1,13 +1,14 @@
 // Compiles the kernels. They are stored as plain SIMD, which every runtime has. Where there is
 // relaxed SIMD, which is faster and gives the same results on our inputs, three instructions are
 // exchanged for their twins.
+import { explainingPolicy } from "./refusal.ts";
 import { fromHex } from "./shims.ts";
 
 /** A kernel module as `deno task build` writes it. It is compiled when it is first borrowed. */
 export interface KernelModule<Kernels> {
   /** Gzip finds fewer repeats in base64, which would make a bundle 15 kB larger. */
   hex: string;
-  /** Where the opcodes that have a relaxed twin are. */
+  /** Where the opcodes that have a relaxed twin are, each from the one before: that compresses well. */
   relaxable: number[];
   /** Only the debug build has imports. */
   imports?(memoryOf: () => WebAssembly.Memory): WebAssembly.Imports;
@@ -35,7 +36,11 @@ export function setOpcode(wasm: Uint8Array, at: number, opcode: number): void {
 
 function compile({ hex, relaxable }: KernelModule<unknown>): WebAssembly.Module {
   const relaxed = fromHex(hex);
-  for (const at of relaxable) setOpcode(relaxed, at, RELAXED_TWINS.get(opcodeAt(relaxed, at))!);
+  let at = 0;
+  for (const gap of relaxable) {
+    at += gap;
+    setOpcode(relaxed, at, RELAXED_TWINS.get(opcodeAt(relaxed, at))!);
+  }
   try {
     return new WebAssembly.Module(relaxed);
   } catch {
@@ -45,7 +50,11 @@ function compile({ hex, relaxable }: KernelModule<unknown>): WebAssembly.Module 
 
 /** The exports of a new instance, with its constants as plain numbers. */
 export function instantiate<Kernels>(module: KernelModule<Kernels>): Kernels {
-  module.compiled ??= compile(module);
+  try {
+    module.compiled ??= compile(module);
+  } catch (error) {
+    throw explainingPolicy(error);
+  }
   const imports = module.imports?.(() => exports.memory as WebAssembly.Memory);
   const exports: WebAssembly.Exports = new WebAssembly.Instance(module.compiled, imports).exports;
   const members = Object.entries(exports)

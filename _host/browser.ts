@@ -20,7 +20,8 @@ const files: Files = {
 /** A browser. */
 export const host: Host = {
   files,
-  cores: () => navigator.hardwareConcurrency || 2,
+  hasThreads: () => typeof Worker === "function",
+  cores: () => globalThis.navigator?.hardwareConcurrency || 2,
   parentPort: () => self as unknown as Port,
   loadLibrary,
   // Here, ending a thread does stop its code.

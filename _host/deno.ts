@@ -89,6 +89,8 @@ export function startWorker(): Worker {
 /** Deno. */
 export const host: Host = {
   files,
+  hasThreads: () => typeof Worker === "function",
+  waitsForIdleThreads: true,
   cores: () => navigator.hardwareConcurrency,
   parentPort: () => self as unknown as Port,
   loadLibrary,

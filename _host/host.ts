@@ -71,6 +71,10 @@ export interface Library {
 /** A runtime. Its file also exports `startWorker`, apart, so that a bundle without a pool can drop it. */
 export interface Host {
   files: Files;
+  /** Whether there are threads at all. */
+  hasThreads(): boolean;
+  /** Whether a program does not end while it has a thread, even an idle one. */
+  waitsForIdleThreads?: true;
   /** How many threads can run at once. */
   cores(): number;
   /** In a thread of the pool, the way back. */

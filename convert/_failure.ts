@@ -1,4 +1,5 @@
 // Turns whatever was thrown into a ConvertError that a user can act on.
+import { isRefusal } from "../_core/refusal.ts";
 import { files, host } from "../_host/mod.ts";
 import { ImageError } from "../image_loader/internal.ts";
 import { ConvertError } from "./error.ts";
@@ -28,10 +29,11 @@ export function onFiles<T>(action: string, operation: () => T): T {
 /** Any failure. One that we did not foresee counts as a crash. */
 export function asConvertError(cause: unknown): ConvertError {
   if (cause instanceof ConvertError) return cause;
-  const message = cause instanceof Error ? cause.message : String(cause);
+  // An error from outside a test's sandbox is no instance of its `Error`.
+  const message = String(Object(cause).message ?? cause);
   if (cause instanceof ImageError) return new ConvertError(cause.code, message, { cause });
-  // Deno's own message names the flag to add.
-  if (host.isDenied(cause)) {
+  // Such a message names the cure.
+  if (host.isDenied(cause) || isRefusal(cause)) {
     return new ConvertError("permission", message, { cause });
   }
   return new ConvertError("crashed", `The conversion crashed: ${message}`, { cause });

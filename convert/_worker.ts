@@ -1,6 +1,7 @@
 // The entry point of a pool's threads.
 import { host } from "../_host/mod.ts";
 import { Deadline, helpWith, type SharedWork, type TileWork } from "../image_loader/internal.ts";
+import { cancelled } from "./call.ts";
 import type { EncodeWork } from "./image/encode_beside.ts";
 import type { Job, JobResult } from "./job.ts";
 import { type Bounds, runIfOrdinary } from "./pool/ordinary_job.ts";
@@ -15,6 +16,10 @@ export interface ToWorker {
   seconds: number;
   /** With a job: how many of the pool's threads have nothing to do, kept up to date. */
   idleCount?: Int32Array;
+  /** With a job: not 0 once the thread is stopped. In Deno, busy code would run on. */
+  stopped?: Int32Array;
+  /** With a job: whether someone follows its progress. */
+  isFollowed?: boolean;
 }
 /** To the pool: a result, or the bytes of memory that the job needs. Help ends with 0. */
 export type FromWorker = JobResult | number;
@@ -25,6 +30,8 @@ export interface JobEvent {
   loading?: string;
   /** Work that idle threads could help with. */
   offered?: SharedWork;
+  /** How much of the job is done. */
+  share?: number;
 }
 
 /** From a batch runner: a job that is this thread's if it takes the ticket. */
@@ -67,17 +74,22 @@ async function help(work: SharedWork): Promise<void> {
   (await import("./image/encode_beside.ts")).helpToEncode(work as EncodeWork);
 }
 
-async function answer({ job, work, seconds, idleCount }: ToWorker): Promise<void> {
+async function answer(message: ToWorker): Promise<void> {
+  const { job, work, seconds, idleCount, stopped, isFollowed } = message;
   if (work) return port.postMessage(await help(work).then(() => 0));
   const helpers = idleCount && {
     areIdle: () => Atomics.load(idleCount, 0) > 0,
     offer: (offered: SharedWork) => port.postMessage({ offered } satisfies JobEvent),
   };
-  const deadline = new Deadline(seconds + GRACE_SECONDS, { onLoading });
+  function onCheck(): void {
+    if (stopped && Atomics.load(stopped, 0)) throw cancelled();
+  }
+  const deadline = new Deadline(seconds + GRACE_SECONDS, { onLoading, onCheck });
   const result = await runJob<never>(job!, {
     deadline,
     helpers,
     admitMemory: (bytes) => admitMemory(bytes, deadline),
+    onProgress: isFollowed ? (share) => port.postMessage({ share } satisfies JobEvent) : undefined,
   });
   port.postMessage(
     result,

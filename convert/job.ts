@@ -1,6 +1,6 @@
 // A job is plain data, so a thread and a worker on another machine run it alike.
 import type { ImageFormat } from "../image_loader/mod.ts";
-import { ConvertError } from "./error.ts";
+import { ConvertError, type ConvertErrorCode } from "./error.ts";
 import type { Converted } from "./image/pipeline.ts";
 import { IMAGE_OPTIONS, type ImageOptions } from "./options.ts";
 
@@ -42,6 +42,8 @@ export interface JobConverted {
   data?: Uint8Array<ArrayBuffer>;
   /** Of a camera raw file: whether it was made from the camera's own JPEG, or from the sensor's data. */
   raw?: "embedded" | "developed";
+  /** Whether it was made of the source's embedded thumbnail, as `thumbnail` allows. */
+  fromThumbnail?: true;
   /** With `allPages` and no output, of a source that has several: each one's JPEG. */
   pages?: Converted[];
   /** With `allPages` and an output, of a source that has several: the files that were written. */
@@ -91,6 +93,15 @@ export interface JobRunner extends AsyncDisposable {
 /** The result that stands for an error with a code. */
 export function failedBy({ code, message }: { code: string; message: string }): JobFailed {
   return { status: "failed", code, message };
+}
+
+/** What `convert` would give, for the result of a job that named no output. Throws if it failed. */
+export function convertedOf(result: JobResult): Converted {
+  if (result.status === "failed") {
+    throw new ConvertError(result.code as ConvertErrorCode, result.message);
+  }
+  const { status: _, bytesIn: _in, bytesOut: _out, ...converted } = result as JobConverted;
+  return converted as Converted;
 }
 
 /** The failure of a job that has a picture option at its top. Passing over a `strip` there would do harm. */

@@ -11,7 +11,9 @@
  *
  * @module
  */
-export { convert, type ConvertOptions } from "./image/convert.ts";
+export type { ConvertOptions } from "./call.ts";
+export { convert } from "./convert.ts";
+export { type JpegFile, toJpeg } from "./to_jpeg.ts";
 export { type Converted } from "./image/pipeline.ts";
 export { convertFiles, countFiles } from "./files/convert_files.ts";
 export { type ConvertFilesOptions } from "./files/run_files.ts";

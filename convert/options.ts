@@ -39,6 +39,11 @@ export interface ImageOptions {
   scale?: number | string;
   /** Gives exactly this size, such as `"800x600"`: scaled to cover it, and cropped around the centre. */
   fill?: string;
+  /**
+   * Makes a small JPEG of a HEIC's or a JPEG's embedded thumbnail, if that is large enough and of the
+   * same shape. That is much faster, but an editor may have left an old thumbnail.
+   */
+  thumbnail?: boolean;
   /** Which page, frame or image of a file that has several, from 1. */
   page?: number;
   /** Converts each page, frame or image, up to 2000, into `a-1.jpg`, `a-2.jpg` and so on. */
@@ -109,6 +114,10 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
     type: "dimensions",
     placeholder: "WxH",
     help: "Resize and crop to exactly this size, keeping the centre",
+  },
+  thumbnail: {
+    type: "boolean",
+    help: "For small sizes, use a photo's embedded thumbnail if it is large enough",
   },
   page: { type: "integer", help: "Convert this page, frame or image. The first is 1" },
   allPages: { type: "boolean", help: "Convert every page, frame or image: a-1.jpg, a-2.jpg" },

@@ -9,6 +9,8 @@ export interface DeadlineOptions {
   timedOut?(seconds: number): Error;
   /** Hears that a library starts to load. The result is disposed of when it has loaded. */
   onLoading?(specifier: string): Disposable;
+  /** Is called at each check. It may throw, to end the job early. */
+  onCheck?(): void;
 }
 
 /** The time that one job may take. Without `seconds`, it has no end. */
@@ -34,6 +36,7 @@ export class Deadline {
 
   /** Throws if the time is up. Our own decoders call it between strips. */
   readonly check = (): void => {
+    this.#options.onCheck?.();
     if (this.#seconds === Infinity || this.#millisecondsLeft >= 0) return;
     throw this.#options.timedOut?.(this.#seconds) ?? new Error("The deadline has passed");
   };

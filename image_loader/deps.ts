@@ -1,4 +1,5 @@
 // Each library is loaded when a file first needs it. `_host/libraries.ts` says where they come from.
+import { explainingPolicy, isRefusal } from "../_core/refusal.ts";
 import { host, LIBRARIES, type LibraryName } from "../_host/mod.ts";
 import type { Deadline } from "./deadline.ts";
 import { ImageError, NOT_FETCHED } from "./error.ts";
@@ -14,7 +15,7 @@ function once<Args extends unknown[], Result>(
   return (...args) =>
     loading ??= load(...args).catch((error) => {
       loading = undefined;
-      throw error;
+      throw explainingPolicy(error);
     });
 }
 
@@ -27,6 +28,10 @@ async function load<Exports>(
     const { exports, wasm } = await deadline.pauseFor(specifier, () => host.loadLibrary(name));
     return { exports: exports as Exports, wasm };
   } catch (cause) {
+    if (isRefusal(cause)) {
+      const reason = `its decoder, ${specifier}, cannot run here. ${cause.message}`;
+      throw new ImageError("unsupported", "image", reason, { cause });
+    }
     const detail = (cause as Error).message.trim().split("\n").at(-1)!.trim();
     const reason = `its decoder, ${specifier}, ${NOT_FETCHED} (${detail}); try again while online`;
     throw new ImageError("unsupported", "image", reason, { cause });

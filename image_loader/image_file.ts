@@ -93,6 +93,8 @@ export interface ImageHeader extends Readonly<Size> {
 export interface ImageFile extends ImageHeader {
   /** Damage may show only as the strips are read. */
   readonly decode: (hints: DecodeHints) => Raster | Promise<Raster>;
+  /** Opens the small copies of it that need no library. They lie as it does when it is decoded. */
+  readonly thumbnails?: () => Promise<ImageFile[]>;
 }
 
 /** The range of most pictures. */

@@ -22,7 +22,8 @@ export { kindLeftOut, leftOut } from "./left_out.ts";
 export { type OpenImage, startOpening } from "./open_image.ts";
 export type { Opening } from "./opening.ts";
 export { GREY, type Raster, RGB, withStrips } from "./raster.ts";
-export { hasImageExtension, hasRareExtension, sniffFormat } from "./sniff.ts";
+export { hasImageExtension, hasRareExtension } from "./extensions.ts";
+export { sniffFormat } from "./sniff.ts";
 
 /** What edits metadata. A picture that has none does not load it. */
 export function importMetadataEditor(): Promise<typeof import("./_metadata/update.ts")> {

@@ -129,6 +129,8 @@ async function completed(
     metadata,
     warnings: [...file.warnings, ...pagesWarning],
     range: withinLimits(file.range, maxPixels),
+    thumbnails: async () =>
+      (await file.thumbnails?.() ?? []).map((small) => withPixels(small, withUsableProfile)),
   });
 }
 

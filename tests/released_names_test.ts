@@ -15,9 +15,9 @@ const EXPORTS = {
   },
   "convert/mod.ts": {
     values: `ConvertError IMAGE_OPTIONS POOL_OPTIONS Pool convert convertFiles countFiles
-      parseOption runTasks safeJpegName sweepTemporaryFiles`,
+      parseOption runTasks safeJpegName sweepTemporaryFiles toJpeg`,
     types: `ConvertErrorCode ConvertFilesOptions ConvertOptions Converted ImageOptions Job
-      JobConverted JobFailed JobPlanned JobResult JobRunner JobSkipped NoticeOptions OnPage
+      JobConverted JobFailed JobPlanned JobResult JobRunner JobSkipped JpegFile NoticeOptions OnPage
       OptionSpec OptionSpecs Outcome PoolOptions RunOptions Summary Task`,
   },
   "convert/queue/mod.ts": {

@@ -11,6 +11,7 @@ import {
 import type { PixelStrips } from "../../jpeg/mod.ts";
 import type { ImageSettings } from "../options.ts";
 import type { Geometry } from "./geometry.ts";
+import type { OnProgress } from "./progress.ts";
 
 /** One picture on its way. */
 export interface Conversion {
@@ -22,6 +23,7 @@ export interface Conversion {
   map?: GainMap;
   deadline: Deadline;
   helpers?: Helpers;
+  onProgress?: OnProgress;
 }
 
 /** A JPEG, and what it lacks. */

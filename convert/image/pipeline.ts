@@ -16,6 +16,7 @@ import { type ImageSettings, MOST_PAGES } from "../options.ts";
 import type { Conversion, Written } from "./conversion.ts";
 import { encodeAnew } from "./encode.ts";
 import { type Geometry, planGeometry } from "./geometry.ts";
+import { inSteps, type OnProgress } from "./progress.ts";
 
 /** A finished JPEG. */
 export interface Converted {
@@ -33,6 +34,8 @@ export interface Converted {
   warnings: string[];
   /** Of a camera raw file: whether it was made from the camera's own JPEG, or from the sensor's data. */
   raw?: "embedded" | "developed";
+  /** Whether it was made of the source's embedded thumbnail, as `thumbnail` allows. */
+  fromThumbnail?: true;
   /** With `allPages`, of a source that has several: each one's JPEG. The fields above are the first's. */
   pages?: Converted[];
 }
@@ -49,6 +52,8 @@ export interface Supervisor<Refusal extends string = never> {
   admitMemory?(bytes: number): Refusal | undefined | Promise<Refusal | undefined>;
   /** Threads that the job may share its work with. */
   helpers?: Helpers;
+  /** Hears shares below 1. The end is for the caller to tell. */
+  onProgress?: OnProgress;
 }
 
 /** Tokens and output of a detailed photo. */
@@ -96,6 +101,17 @@ async function write(conversion: Conversion): Promise<Written & { lossless: bool
   return isBetter ? { ...recoded, lossless: true } : { ...encoded, lossless: false };
 }
 
+/** Gives nothing if there is no thumbnail that will do, or if it is damaged. */
+async function writeThumbnail(conversion: Conversion): Promise<Written | undefined> {
+  try {
+    const small = await (await import("./thumbnail.ts")).ofThumbnail(conversion);
+    return small && await encodeAnew(small);
+  } catch (error) {
+    if (Object(asImageError(error)).code === "damaged") return undefined;
+    throw error;
+  }
+}
+
 /** Finishes opening a file, unless its library is turned down. */
 async function admitted<File extends object, Refusal extends string>(
   { library, finish }: Opening<File>,
@@ -110,7 +126,7 @@ async function convertPage<Refusal extends string>(
   name: string | undefined,
   supervisor: Supervisor<Refusal>,
 ): Promise<Converted | Refusal> {
-  const { deadline, helpers } = supervisor;
+  const { deadline, helpers, onProgress } = supervisor;
   const { maxPixels, page } = settings;
   const image = await admitted(
     await startOpening(file, { maxPixels, page, name, deadline }),
@@ -129,11 +145,22 @@ async function convertPage<Refusal extends string>(
   const map = mapOpening && await admitted(mapOpening, supervisor);
   if (typeof map === "string") return map;
   const bytes = origin.kind === "jpeg" ? origin.bytes : file;
-  const written = await write({ bytes, image, settings, geometry, map, deadline, helpers });
+  const conversion = { bytes, image, settings, geometry, map, deadline, helpers, onProgress };
+  const small = settings.thumbnail ? await writeThumbnail(conversion) : undefined;
+  const written = small ? { ...small, lossless: false } : await write(conversion);
   deadline.check();
   const { data, width, height, warnings, lossless } = written;
   const raw = origin.kind === "raw" && { raw: origin.picture };
-  return { data, width, height, format, warnings, lossless, ...raw };
+  return {
+    data,
+    width,
+    height,
+    format,
+    warnings,
+    lossless,
+    ...raw,
+    ...small && { fromThumbnail: true },
+  };
 }
 
 async function convertAllPages<Refusal extends string>(
@@ -155,8 +182,13 @@ async function convertAllPages<Refusal extends string>(
   }
   const pages: Converted[] = [];
   for (let page = 1; page <= count; page++) {
-    // A job claims memory once.
-    const own = page === 1 ? supervisor : { ...supervisor, admitMemory: undefined };
+    const { admitMemory, onProgress } = supervisor;
+    const own = {
+      ...supervisor,
+      // A job claims memory once.
+      admitMemory: page === 1 ? admitMemory : undefined,
+      onProgress: onProgress && ((share: number) => onProgress((page - 1 + share) / count)),
+    };
     const converted = await convertPage(bytes, { ...settings, page }, name, own);
     if (typeof converted === "string") return converted;
     pages.push(converted);
@@ -171,13 +203,10 @@ export async function runPipeline<Refusal extends string = never>(
   name?: string,
   supervisor: Supervisor<Refusal> = { deadline: new Deadline() },
 ): Promise<Converted | Refusal> {
+  const convertFile = settings.allPages ? convertAllPages : convertPage;
+  const onProgress = supervisor.onProgress && inSteps(supervisor.onProgress);
   try {
-    return await (settings.allPages ? convertAllPages : convertPage)(
-      bytes,
-      settings,
-      name,
-      supervisor,
-    );
+    return await convertFile(bytes, settings, name, { ...supervisor, onProgress });
   } catch (error) {
     const isMisfit = error instanceof JpegError && error.code === "does_not_fit";
     throw isMisfit ? explainMisfit(error, settings) : asConvertError(asImageError(error));

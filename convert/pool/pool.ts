@@ -1,8 +1,19 @@
 import { host, startWorker } from "../../_host/mod.ts";
+import { nameOf, readInput } from "../../image_loader/internal.ts";
 import type { ImageInput } from "../../image_loader/mod.ts";
 import { asConvertError } from "../_failure.ts";
-import { failedBy, type Job, type JobResult, type JobRunner, misplacedOption } from "../job.ts";
+import { type ConvertOptions, doubtsAbout } from "../call.ts";
+import type { Converted } from "../image/pipeline.ts";
+import {
+  convertedOf,
+  failedBy,
+  type Job,
+  type JobResult,
+  type JobRunner,
+  misplacedOption,
+} from "../job.ts";
 import { type OptionSpec, resolveOptions } from "../option_spec.ts";
+import { resolveImageOptions } from "../options.ts";
 import { Threads } from "./threads.ts";
 
 /** Options for a {@linkcode Pool}. */
@@ -66,9 +77,11 @@ export function threadsOf(pool: Pool): Threads {
  * import assert from "node:assert/strict";
  * import { Pool } from "./pool.ts";
  *
- * await using pool = new Pool({ jobs: 2 });
- * const result = await pool.run({ source: "examples/sample/sunset.png", options: { maxWidth: 48 } });
- * assert.ok(result.status === "converted" && result.height === 32);
+ * const pool = new Pool({ jobs: 2 });
+ * const png = await Deno.readFile("examples/sample/sunset.png");
+ * const { data, height } = await pool.convert(png, { maxWidth: 48 });
+ * pool.close();
+ * assert.deepEqual([data[0], height], [0xff, 32]);
  * ```
  */
 export class Pool implements JobRunner {
@@ -93,15 +106,37 @@ export class Pool implements JobRunner {
     threadsByPool.set(this, this.#threads);
   }
 
-  /** Runs a job when a thread is free. `signal` withdraws it while it is still waiting. */
+  /** Runs a job when a thread is free. `signal` stops it, waiting or running. */
   async run(
     job: Omit<Job, "source"> & { source: string | ImageInput },
     signal?: AbortSignal,
   ): Promise<JobResult> {
     try {
-      return misplacedOption(job) ?? await this.#threads.run(job, signal);
+      return misplacedOption(job) ?? await this.#threads.run(job, { signal });
     } catch (error) {
       return failedBy(asConvertError(error));
+    }
+  }
+
+  /**
+   * Does what {@linkcode convert} does, when a thread is free.
+   *
+   * @throws {ConvertError} As `convert` does, and if it takes too long or crashes.
+   */
+  async convert(input: ImageInput, options: ConvertOptions = {}): Promise<Converted> {
+    try {
+      const job = {
+        // To a job, text would be a path. Reading it gives the error that says so.
+        source: typeof input === "string" ? await readInput(input) : input,
+        name: options.name ?? nameOf(input),
+        options: resolveImageOptions(options),
+      };
+      const converted = convertedOf(await this.#threads.run(job, options));
+      converted.warnings.push(...doubtsAbout(options));
+      options.onProgress?.(1);
+      return converted;
+    } catch (error) {
+      throw asConvertError(error);
     }
   }
 

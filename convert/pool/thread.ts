@@ -2,6 +2,8 @@ import { withResolvers } from "../../_core/shims.ts";
 import { Timer } from "../../_core/timers.ts";
 import type { SharedWork } from "../../image_loader/internal.ts";
 import type { FromWorker, JobEvent, Offer, OfferEnded, ToWorker } from "../_worker.ts";
+import { asConvertError } from "../_failure.ts";
+import { cancelled } from "../call.ts";
 import { ConvertError } from "../error.ts";
 import type { JobResult } from "../job.ts";
 import type { Ticket } from "./tickets.ts";
@@ -9,6 +11,8 @@ import { announceDownload, timedOut } from "./time_limit.ts";
 
 /** Enough for the largest decoder on a very slow line. */
 const DOWNLOAD_SECONDS = 3600;
+/** A browser gives no reason. */
+const NOT_STARTED = "its thread's script could not be fetched, or is not allowed to run";
 
 /** What a thread tells its pool. */
 export interface ThreadEvents {
@@ -25,6 +29,9 @@ export class Thread {
   #pending?: PromiseWithResolvers<FromWorker>;
   /** By their tickets, what hears how the offered jobs end. */
   readonly #offers = new Map<number, (result?: JobResult) => void>();
+  /** Not every page has shared memory. */
+  readonly #stopped = globalThis.SharedArrayBuffer && new Int32Array(new SharedArrayBuffer(4));
+  #onProgress?: (share: number) => void;
   #seconds = 0;
   #timers: Timer[] = [];
 
@@ -35,13 +42,14 @@ export class Thread {
       if (typeof data === "number" || "status" in data) this.#pending?.resolve(data);
       else if ("ticket" in data) this.#endOffer(data);
       else if (data.offered) onOffer(data.offered);
+      else if (data.share !== undefined) this.#onProgress?.(data.share);
       else if (data.loading) this.#waitForDecoder(data.loading);
       else this.#startClock();
     };
     worker.onerror = (event) => {
       // Unhandled, the error would end the whole process.
       event.preventDefault();
-      this.stop(new ConvertError("crashed", `The conversion crashed: ${event.message}`));
+      this.stop(asConvertError(event.error ?? event.message ?? NOT_STARTED));
     };
   }
 
@@ -67,12 +75,20 @@ export class Thread {
     this.#offers.delete(ticket);
   }
 
-  /** Sends a message and waits for the answer. A worker that takes too long is stopped. */
-  async ask(message: ToWorker): Promise<FromWorker> {
-    if (this.isStopped) throw new ConvertError("cancelled", "The conversion was cancelled");
+  /**
+   * Sends a message and waits for the answer. A job's bytes are given away. A worker that takes too
+   * long is stopped.
+   */
+  async ask(message: ToWorker, onProgress?: (share: number) => void): Promise<FromWorker> {
+    if (this.isStopped) throw cancelled();
+    this.#onProgress = onProgress;
     this.#pending = withResolvers();
     this.#seconds = message.seconds;
-    this.#post(message);
+    const source = message.job?.source;
+    this.#worker.postMessage(
+      { ...message, stopped: this.#stopped, isFollowed: onProgress !== undefined },
+      typeof source === "object" ? [source.buffer as ArrayBuffer] : [],
+    );
     this.#startClock();
     try {
       return await this.#pending.promise;
@@ -104,17 +120,11 @@ export class Thread {
     );
   }
 
-  #post(message: ToWorker): void {
-    const { job } = message;
-    if (!(job?.source instanceof Uint8Array)) return this.#worker.postMessage(message);
-    // Cloning would copy the bytes twice, and with them all the rest of their buffer.
-    const source = new Uint8Array(job.source);
-    this.#worker.postMessage({ ...message, job: { ...job, source } }, [source.buffer]);
-  }
-
   /** Ends the worker, and fails what it was doing. */
-  stop(reason = new ConvertError("cancelled", "The conversion was cancelled")): void {
+  stop(reason = cancelled()): void {
     this.isStopped = true;
+    this.#onProgress = undefined;
+    if (this.#stopped) Atomics.store(this.#stopped, 0, 1);
     this.#worker.terminate();
     this.#replaceTimers();
     for (const ticket of this.#offers.keys()) this.#endOffer({ ticket });

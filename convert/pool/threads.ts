@@ -1,7 +1,7 @@
 // Shares out a pool's threads and its memory.
 import { nameOf, readInput, type SharedWork } from "../../image_loader/internal.ts";
 import type { ImageInput } from "../../image_loader/mod.ts";
-import { ConvertError } from "../error.ts";
+import { cancelled, unlessAborted, type Watch, whenAborted } from "../call.ts";
 import type { Job, JobResult } from "../job.ts";
 import { Budget } from "./budget.ts";
 import { Thread } from "./thread.ts";
@@ -19,8 +19,14 @@ export interface ThreadSettings {
 /** The owner of a picture also encodes it, and more helpers than this would only wait for that. */
 const MOST_HELPERS = 3;
 
-function cancelled(): never {
-  throw new ConvertError("cancelled", "The conversion was cancelled");
+/** An input's bytes, to give away. Cloning would copy them twice, with all the rest of their buffer. */
+async function ownBytesOf(input: ImageInput): Promise<Uint8Array> {
+  const bytes = await readInput(input);
+  return input instanceof Blob ? bytes : bytes.slice();
+}
+
+function claim(budget: Budget, amount: number, signal?: AbortSignal): Promise<Disposable> {
+  return budget.claim(amount, signal).catch(() => Promise.reject(cancelled(signal)));
 }
 
 /** Worker threads, which start as they are needed. */
@@ -30,6 +36,8 @@ export class Threads {
   readonly #memory: Budget;
   readonly #all = new Set<Thread>();
   readonly #idle: Thread[] = [];
+  /** Each helper, and the thread that it helps, unless that is the caller's. */
+  readonly #helping = new Map<Thread, Thread | undefined>();
   readonly #noticed = new Set<string>();
   /** How many threads would be left over by all jobs, for the jobs to see. Not every page has shared memory. */
   readonly #idleCount = globalThis.SharedArrayBuffer && new Int32Array(new SharedArrayBuffer(4));
@@ -44,22 +52,26 @@ export class Threads {
     this.#memory = new Budget(settings.maxMemory);
   }
 
-  /** Runs a job when a thread is free. Throws if it is withdrawn, or its thread is stopped. */
+  /** Runs a job when a thread is free. Throws if it is aborted, or its thread is stopped. */
   async run(
     given: Omit<Job, "source"> & { source: string | ImageInput },
-    signal?: AbortSignal,
+    watch: Watch,
   ): Promise<JobResult> {
+    const { signal } = watch;
     using _demand = this.addDemand();
-    using _turn = await this.#turns.claim(1, signal).catch(cancelled);
+    using _turn = await claim(this.#turns, 1, signal);
     // Read only now, so that waiting files take no memory.
     const { source } = given;
-    const job = typeof source === "string"
-      ? { ...given, source }
-      : { name: nameOf(source), ...given, source: await readInput(source) };
-    if (this.#isClosed) cancelled();
+    const job = typeof source === "string" ? { ...given, source } : {
+      name: nameOf(source),
+      ...given,
+      source: await unlessAborted(() => ownBytesOf(source), signal),
+    };
+    if (this.#isClosed) throw cancelled();
     const thread = this.#freeThread();
     try {
-      return await this.#runOn(thread, job);
+      using _listening = whenAborted(signal, () => this.#stopWithHelpers(thread, signal));
+      return await this.#runOn(thread, job, watch);
     } finally {
       this.#idle.push(thread);
     }
@@ -90,10 +102,10 @@ export class Threads {
   }
 
   /** Sends the spare threads to help with a picture. They are on their way when this returns. */
-  offer(work: SharedWork): void {
+  offer(work: SharedWork, owner?: Thread): void {
     // Tiles are for any number, and an encoding for one.
     const most = "file" in work ? MOST_HELPERS : 1;
-    for (let count = Math.min(most, this.spare); count > 0; count--) this.#help(work);
+    for (let count = Math.min(most, this.spare); count > 0; count--) this.#help(work, owner);
   }
 
   /** Stops all threads. */
@@ -102,15 +114,23 @@ export class Threads {
     for (const thread of this.#all) thread.stop();
   }
 
-  async #help(work: SharedWork): Promise<void> {
+  /** Its helpers would wait for it. */
+  #stopWithHelpers(thread: Thread, signal?: AbortSignal): void {
+    thread.stop(cancelled(signal));
+    for (const [helper, owner] of this.#helping) if (owner === thread) helper.stop();
+  }
+
+  async #help(work: SharedWork, owner?: Thread): Promise<void> {
     this.#helpers++;
     using _demand = this.addDemand();
     const turn = this.#turns.claim(1);
     try {
       const thread = this.#freeThread();
-      await thread.ask({ work, seconds: this.settings.timeLimit }).finally(() =>
-        this.#idle.push(thread)
-      );
+      this.#helping.set(thread, owner);
+      await thread.ask({ work, seconds: this.settings.timeLimit }).finally(() => {
+        this.#helping.delete(thread);
+        this.#idle.push(thread);
+      });
     } catch {
       // The owner does whatever a helper leaves.
     }
@@ -135,21 +155,24 @@ export class Threads {
       if (!thread.isStopped) return thread;
       this.#all.delete(thread);
     }
-    const thread = new Thread(this.settings.startWorker(), {
+    const thread: Thread = new Thread(this.settings.startWorker(), {
       onNotice: (message) => this.#noticeOnce(message),
-      onOffer: (work) => this.offer(work),
+      onOffer: (work) => this.offer(work, thread),
     });
     this.#all.add(thread);
     return thread;
   }
 
-  async #runOn(thread: Thread, job: Job): Promise<JobResult> {
+  async #runOn(thread: Thread, job: Job, { signal, onProgress }: Watch): Promise<JobResult> {
     const { timeLimit } = this.settings;
-    let answer = await thread.ask({ job, seconds: timeLimit, idleCount: this.#idleCount });
+    let answer = await thread.ask(
+      { job, seconds: timeLimit, idleCount: this.#idleCount },
+      onProgress,
+    );
     if (typeof answer === "number") {
       const bytes = answer;
-      using _share = await this.#memory.claim(bytes);
-      answer = await thread.ask({ seconds: secondsFor(timeLimit, bytes) }) as JobResult;
+      using _share = await claim(this.#memory, bytes, signal);
+      answer = await thread.ask({ seconds: secondsFor(timeLimit, bytes) }, onProgress) as JobResult;
       // Wasm memory never shrinks.
       if (bytes > LARGE_JOB) thread.stop();
     }

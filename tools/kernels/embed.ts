@@ -53,7 +53,8 @@ function declareRecord({ name, size, fields }: RecordType): string[] {
 export function embed(entry: string, compiled: Compiled): string {
   const { wasm, signatures, records, constants } = compiled;
   const pathTo = (path: string): string => posix.relative(posix.dirname(entry), path);
-  const relaxable = makePlain(wasm, compiled.relaxedCount);
+  const places = makePlain(wasm, compiled.relaxedCount);
+  const relaxable = places.map((at, i) => at - (places[i - 1] ?? 0));
   const module = new WebAssembly.Module(wasm);
   const hasImports = WebAssembly.Module.imports(module).length > 0;
   // A module that needs anything else fails here, and not when a user loads it.

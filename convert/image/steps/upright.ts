@@ -2,6 +2,7 @@ import { type Deadline, importSrgb, type Raster, toSrgb } from "../../../image_l
 import { chooseSubsampling, isCoded, METADATA_LIMITS } from "../../../jpeg/internal.ts";
 import { parseColour, type Rgb } from "../../_colour.ts";
 import type { Conversion } from "../conversion.ts";
+import { withProgress } from "../progress.ts";
 import { flatten } from "./flatten.ts";
 import { orient } from "./orient.ts";
 import { resize } from "./resize.ts";
@@ -23,7 +24,7 @@ function* timed(strips: Iterable<Uint8Array>, deadline: Deadline): Generator<Uin
  * rows flow from the decoder to the encoder while they are in the cache.
  */
 export async function upright(
-  { image, geometry, settings, deadline, helpers }: Conversion,
+  { image, geometry, settings, deadline, helpers, onProgress }: Conversion,
   onWarning: (warning: string) => void,
 ): Promise<Raster> {
   const { target, whole, shown, resamples } = geometry;
@@ -42,6 +43,7 @@ export async function upright(
     onWarning,
     helpers,
   });
+  if (onProgress) raster = withProgress(raster, settings, onProgress);
   const srgb = raster.icc && await importSrgb();
   const isPlain = srgb?.isSrgb(raster.icc!);
   if (isPlain) {

@@ -3,14 +3,15 @@ import { isUnsupported } from "../../_codecs/still_codec.ts";
 import { findExtras } from "../../_metadata/extras.ts";
 import { noSuchPage } from "../../error.ts";
 import type { OpenContext, Opened } from "../../format.ts";
-import type { DynamicRange, GainMap, ImageFile } from "../../image_file.ts";
+import { type DynamicRange, type GainMap, type ImageFile, withPixels } from "../../image_file.ts";
 import type { Extra } from "../../left_out.ts";
 import { mapOpening, type Opening, ready, withLibrary } from "../../opening.ts";
 import { bodyOf, boxesIn } from "../_shared/boxes.ts";
 import { withoutBlackMatte } from "../_shared/matte.ts";
 import { codecOf } from "./codecs.ts";
-import { type Container, damaged, dataOf, type Item, namedFor } from "./container.ts";
+import { type Container, damaged, dataOf, type Item, namedFor, targetsOf } from "./container.ts";
 import {
+  alphaOf,
   auxiliariesOf,
   type Auxiliary,
   colourOf,
@@ -95,6 +96,23 @@ async function openGainMap(
   });
 }
 
+/** The thumbnails that are turned as their picture is, and have its colours. */
+async function openThumbnails(heif: Heif, picture: Item, file: ImageFile): Promise<ImageFile[]> {
+  const { container } = heif;
+  if (file.range.kind === "hdr" || alphaOf(container, picture)) return [];
+  const turnOf = (item: Item): number | undefined => appliedTo(item)?.reframings[0].orientation;
+  const thumbnails: ImageFile[] = [];
+  for (const item of container.items) {
+    if (!targetsOf(item, "thmb").includes(picture) || turnOf(item) !== turnOf(picture)) continue;
+    const opening = await openChoice(heif, { item, blocks: { exif: file.metadata.exif } });
+    if (opening.library) continue;
+    const small = await opening.finish();
+    const icc = colourOf(item).icc ?? file.metadata.icc;
+    thumbnails.push(withPixels(small, (raster) => ({ ...raster, icc: icc ?? raster.icc })));
+  }
+  return thumbnails.filter(({ range }) => range.kind === "standard");
+}
+
 /** The file, with what its container says about an item. */
 function withSurroundings(heif: Heif, item: Item | undefined, file: ImageFile): ImageFile {
   const { bytes, container } = heif;
@@ -111,6 +129,7 @@ function withSurroundings(heif: Heif, item: Item | undefined, file: ImageFile): 
     applied: (item && appliedTo(item)) ?? file.applied,
     extras: findExtras(bytes, file.metadata.xmp, known),
     range,
+    thumbnails: item && (() => openThumbnails(heif, item, file)),
   };
 }
 
@@ -126,6 +145,8 @@ async function openPage(bytes: Uint8Array, context: OpenContext): Promise<Opened
   const blocks = item ? await metadataOf(container, item, deadline, warnings) : {};
   return mapOpening(await openChoice(heif, { item, frame, blocks }), (file) => ({
     ...withSurroundings(heif, item, file),
+    // They show a sequence's first frame.
+    ...frame > 0 && { thumbnails: undefined },
     pages,
     warnings: [...file.warnings, ...warnings],
   }));

@@ -11,10 +11,17 @@ import { findExtras } from "../../_metadata/extras.ts";
 import type { Deadline } from "../../deadline.ts";
 import { ImageError, pageOf, TRUNCATED } from "../../error.ts";
 import type { OpenContext, Opened } from "../../format.ts";
-import { type DecodeHints, type GainMap, imageFile, STANDARD_RANGE } from "../../image_file.ts";
+import {
+  type DecodeHints,
+  type GainMap,
+  type ImageFile,
+  imageFile,
+  STANDARD_RANGE,
+} from "../../image_file.ts";
 import { mapOpening, type Opening, ready, withLibrary } from "../../opening.ts";
 import { layoutOf, type Raster, YCBCR } from "../../raster.ts";
 import { type Follower, followersOf, isoParametersOf } from "./followers.ts";
+import { thumbnailsOf } from "./thumbnails.ts";
 
 /** Shrinking on load only averages, so some of the reduction is left to a better filter. */
 const LEAST_LEFT_TO_FILTER = 1.25;
@@ -113,8 +120,15 @@ export async function open(whole: Uint8Array, context: OpenContext): Promise<Ope
   const metadata = { ...header.metadata, icc };
   const own = context.page === 0 ? followers : [];
   const map = own.find(({ extra }) => extra === "gain map");
+  const thumbnails = (): Promise<ImageFile[]> => {
+    const small = thumbnailsOf(bytes, { ...header, metadata });
+    return Promise.all(
+      small.map(({ bytes, header }) => openPicture(bytes, header, context).finish()),
+    );
+  };
   return mapOpening(openPicture(bytes, { ...header, metadata }, context), (file) => ({
     ...file,
+    thumbnails: context.page === 0 ? thumbnails : undefined,
     origin: { kind: "jpeg", bytes },
     pages: { count: pictures.length, kind: "images" },
     extras: findExtras(bytes, metadata.xmp, own.flatMap(({ extra }) => extra ?? [])),
