@@ -1,17 +1,10 @@
 // Node and Bun. Only the npm package uses this file, and that has the libraries inside it.
-import { Buffer } from "node:buffer";
-import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import type { FileInfo, Files, Host, Library, OpenFile, Port } from "./host.ts";
-import type { LibraryName } from "./libraries.ts";
+import type { FileInfo, Files, Host, OpenFile, Port } from "./host.ts";
+import { loadLibrary, parentOfThread, startThread } from "./node_assets.ts";
 import * as fs from "node:fs";
 import process from "node:process";
 import { setImmediate } from "node:timers";
-
-/** It brings Node's streams with it, which a lone picture need not wait for. */
-function importThreads(): typeof import("node:worker_threads") {
-  return createRequire(import.meta.url)("node:worker_threads");
-}
 
 /** What Node knows of a file. */
 export function infoOf(stats: fs.Stats): FileInfo {
@@ -80,18 +73,13 @@ const files: Files = {
 
 /** A thread of the pool, with as much of a web worker's face as the pool uses. */
 export function startWorker(): Worker {
-  // The program's own flags, such as --input-type, may not suit a file.
-  const threads = importThreads();
-  const thread = new threads.Worker(new URL("../convert/_worker.js", import.meta.url), {
-    execArgv: [],
-  });
+  const thread = startThread((data) => worker.onmessage({ data }));
   const worker = {
     onmessage: (_: { data: unknown }): void => {},
     onerror: (_: Pick<ErrorEvent, "message" | "preventDefault">): void => {},
     postMessage: thread.postMessage.bind(thread),
     terminate: () => void thread.terminate(),
   };
-  thread.on("message", (data) => worker.onmessage({ data }));
   thread.on(
     "error",
     ({ message }: Error) => worker.onerror({ message, preventDefault(): void {} }),
@@ -102,25 +90,13 @@ export function startWorker(): Worker {
 }
 
 function parentPort(): Port {
-  const parent = importThreads().parentPort!;
+  const parent = parentOfThread();
   const port: Port = {
     onmessage: null,
     postMessage: (message, transfer) => parent.postMessage(message, transfer),
   };
   parent.on("message", (data) => port.onmessage?.({ data }));
   return port;
-}
-
-/** A library's WebAssembly, which the package holds compressed. */
-export async function loadLibraryWasm(name: LibraryName): Promise<Uint8Array<ArrayBuffer>> {
-  const { gunzipSync } = await import("node:zlib");
-  const { wasm } = await import(`../_libraries/${name}.packed.js`);
-  return plain(gunzipSync(Buffer.from(wasm, "base64")));
-}
-
-async function loadLibrary(name: LibraryName): Promise<Library> {
-  const exports = await import(`../_libraries/${name}.script.js`);
-  return { exports, wasm: await loadLibraryWasm(name) };
 }
 
 /** V8 gives `gc` to each new context, once the program has set --expose-gc. */
@@ -141,6 +117,7 @@ function overrideEnv(name: string, value: string): Disposable {
 /** Node or Bun. */
 export const host: Host = {
   files,
+  hasThreads: () => true,
   cores: availableParallelism,
   parentPort,
   loadLibrary,

@@ -27,6 +27,15 @@ function nameOf(specifier: string): string {
   return specifier.slice("npm:".length, specifier.lastIndexOf("@"));
 }
 
+function requirePackage<Exports>(specifier: string): Exports {
+  try {
+    return createRequire(import.meta.url)(`../_libraries/${nameOf(specifier)}.cjs`).exports;
+  } catch (cause) {
+    const cure = "if your program is bundled, mark image-to-jpeg as external";
+    throw new Error(`Cannot load ${nameOf(specifier)}, a file of the package: ${cure}`, { cause });
+  }
+}
+
 /** This runtime. */
 export const network: Network = {
   userAgent: globalThis.navigator?.userAgent ?? `Node.js/${parseInt(process.versions.node)}`,
@@ -35,6 +44,5 @@ export const network: Network = {
   variable: (name) => process.env[name],
   importPackage: async (specifier) =>
     (await import(`../_libraries/${nameOf(specifier)}.cjs`)).default.exports,
-  requirePackage: (specifier) =>
-    createRequire(import.meta.url)(`../_libraries/${nameOf(specifier)}.cjs`).exports,
+  requirePackage,
 };

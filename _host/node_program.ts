@@ -2,7 +2,8 @@
 import { createReadStream, fstatSync, readFileSync, writeSync } from "node:fs";
 import { createRequire } from "node:module";
 import process from "node:process";
-import { host, loadLibraryWasm } from "./node.ts";
+import { host } from "./node.ts";
+import { loadLibraryWasm } from "./node_assets.ts";
 import type { Output, Program } from "./program.ts";
 
 const require = createRequire(import.meta.url);
@@ -49,6 +50,6 @@ export const program: Program = {
   readLibraryFile: async (name, kind) =>
     kind === "wasm"
       ? await loadLibraryWasm(name)
-      : new Uint8Array(readFileSync(new URL(`../_libraries/${name}.script.js`, import.meta.url))),
+      : new Uint8Array(readFileSync(new URL(`../_libraries/${name}.js`, import.meta.url))),
   exit: (status) => process.exit(status),
 };

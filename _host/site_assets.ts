@@ -1,5 +1,5 @@
 // Where a browser finds the pool's worker and the libraries: beside the script, as on our own page.
-// In the npm package, `tools/npm/` stands in for this file, because bundlers move only modules.
+// In the npm package, `tools/npm/assets/` stands in for this file, because bundlers move only modules.
 import type { Library } from "./host.ts";
 import type { LibraryName } from "./libraries.ts";
 

@@ -6,6 +6,7 @@ import { ROOT, run, testWith } from "./harness/programs.ts";
 
 /** These run inside Node. */
 const OF_THE_LIBRARY = [
+  "convert/calls_test.ts",
   "http/client/client_test.ts",
   "http/client/peers_test.ts",
   "http/conformance_test.ts",
@@ -28,7 +29,7 @@ const OF_THE_COMMAND = [
 ];
 
 testWith(["npm", "node", "git"], "the same tests pass on Node", async (t) => {
-  using project = await installPackage([]);
+  using project = await installPackage(["sharp@0.35.6"]);
   const INSTALLED_COMMAND = project.path("node_modules/image-to-jpeg/bin/image-to-jpeg.js");
   const env = { INSTALLED_COMMAND, XDG_CACHE_HOME: project.path("cache") };
   for (const file of OF_THE_LIBRARY) {

@@ -1,10 +1,12 @@
 // The npm package gives Deno's bytes in Node, Bun and a browser.
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
+import { gzipSync } from "node:zlib";
 import { launchChromium } from "./harness/browser.ts";
 import { makeImage, toPng } from "./harness/images.ts";
 import { chunkSizes, esbuild, installPackage, serveFolder, sizeOf } from "./harness/package.ts";
 import { pipe, run, testWith } from "./harness/programs.ts";
+import { makeCases } from "./harness/samples.ts";
 import { tempTree } from "./harness/trees.ts";
 import { sharp } from "./harness/viewer.ts";
 import config from "../deno.json" with { type: "json" };
@@ -63,17 +65,20 @@ const SERVER_PART = `
   console.log(JSON.stringify([report, runs.map(({ converted, conflicts }) => [converted, conflicts]), Object.keys(all).sort()]));`;
 
 const TYPED = `
-  import { convert, type Converted, HttpClient, Pool } from "image-to-jpeg";
+  import { convert, type Converted, HttpClient, Pool, toJpeg } from "image-to-jpeg";
   import { encodeJpeg } from "image-to-jpeg/jpeg";
   export const jpeg: Converted = await convert(new Blob([]), { quality: 80 });
   export const blob = new Blob([encodeJpeg(new ImageData(1, 1)), jpeg.data]);
   export const pool: Pool | HttpClient = new Pool();
+  export const bytes: Uint8Array = (await new Pool().convert(blob, { onProgress: (share) => share + 1 })).data;
+  export const file: File = await toJpeg(blob, { signal: AbortSignal.timeout(9) });
   // @ts-expect-error: quality is a number
   convert(blob, { quality: "high" });`;
 
 Deno.test("package.json exports what deno.json does", () => {
   assert.deepEqual(Object.keys(manifest.exports), [
     ...Object.keys(config.exports),
+    "./browser",
     "./package.json",
   ]);
 });
@@ -103,6 +108,8 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
     "app.js": `${commonPart(names)}\nglobalThis.work = work;`,
     "index.html": '<script type="module" src="./app.js"></script>',
     "typed.ts": TYPED,
+    "typed.cts":
+      'import { toJpeg } from "image-to-jpeg/convert"; toJpeg(new Blob([])).then(({ width }) => width + 1);',
   });
   const tool = (name: string) => project.path(`node_modules/${name}`);
 
@@ -121,8 +128,8 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
   }
 
   await t.step("has types that stand alone", async () => {
-    for (const resolution of ["--module nodenext", "--module esnext --moduleResolution bundler"]) {
-      const flags = `--strict --noEmit --target es2022 ${resolution} typed.ts`.split(" ");
+    for (const resolution of ["node16 typed.cts", "esnext --moduleResolution bundler"]) {
+      const flags = `--strict --noEmit --target es2022 --module ${resolution} typed.ts`.split(" ");
       assert.equal((await run(tool(".bin/tsc"), flags, { cwd: project.root })).stdout, "");
     }
   });
@@ -158,8 +165,86 @@ testWith(["npm", "git", "heif-enc", "chromium"], "the packed library", async (t)
     await page.evaluate(async () => void await globalThis.f(await (await fetch("e.avif")).blob()));
     const forAvif = fetched();
     console.log(`${atStart} bytes at the start, and ${forAvif} for the first AVIF`);
-    assert.ok(forAvif > 40e3 && forAvif < 110e3);
+    assert.ok(forAvif > 40e3 && atStart + forAvif < 160e3);
   });
+  const cases = await makeCases();
+  /** A page with one export as `f`, built by esbuild into the folder of that name. */
+  const pageWith = async (exported: string, headers = {}) => {
+    await chunkSizes(project, exported);
+    project.write(
+      `${exported}/index.html`,
+      `<script type="module" src="./${exported}.js"></script>`,
+    );
+    const routes = Object.fromEntries(cases.map(({ name, file }) => [`/${name}`, file]));
+    const server = serveFolder(project.path(exported), routes, headers);
+    const page = await browser.newPage();
+    await page.goto(server.url);
+    const call = (name: string, options = {}) =>
+      page.evaluate(async ([name, options]) => {
+        const result = await globalThis.f(await (await fetch(name)).blob(), options).catch((
+          error,
+        ) => error);
+        if (result instanceof Error) return `${result.code}: ${result.message}`;
+        return result instanceof File ? [...await result.bytes()] : result;
+      }, [name, options]);
+    const downloaded = () =>
+      server.requests.filter(({ path }) => path.endsWith(".js"))
+        .reduce((sum, { path }) => sum + gzipSync(project.read(exported + path)).length, 0);
+    return { call, downloaded, [Symbol.asyncDispose]: server[Symbol.asyncDispose] };
+  };
+  const policy = (sources: string) => ({ "content-security-policy": `default-src ${sources}` });
+
+  await t.step("probes a HEIC in 25 kB", async () => {
+    await using page = await pageWith("probeImage");
+    assert.deepEqual(await page.call("plain.heic"), await library.probeImage(cases[0].file));
+    assert.ok(page.downloaded() < 25e3, String(page.downloaded()));
+  });
+
+  await t.step("converts a HEIC on a worker in 200 kB, under a strict policy", async () => {
+    await using page = await pageWith("toJpeg", policy("'self' 'wasm-unsafe-eval'"));
+    assert.deepEqual(await page.call("stripped.heic", { strip: true }), [...cases[1].jpeg]);
+    assert.ok(page.downloaded() < 200e3, String(page.downloaded()));
+    for (const { name, strip, jpeg } of cases) {
+      assert.deepEqual(await page.call(name, { strip }), [...jpeg]);
+    }
+  });
+
+  await t.step("names the cure when a policy forbids WebAssembly or workers", async () => {
+    for (const exported of ["convert", "toJpeg"]) {
+      await using page = await pageWith(exported, policy("'self'"));
+      assert.match(
+        await page.call("plain.heic"),
+        /^permission: .*add 'wasm-unsafe-eval' to script-src/,
+      );
+    }
+    await using page = await pageWith(
+      "toJpeg",
+      policy("'self' 'wasm-unsafe-eval'; worker-src 'none'"),
+    );
+    assert.match(await page.call("plain.heic"), /^permission: .*allow 'self' in worker-src/);
+  });
+
+  await t.step("starts its worker from an app that is one file", async () => {
+    for (const format of ["esm", "iife"]) {
+      const flags =
+        `toJpeg.js --bundle --format=${format} --outfile=whole/app.js --log-level=error`;
+      await pipe(tool(".bin/esbuild"), flags, undefined, project.root);
+      project.write("whole/index.html", '<script type="module" src="./app.js"></script>');
+      await using server = serveFolder(project.path("whole"));
+      await using page = await browser.newPage();
+      await page.goto(server.url);
+      for (const { file, strip, jpeg } of cases) {
+        const bytes = await page.evaluate(
+          async (
+            [file, strip],
+          ) => [...await (await globalThis.f(Uint8Array.from(file), { strip })).bytes()],
+          [[...file], strip],
+        );
+        assert.deepEqual(bytes, [...jpeg]);
+      }
+    }
+  });
+
   for (const folder of ["by-esbuild", "by-vite"]) {
     await t.step(
       `runs in Chromium, built ${folder}, and fetches a library only for a file that needs it`,

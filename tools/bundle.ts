@@ -42,11 +42,10 @@ async function bundle(
   return outputFiles[0].text;
 }
 
-/** One script for browsers. `assets` is the file that says where its worker and libraries are. */
-export function bundleForBrowser(entry: string, assets = "_host/site_assets.ts"): Promise<string> {
+/** One script for our own page. */
+export function bundleForBrowser(entry: string): Promise<string> {
   return bundle(entry, (build) => {
     build.onResolve({ filter: /^\.\/deno\.ts$/ }, () => ({ path: `${ROOT}_host/browser.ts` }));
-    build.onResolve({ filter: /^\.\/site_assets\.ts$/ }, () => ({ path: ROOT + assets }));
     build.onResolve(
       { filter: /\/av1\/codec\.ts$/ },
       () => ({ path: `${ROOT}tools/av1_on_demand.js` }),

@@ -8,10 +8,10 @@ import { tempTree } from "./trees.ts";
 
 const TYPES = { html: "text/html", js: "text/javascript", css: "text/css", svg: "image/svg+xml" };
 
-/** A project outside the checkout, with the packed tarball and these other packages installed. */
-export async function installPackage(others: string[], files = {}) {
+/** The packed tarball, until it is disposed of. */
+export async function packTarball() {
   // Packing builds, and so needs a checkout of its own.
-  using copy = tempTree();
+  const copy = tempTree();
   const listing = new TextDecoder().decode(
     await pipe("git", "ls-files -co --exclude-standard -z", undefined, ROOT),
   );
@@ -20,18 +20,25 @@ export async function installPackage(others: string[], files = {}) {
   }
   const tarball = new TextDecoder().decode(await pipe("npm", "pack --silent", undefined, copy.root))
     .trim();
+  return { file: copy.path(tarball), [Symbol.dispose]: copy[Symbol.dispose] };
+}
+
+/** A project outside the checkout, with the packed tarball and these other packages installed. */
+export async function installPackage(others: string[], files = {}) {
+  using tarball = await packTarball();
   const project = tempTree({ "package.json": '{ "type": "module" }', ...files });
-  await pipe("npm", ["install", copy.path(tarball), ...others], undefined, project.root);
+  await pipe("npm", ["install", tarball.file, ...others], undefined, project.root);
   return project;
 }
 
-/** A plain static host: no special headers. */
-export function serveFolder(folder: string, routes = {}) {
+/** A plain static host: no special headers but those given. */
+export function serveFolder(folder: string, routes = {}, given = {}) {
   return site({
     ...routes,
     "*": async ({ url }) => {
       const path = new URL(url).pathname.replace(/\/$/, "/index.html");
       const headers = {
+        ...given,
         "content-type": TYPES[path.split(".").at(-1)] ?? "application/octet-stream",
       };
       const bytes = await Deno.readFile(folder + path).catch(() => null);
@@ -47,7 +54,9 @@ export function esbuild(project, entry: string, folder: string) {
   return pipe(project.path("node_modules/.bin/esbuild"), flags, undefined, project.root);
 }
 
-/** The gzipped sizes of the scripts that a page may fetch to use one export, but for the lazy libraries. */
+const PREBUILT = /^(magick|resvg|lcms|jxl|brotli|zstd|worker|av1\.text)/;
+
+/** The gzipped sizes of the scripts that a page may fetch to use one export, but for the libraries and the worker. */
 export async function chunkSizes(project, exported: string) {
   const source = `import { ${exported} } from "image-to-jpeg"; globalThis.f = ${exported};`;
   project.write(`${exported}.js`, source);
@@ -57,7 +66,7 @@ export async function chunkSizes(project, exported: string) {
     const bytes = project.read(`${exported}/${script}`);
     sizes.set(script, gzipSync(bytes).length);
     for (const [, name] of new TextDecoder().decode(bytes).matchAll(/"\.\/([\w.-]+\.js)"/g)) {
-      if (!name.includes(".packed") && !sizes.has(name)) sizes.set(name, 0);
+      if (!PREBUILT.test(name) && !sizes.has(name)) sizes.set(name, 0);
     }
   }
   return sizes;

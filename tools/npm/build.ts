@@ -1,17 +1,22 @@
 // Builds the npm package's library and command into `dist/`: deno task npm
 import { writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { bundleAv1, bundleForBrowser, esbuild, ROOT } from "../bundle.ts";
+import { esbuild, ROOT } from "../bundle.ts";
+import { withoutBarrels } from "./barrels.ts";
+import { buildBrowserScripts } from "./browser_scripts.ts";
 import { buildCommand, type Files, FOR_NODE } from "./command.ts";
-import { buildLibraries, packedLibrary } from "./libraries.ts";
+import { buildCommonJs } from "./commonjs.ts";
+import { asText, buildLibraries } from "./libraries.ts";
 import { buildDeclarations, buildModules } from "./modules.ts";
+import { bundleBuilt } from "./rebundle.ts";
 import { shrink } from "./shrink.ts";
 import config from "../../deno.json" with { type: "json" };
 
 const ENTRIES = Object.values(config.exports).filter((path) => path.endsWith("mod.ts")).map((
   path,
 ) => path.slice(2));
-const UNBUILT = ["page_assets.js", "page_libraries.js", "unpack.js"];
+const ASSETS = "tools/npm/assets/";
+const DIST = `${ROOT}dist/`;
 
 /**
  * Modules that need sockets: the name by which package.json chooses between each and its stub for
@@ -46,46 +51,76 @@ async function stubFor(path: string): Promise<string> {
   return [portable, ...functions].join("\n");
 }
 
+const read = (path: string): string => Deno.readTextFileSync(ROOT + path);
+
+/** The hosts, with the files of `assets/` in place of those that know where things are. */
+function hostSource(path: string): string | undefined {
+  // package.json says which file "#host" is.
+  if (path === "_host/mod.ts") return read(path).replaceAll('"./deno.ts"', '"#host"');
+  if (path === "_host/node.ts") return read(path).replace("node_assets.ts", "node_assets.js");
+  const browser = read("_host/browser.ts");
+  if (path === "_host/workerd.ts") return browser.replaceAll("site_assets.ts", "workerd_assets.js");
+  if (path !== "_host/browser.ts") return undefined;
+  return browser.replace("site_assets.ts", "bundled_libraries.js")
+    .replace("site_assets.ts", "page_worker.js");
+}
+
 async function sourceOf(path: string): Promise<string> {
   if (path in NOT_IN_BROWSERS) return `export * from "#${NOT_IN_BROWSERS[path].name}";`;
+  if (path === "image_loader/_mod/probe_image.ts") {
+    return 'export { probeImage } from "#probe_image";';
+  }
   const [, stem, variant] = /^(.*?)(?:\.(server|browser))?\.ts$/.exec(path)!;
   if (variant === "browser") return await stubFor(`${stem}.ts`);
-  const source = Deno.readTextFileSync(`${ROOT}${stem}.ts`)
+  return hostSource(path) ?? withoutBarrels(`${stem}.ts`, read)
     .replace("_host/network.ts", `_host/${FOR_NODE["network.ts"]}`);
-  // package.json says which file "#host" is.
-  if (path === "_host/mod.ts") return source.replaceAll('"./deno.ts"', '"#host"');
-  if (path !== "_host/browser.ts") return source;
-  return source.replace('"./site_assets.ts"', '"./page_libraries.js"').replace(
-    '"./site_assets.ts"',
-    '"./page_assets.js"',
-  );
+}
+
+function assets(): [string, string][] {
+  const names = [...Deno.readDirSync(ROOT + ASSETS)].map(({ name }) => name);
+  return names.filter((name) => name.endsWith(".js"))
+    .map((name) => [`_host/${name}`, read(ASSETS + name)]);
+}
+
+/** The script of Node's threads. */
+async function buildThread(): Promise<Files> {
+  const change = (path: string, source: string): string =>
+    path === "_host/node.js" ? source.replace("node_assets.js", "in_node_thread.js") : source;
+  const script = await bundleBuilt('import "./convert/_worker.js";', change, {
+    format: "cjs",
+    platform: "node",
+    supported: { "dynamic-import": false },
+  });
+  return new Map([["_libraries/thread.text.js", asText(script)]]);
+}
+
+function write(files: Files): void {
+  for (const [path, content] of files) {
+    Deno.mkdirSync(dirname(DIST + path), { recursive: true });
+    writeFileSync(DIST + path, content);
+  }
 }
 
 // npm works in a process of its own meanwhile.
 const libraries = buildLibraries();
 const variants = Object.keys(NOT_IN_BROWSERS)
   .flatMap((path) => ["server", "browser"].map((variant) => path.replace(/ts$/, `${variant}.ts`)));
-const worker = await bundleForBrowser("convert/_worker.ts", "tools/npm/worker_assets.js");
+const hosts = ["node", "browser", "workerd"].map((name) => `_host/${name}.ts`);
 const modules = await buildModules(
-  [...ENTRIES, ...variants, "convert/_worker.ts", "_host/node.ts", "_host/browser.ts"],
+  [...ENTRIES, ...variants, ...hosts, "image_loader/probe_image.ts", "convert/_worker.ts"],
   sourceOf,
 );
+const declarations = buildDeclarations(ENTRIES);
 const outputs: Files = new Map([
   ...shrink(modules),
-  ...buildDeclarations(ENTRIES),
+  ...declarations,
+  ...assets(),
   ...await libraries,
   ...await buildCommand(),
-  ...UNBUILT.map((name) =>
-    [`_host/${name}`, Deno.readTextFileSync(`${ROOT}tools/npm/${name}`)] as const
-  ),
-  ["_libraries/worker.js", `export const workerScript = ${JSON.stringify(worker)};\n`],
-  ["_libraries/av1_for_workers.js", packedLibrary(await bundleAv1(), new Uint8Array())],
 ]);
+await Deno.remove(DIST, { recursive: true }).catch(() => {});
+write(outputs);
+// These are bundles of the files above.
+const bundles = [buildThread(), buildBrowserScripts(), buildCommonJs(ENTRIES, declarations)];
+for (const files of await Promise.all(bundles)) write(files);
 await esbuild.stop();
-
-const dist = `${ROOT}dist/`;
-await Deno.remove(dist, { recursive: true }).catch(() => {});
-for (const [path, content] of outputs) {
-  Deno.mkdirSync(dirname(dist + path), { recursive: true });
-  writeFileSync(dist + path, content);
-}

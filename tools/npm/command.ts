@@ -54,10 +54,7 @@ function sourceOf(path: string, files: Files): string {
     return `export const load = (path) => ({ ${entries} })[path]();`;
   }
   // A cached script cannot import, so it is given a function that does.
-  const code = source.replaceAll("import(`../_libraries/", "__import(`../dist/_libraries/");
-  return path === "_host/node.ts"
-    ? replaced(code, "../convert/_worker.js", "../../bin/thread.js")
-    : code;
+  return source.replaceAll("import(`../_libraries/", "__import(`../dist/_libraries/");
 }
 
 async function bundle(entry: string, files: Files): Promise<string> {

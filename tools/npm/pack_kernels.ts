@@ -1,7 +1,9 @@
 // Stores kernels in the package more tightly than the source's hexadecimal does. That is fastest in
 // Deno, but compresses worse, and Node 20 has no built-in decoder for it.
+import { posix } from "node:path";
 import type { Outputs } from "./modules.ts";
 
+const COMPILER_PATH = "_core/kernel_module.js";
 const WASM_HEADER_BYTES = 8;
 const CUSTOM_SECTION = 0;
 /** The commonest bytes take one character each, counted from this one. The others take two. */
@@ -61,15 +63,27 @@ function unpacker(singles: number[]): string {
 }`;
 }
 
-/** The built modules, with their kernels packed, and with the means to unpack them. */
+/** Where the kernel is a module that was compiled in advance, it is used as it is. */
+const IF_COMPILED = '$&\n  if (typeof hex !== "string") return hex;';
+
+/**
+ * The built modules, with their kernels packed, and with the means to unpack them. Each kernel is in a
+ * file of its own, which package.json exchanges in workerd for the command's binary file.
+ */
 export function withPackedKernels(modules: Outputs): Outputs {
   const singles = commonestBytes(modules);
-  const packed: Outputs = new Map();
+  const packed: Outputs = new Map(modules);
   for (const [path, code] of modules) {
-    const changed = path === "_core/kernel_module.js"
-      ? code.replace(/import \{ fromHex \}.*/, unpacker(singles))
-      : code.replace(KERNEL, () => JSON.stringify(pack(kernelIn(code), singles)));
-    packed.set(path, changed);
+    if (!KERNEL.test(code)) continue;
+    const name = posix.basename(path, ".generated.js");
+    packed.set(path, `import kernel from "#kernels/${name}";\n${code.replace(KERNEL, "kernel")}`);
+    const text = JSON.stringify(pack(kernelIn(code), singles));
+    packed.set(`_kernels/${name}.js`, `export default ${text};\n`);
+    const binary = `export { default } from "../command/kernels/${name}.wasm";\n`;
+    packed.set(`_kernels/${name}.workerd.js`, binary);
   }
-  return packed;
+  const compiler = modules.get(COMPILER_PATH)!
+    .replace(/import \{ fromHex \}.*/, unpacker(singles))
+    .replace(/function compile\(.*/, IF_COMPILED);
+  return packed.set(COMPILER_PATH, compiler);
 }

@@ -1,5 +1,6 @@
 // What makes the package's modules smaller in a user's bundle, where each chunk is compressed alone.
 import { posix } from "node:path";
+import { specifierOf } from "./barrels.ts";
 import type { Outputs } from "./modules.ts";
 import { withPackedKernels } from "./pack_kernels.ts";
 
@@ -27,6 +28,7 @@ const GROUPS: Record<string, RegExp> = {
   // The tables that only some AVIFs need stay apart.
   rare: /^image_loader\/(?!_codecs\/av1\/)/,
   steps: /^convert\/image\//,
+  workers: /^convert\/pool\//,
   files: /^convert\/files\//,
 };
 /** Small modules that several groups use. Each would else be a chunk of its own. */
@@ -43,10 +45,6 @@ function groupOf(path: string): string | undefined {
 /** A module's name within its group. */
 function memberName(path: string): string {
   return path.replace(/\.js$/, "").split("/").slice(-2).join("_");
-}
-
-function specifierOf(target: string, importer: string): string {
-  return posix.relative(posix.dirname(importer), target).replace(/^(?!\.)/, "./");
 }
 
 /**
@@ -81,7 +79,7 @@ function lazyModules(targets: string[], modules: Outputs): Outputs {
     const members = targets.filter((path) => groupOf(path) === group);
     // Bundlers put into one chunk the files that the same groups import, used or not.
     const others = group === "common" ? [...shared] : ["_lazy/common.js"];
-    if (members[0].startsWith("convert/")) others.push("convert/mod.js");
+    if (members[0].startsWith("convert/")) others.push("convert/image/convert_here.js");
     const imports = others.map((path) => `export {} from "../${path}";\n`);
     files.set(`_lazy/${group}.js`, lazyModule(members) + imports.join(""));
   }
