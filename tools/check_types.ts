@@ -1,10 +1,11 @@
-// Type-checks the source. Tests and benchmarks need no annotations, and kernels are AssemblyScript.
+// Type-checks the source. Tests and benchmarks need no annotations, kernels are AssemblyScript, and the
+// example projects import the npm package.
 const UNCHECKED =
   /^(\..*|tests|bench|_wasm|node_modules|coverage|api-docs|out|dist|site)$|_test\.ts$/;
 
 function* sourcesIn(folder: string): Generator<string> {
   for (const { name, isDirectory } of Deno.readDirSync(folder)) {
-    if (UNCHECKED.test(name)) continue;
+    if (UNCHECKED.test(name) || isDirectory && folder === "./examples") continue;
     if (isDirectory) yield* sourcesIn(`${folder}/${name}`);
     else if (/\.[jt]s$/.test(name)) yield `${folder}/${name}`;
   }
