@@ -1,4 +1,6 @@
 // The web page, in real browsers.
+import { gunzipSync } from "node:zlib";
+import { within } from "../_core/timers.ts";
 import { convert } from "../mod.ts";
 import { launchChromium } from "./harness/browser.ts";
 import { makeImage, toPng } from "./harness/images.ts";
@@ -111,7 +113,13 @@ testWith(
     const { width, height } = await page.locator("#after").boundingBox();
     assert.equal(Math.round(Math.min(width, 1.5 * height)), 150);
     await page.locator(".show", { hasText: "a.tiff" }).click();
-    await page.getByText("cannot show the original").waitFor();
+    await page.getByRole("heading", { name: "a.tiff" }).waitFor();
+    const widthsOf = (selector: string) =>
+      page.locator(selector).evaluateAll((images) =>
+        images.map((image) => image.naturalWidth).join()
+      );
+    await until(async () => await widthsOf("#before") === "300");
+    assert.equal(await widthsOf("li.done img"), "96,96,96,96");
 
     await page.setViewportSize({ width: 340, height: 700 });
     assert.equal(
@@ -119,6 +127,96 @@ testWith(
       340,
     );
     assert.deepEqual(trouble, []);
+  },
+);
+
+testWith(
+  ["chromium"],
+  "on a phone, the page shows the slider with the picture, and zooms by touch",
+  async () => {
+    await using service = await startService([]);
+    await using browser = await launchChromium();
+    const page = await browser.newPage({ viewport: { width: 360, height: 600 }, hasTouch: true });
+    await page.goto(service.url);
+    const frames = await sharp([PNG, toPng(makeImage("flat", 300, 200))], {
+      join: { animated: true },
+    }).gif().toBuffer();
+    await hand(page, "drop", { "a.gif": frames });
+    await page.getByText("Only the first frame; choose “Every page or frame” for all.").waitFor();
+    for (const id of ["#stage", "#quality"]) {
+      const { y, height } = await page.locator(id).boundingBox();
+      assert.ok(y >= 0 && y + height <= 600, `${id} is at ${y}`);
+    }
+
+    const stage = await page.locator("#stage").boundingBox();
+    const [x, y] = [stage.x + stage.width / 4, stage.y + stage.height / 2];
+    const session = await page.context().newCDPSession(page);
+    async function touch(from: number[], to: number[]) {
+      for (const [type, places] of [["touchStart", from], ["touchMove", to], ["touchEnd", []]]) {
+        const touchPoints = places.map((offset, id) => ({ x: x + offset, y, id }));
+        await session.send("Input.dispatchTouchEvent", { type, touchPoints });
+      }
+    }
+    /** How large the picture is, and which part of it is at the fingers. */
+    async function shows(scale: number, share: number) {
+      await until(async () => {
+        const box = await page.locator("#after").boundingBox();
+        return Math.abs(box.width / stage.width - scale) < 0.05 &&
+          Math.abs((x - box.x) / box.width - share) < 0.02;
+      }, () => `${scale} times the size, with ${share} at the fingers`);
+    }
+    await touch([-20, 20], [-60, 60]);
+    await shows(3, 0.25);
+    await touch([0], [-0.15 * stage.width]);
+    await shows(3, 0.3);
+    await page.mouse.move(x, y);
+    await page.mouse.wheel(0, -300);
+    await shows(6, 0.3);
+  },
+);
+
+testWith(
+  ["chromium"],
+  "the page shows a file's progress, and removing the file stops its work",
+  async () => {
+    await using service = await startService([]);
+    await using browser = await launchChromium();
+    const page = await browser.newPage();
+    await page.goto(service.url);
+    await until(() => page.workers().length > 0);
+    const create = { width: 9000, height: 9000, channels: 3, background: "teal" };
+    const buffer = await sharp({ create }).png().toBuffer();
+    await page.evaluate(() =>
+      new MutationObserver(() => {
+        const { value = 0 } = document.querySelector("li progress") ?? {};
+        if (value > 0 && value < 1) document.querySelector("li .remove").click();
+      }).observe(document.body, { subtree: true, attributeFilter: ["value"] })
+    );
+    const ended = new Promise((resolve) => {
+      for (const worker of page.workers()) worker.on("close", resolve);
+      page.on("worker", (worker) => worker.on("close", resolve));
+    });
+    await page.locator("input[type=file]").setInputFiles({
+      name: "a.png",
+      mimeType: "image/png",
+      buffer,
+    });
+    assert.ok(await within(60, ended));
+    assert.equal(await page.locator("li").count(), 0);
+  },
+);
+
+testWith(
+  ["curl"],
+  "the page's files are sent compressed, and only if they have changed",
+  async () => {
+    await using service = await startService([]);
+    const url = `${service.url}/worker.js`;
+    const sent = await pipe("curl", ["-sH", "accept-encoding: gzip", url]);
+    const plain = await fetch(url);
+    assert.deepEqual(new Uint8Array(gunzipSync(sent)), await plain.bytes());
+    const headers = { "if-none-match": plain.headers.get("etag") };
+    assert.equal((await fetch(url, { headers })).status, 304);
   },
 );
 

@@ -27,7 +27,18 @@ const KERNELS = [
   "convert/image/steps/_wasm/steps",
 ];
 /** Each is served under its own name. `web/page/offline.ts` lists them too. */
-const PAGE_SCRIPTS = ["app", "dropped", "elements", "list", "offline", "viewer", "zip"];
+const PAGE_SCRIPTS = [
+  "app",
+  "dropped",
+  "elements",
+  "gestures",
+  "list",
+  "notes",
+  "offline",
+  "original",
+  "viewer",
+  "zip",
+];
 const isDebug = Deno.args.includes("--debug");
 const checkOnly = Deno.args.includes("--check");
 const stale: string[] = [];

@@ -1,4 +1,5 @@
-import type { Router } from "../../http/mod.ts";
+import { toHex } from "../../_core/shims.ts";
+import { compress, type Router } from "../../http/mod.ts";
 import { SITE_FILES, type SiteFile } from "../../web/mod.ts";
 
 const PAGE_POLICY =
@@ -8,19 +9,29 @@ const PAGE_POLICY =
 const WORKER_POLICY =
   "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; connect-src 'self'";
 
-async function answerWith(name: string, { type, read }: SiteFile): Promise<Response> {
+async function answerWith(
+  name: string,
+  { type, read }: SiteFile,
+  request: Request,
+): Promise<Response> {
+  const bytes = await read();
+  // Each of the page's workers asks for the same script.
+  const etag = `"${toHex(new Uint8Array(await crypto.subtle.digest("SHA-1", bytes)))}"`;
   const headers = {
     "content-type": type,
     "content-security-policy": name === "worker.js" ? WORKER_POLICY : PAGE_POLICY,
     "cache-control": "no-cache",
+    etag,
   };
-  return new Response(await read(), { headers });
+  const isKnown = request.headers.get("if-none-match")?.includes(etag);
+  return isKnown ? new Response(null, { status: 304, headers }) : new Response(bytes, { headers });
 }
 
 /** Adds the routes of the page. */
 export function addPage(router: Router): Router {
   for (const [name, file] of SITE_FILES) {
-    router.get(name === "index.html" ? "/" : `/${name}`, () => answerWith(name, file));
+    const answer = compress((request) => answerWith(name, file, request));
+    router.get(name === "index.html" ? "/" : `/${name}`, (request) => answer(request));
   }
   return router;
 }

@@ -1,20 +1,27 @@
 // Takes files through a pool of workers. They never leave this machine.
-import type { ImageOptions, JobConverted } from "../../convert/mod.ts";
+import type { Converted, ImageOptions } from "../../convert/mod.ts";
 import { Pool } from "./converter.ts";
 import { type Dropped, filesOf } from "./dropped.ts";
 import { element } from "./elements.ts";
 import type { Item, Result } from "./item.ts";
-import { createRow, drawRow, formatSize, markShown, removeRow, savings } from "./list.ts";
+import {
+  createRow,
+  drawProgress,
+  drawRow,
+  formatSize,
+  markShown,
+  removeRow,
+  savings,
+} from "./list.ts";
+import { failureFor, notesFor } from "./notes.ts";
+import { dropOriginal, originalOf } from "./original.ts";
 import { compare } from "./viewer.ts";
 import { zip } from "./zip.ts";
 
 /** A phone has more cores than memory. */
 const MOST_THREADS = 4;
-/** The library words these for programmers. */
-const PLAIN_WORDS: Record<string, string> = {
-  not_an_image: "This is not an image that can be converted.",
-  does_not_fit: "This does not fit the file size limit. Raise it, or remove the camera details.",
-};
+/** Twice the size that the list shows, for sharp screens. */
+const THUMBNAIL = { fill: "96x96", quality: 80, strip: true };
 
 const pool = new Pool({
   jobs: Math.min(MOST_THREADS, navigator.hardwareConcurrency || 2),
@@ -43,10 +50,11 @@ function render(): void {
     trouble,
   ].filter(Boolean).join(". ");
   markShown(shown);
+  if (!shown) dropOriginal();
   compare(
     shown?.result && {
       name: shown.file.name,
-      before: shown.original,
+      before: originalOf(shown.file, shown.result.settings, pool, render),
       after: shown.result.url,
       beforeSize: formatSize(shown.file.size),
       afterSize: formatSize(shown.result.jpeg.size),
@@ -73,25 +81,46 @@ function readSettings(): ImageOptions {
 }
 
 function revoke(result?: Result): void {
-  for (const url of result ? [result.url, result.download.url] : []) URL.revokeObjectURL(url);
+  for (const url of result ? [result.url, result.download.url, result.thumbnail] : []) {
+    URL.revokeObjectURL(url);
+  }
 }
 
-async function resultOf({ name }: Item, outcome: JobConverted): Promise<Result> {
-  const { width, height, warnings } = outcome;
-  const pages = outcome.pages ?? [outcome];
+function blobOf({ data }: Converted): Blob {
+  return new Blob([data], { type: "image/jpeg" });
+}
+
+async function resultOf(item: Item, signal: AbortSignal): Promise<Result> {
+  const { name, file } = item;
+  const settings = readSettings();
+  const onProgress = (share: number): void => drawProgress(item, share);
+  const converted = await pool.convert(file, { ...settings, signal, onProgress });
+  const small = await pool.convert(converted.data, { ...THUMBNAIL, signal });
+  const { width, height, warnings, pages = [converted] } = converted;
   const stem = name.slice(0, -".jpg".length);
   const files = pages.map((page, i) => ({
     name: pages.length > 1
       ? `${stem}-${String(i + 1).padStart(String(pages.length).length, "0")}.jpg`
       : name,
-    blob: new Blob([page.data!], { type: "image/jpeg" }),
+    blob: blobOf(page),
   }));
   const jpeg = files[0].blob;
   const url = URL.createObjectURL(jpeg);
   const download = files.length > 1
     ? { name: `${stem}.zip`, url: URL.createObjectURL(await zip(files)) }
     : { name, url };
-  return { jpeg, url, files, download, width, height, warnings };
+  const thumbnail = URL.createObjectURL(blobOf(small));
+  return {
+    jpeg,
+    url,
+    files,
+    download,
+    width,
+    height,
+    notes: notesFor(warnings),
+    thumbnail,
+    settings,
+  };
 }
 
 function update(item: Item, changes: Partial<Item>): void {
@@ -99,20 +128,27 @@ function update(item: Item, changes: Partial<Item>): void {
   drawRow(Object.assign(item, changes));
 }
 
-async function work(item: Item): Promise<void> {
-  update(item, { state: "working", work: new AbortController() });
-  const { signal } = item.work!;
-  const outcome = await pool.run({ source: item.file, options: readSettings() }, signal);
-  const { code = "", message = "" } = outcome.status === "failed" ? outcome : {};
-  const result = outcome.status === "converted" ? await resultOf(item, outcome) : undefined;
-  if (signal.aborted) return revoke(result);
-  if (result) {
-    update(item, { state: "done", result });
-  } else if (code === "not_an_image" && item.isInFolder && !item.file.type.startsWith("image/")) {
+function fail(item: Item, error: { code?: string; message: string }): void {
+  const isStray = item.isInFolder && !item.file.type.startsWith("image/");
+  if (error.code === "not_an_image" && isStray) {
     remarks.skipped++;
     forget([item]);
   } else {
-    update(item, { state: "failed", result: undefined, failure: PLAIN_WORDS[code] ?? message });
+    update(item, { state: "failed", result: undefined, failure: failureFor(error) });
+  }
+}
+
+async function work(item: Item): Promise<void> {
+  update(item, { state: "working", work: new AbortController() });
+  const { signal } = item.work!;
+  drawProgress(item, 0);
+  try {
+    const result = await resultOf(item, signal);
+    if (signal.aborted) return revoke(result);
+    update(item, { state: "done", result });
+  } catch (error) {
+    if (signal.aborted) return;
+    fail(item, Object(error));
   }
   advance();
 }
@@ -138,7 +174,6 @@ function takeName(file: File): string {
 function forget(unwanted: Item[]): void {
   for (const item of unwanted) {
     item.work?.abort();
-    URL.revokeObjectURL(item.original);
     revoke(item.result);
     names.delete(item.name.toLowerCase());
     removeRow(item);
@@ -152,7 +187,6 @@ function add(dropped: Dropped[]): void {
       file,
       isInFolder,
       name: takeName(file),
-      original: URL.createObjectURL(file),
       state: "waiting",
       row: createRow(file.name, {
         onShow(): void {

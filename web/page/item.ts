@@ -1,4 +1,5 @@
 // A file in the page's list, and what became of it.
+import type { ImageOptions } from "../../convert/mod.ts";
 import type { NamedBlob } from "./zip.ts";
 
 /** A file's JPEG, or those of its pages. */
@@ -12,7 +13,11 @@ export interface Result {
   download: { name: string; url: string };
   width: number;
   height: number;
-  warnings: string[];
+  notes: string[];
+  /** The object URL of a small square of it. */
+  thumbnail: string;
+  /** What it was made with. */
+  settings: ImageOptions;
 }
 
 /** A file in the list. */
@@ -22,8 +27,6 @@ export interface Item {
   isInFolder: boolean;
   /** The JPEG's name, unlike any other in the list. */
   name: string;
-  /** The file's object URL. */
-  original: string;
   row: HTMLElement;
   state: "waiting" | "working" | "done" | "failed";
   work?: AbortController;

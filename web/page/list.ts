@@ -33,14 +33,8 @@ function describe(item: Item): string {
   }
   const result = item.result!;
   const pages = result.files.length > 1 ? [`${result.files.length} pages`] : [];
-  return [
-    savings([item]),
-    `${result.width}\u00a0×\u00a0${result.height}`,
-    ...pages,
-    ...result.warnings,
-  ].join(
-    " · ",
-  );
+  const size = `${result.width}\u00a0×\u00a0${result.height}`;
+  return [savings([item]), size, ...pages].join(" · ");
 }
 
 function setTabStop(row: Element | null): void {
@@ -62,9 +56,18 @@ export function drawRow(item: Item): void {
   partOf(row, "progress").hidden = state !== "working";
   partOf(row, ".show").ariaDisabled = String(!result);
   link.hidden = state !== "done";
-  if (!result) return;
+  const notes = state === "done" ? result!.notes : [];
+  partOf(row, ".notes").textContent = notes.map((note) => `${note}.`).join(" ");
+  const thumbnail = partOf(row, "img");
+  if (!result) return thumbnail.removeAttribute("src");
+  thumbnail.setAttribute("src", result.thumbnail);
   const { name, url } = result.download;
   Object.assign(link, { href: url, download: name, ariaLabel: `Download ${name}` });
+}
+
+/** Shows how much of an item is done. */
+export function drawProgress({ row }: Item, share: number): void {
+  partOf(row, "progress").setAttribute("value", String(share));
 }
 
 /** Adds a row for a file, and returns it. */

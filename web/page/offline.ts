@@ -8,7 +8,8 @@ const worker = self as unknown as ServiceWorkerGlobalScope;
 const CACHE = "image-to-jpeg-1";
 // deno-fmt-ignore
 const PAGE = [
-  "./", "style.css", "icon.svg", "app.js", "dropped.js", "elements.js", "list.js", "viewer.js", "zip.js",
+  "./", "style.css", "icon.svg", "app.js", "dropped.js", "elements.js", "gestures.js", "list.js",
+  "notes.js", "original.js", "viewer.js", "zip.js",
   "converter.js", "worker.js", "libraries/av1.js", "libraries/av1.wasm",
 ];
 

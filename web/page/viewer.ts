@@ -1,5 +1,6 @@
 // The before/after view: two pictures under one zoom, and a divider between them.
 import { element } from "./elements.ts";
+import { followGestures, type Point } from "./gestures.ts";
 
 const clamp = (value: number, least: number, most: number): number =>
   Math.min(Math.max(value, least), most);
@@ -7,7 +8,6 @@ const clamp = (value: number, least: number, most: number): number =>
 const stage = element("stage");
 const divider = element("divider");
 const zoom = element("zoom");
-const before = element("before");
 const after = element("after");
 const ARROWS: Record<string, [x: number, y: number]> = {
   ArrowLeft: [-1, 0],
@@ -16,7 +16,7 @@ const ARROWS: Record<string, [x: number, y: number]> = {
   ArrowDown: [0, 1],
 };
 /** The divider's place, and the picture's offset before zooming, in percent of the stage. */
-const view = { split: 50, x: 0, y: 0, isActualSize: false };
+const view = { split: 50, x: 0, y: 0, scale: 1, isActualSize: false };
 
 /** The screen's pixels to one of the JPEG's, when it just fits the stage. */
 function fittedShare(): number {
@@ -28,7 +28,7 @@ function fittedShare(): number {
 }
 
 /** How many times its fitted size the picture is. */
-const currentScale = (): number => view.isActualSize ? 1 / fittedShare() : zoom.valueAsNumber;
+const currentScale = (): number => view.isActualSize ? 1 / fittedShare() : view.scale;
 
 function draw(): void {
   const scale = currentScale();
@@ -49,7 +49,7 @@ function draw(): void {
 }
 
 /** Moves the divider if it is the target, and otherwise the picture. */
-function move(target: EventTarget | null, x: number, y: number): void {
+function move({ x, y }: Point, target: EventTarget | null): void {
   if (target === divider) view.split += x;
   else {
     view.x += x / currentScale();
@@ -58,56 +58,58 @@ function move(target: EventTarget | null, x: number, y: number): void {
   draw();
 }
 
-stage.onpointerdown = (start) => {
-  let last = start;
-  stage.setPointerCapture(start.pointerId);
-  stage.onpointermove = (event) => {
-    move(
-      start.target,
-      100 * (event.clientX - last.clientX) / stage.clientWidth,
-      100 * (event.clientY - last.clientY) / stage.clientHeight,
-    );
-    last = event;
-  };
-};
-stage.onlostpointercapture = () => stage.onpointermove = null;
+function setZoom(isActualSize: boolean, scale = view.scale): void {
+  Object.assign(view, { isActualSize, scale });
+  draw();
+}
+
+/** Zooms so that what is at a place stays there. */
+function zoomAround(factor: number, { x, y }: Point): boolean {
+  const old = currentScale();
+  const scale = clamp(
+    old * factor,
+    Math.min(old, Number(zoom.min)),
+    Math.max(old, Number(zoom.max)),
+  );
+  view.x += x / scale - x / old;
+  view.y += y / scale - y / old;
+  if (scale !== old) setZoom(false, scale);
+  return scale !== old;
+}
+
+followGestures(stage, { onDrag: move, onZoom: zoomAround });
 stage.onkeydown = (event) => {
   if (!(event.key in ARROWS)) return;
   event.preventDefault();
   const [x, y] = ARROWS[event.key];
   const step = event.target === divider ? 5 : -10;
-  move(event.target, step * x, step * y);
+  move({ x: step * x, y: step * y }, event.target);
 };
-function setZoom(isActualSize: boolean, scale = zoom.valueAsNumber): void {
-  view.isActualSize = isActualSize;
-  zoom.valueAsNumber = scale;
-  draw();
-}
-zoom.oninput = () => setZoom(false);
+zoom.oninput = () => setZoom(false, zoom.valueAsNumber);
 element("fit").onclick = () => setZoom(false, 1);
 element("actual").onclick = () => setZoom(true);
 after.onload = draw;
 new ResizeObserver(draw).observe(stage);
-/** Most browsers cannot show a HEIC or a TIFF. */
-function showOriginal(canBeShown: boolean): void {
-  for (const id of ["before-layer", "before-tag", "divider"]) element(id).hidden = !canBeShown;
-  element("no-original").hidden = canBeShown;
-}
-before.onload = () => showOriginal(true);
-before.onerror = () => showOriginal(false);
 draw();
 
-/** Shows a pair of pictures, or none. */
+/** Shows a pair of pictures, or none. The original may come later. */
 export function compare(
-  pair?: { name: string; before: string; after: string; beforeSize: string; afterSize: string },
+  pair?: { name: string; before?: string; after: string; beforeSize: string; afterSize: string },
 ): void {
+  const isFirst = pair && element("comparison").hidden;
   element("empty").hidden = !!pair;
   element("comparison").hidden = !pair;
   if (!pair) return;
   element("viewer-name").textContent = pair.name;
   element("before-tag").textContent = `Original, ${pair.beforeSize}`;
   element("after-tag").textContent = `JPEG, ${pair.afterSize}`;
+  for (const id of ["before-layer", "before-tag", "divider"]) element(id).hidden = !pair.before;
   for (const id of ["before", "after"] as const) {
-    if (element(id).src !== pair[id]) element(id).src = pair[id];
+    if (!pair[id]) element(id).removeAttribute("src");
+    else if (element(id).src !== pair[id]) element(id).src = pair[id];
+  }
+  // On a phone, the slider is below the picture.
+  for (const part of isFirst ? [element("quality"), stage] : []) {
+    part.scrollIntoView({ block: "nearest" });
   }
 }
