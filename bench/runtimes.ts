@@ -1,6 +1,5 @@
-// The npm package: Node against Deno, Chromium against the HEIC packages, and bundle sizes.
-import { launchChromium } from "../tests/harness/browser.ts";
-import { bundleSize, esbuild, installPackage, serveFolder } from "../tests/harness/package.ts";
+// The packed library in Node, against the source in Deno.
+import { installPackage } from "../tests/harness/package.ts";
 import { CORPUS, ROOT, run } from "../tests/harness/programs.ts";
 import { median, photos, printTable, ratio, takeTurns } from "./_measure.ts";
 import { measureProcess } from "./_processes.ts";
@@ -32,35 +31,13 @@ const warmScript = (library: string) => `
 const folderScript = (library: string) =>
   `import { convertFiles } from "${library}"; await convertFiles("in", "out");`;
 
-const PAGE_SCRIPT = `
-  import { convert, Pool } from "image-to-jpeg";
-  import { heicTo } from "heic-to";
-  import heic2any from "heic2any";
-  const pool = new Pool();
-  const ways = {
-    convert: (blob) => convert(blob),
-    Pool: (blob) => pool.run({ source: blob, options: {} }),
-    "heic-to": (blob) => heicTo({ blob, type: "image/jpeg", quality: 0.9 }),
-    heic2any: (blob) => heic2any({ blob, toType: "image/jpeg", quality: 0.9 }),
-  };
-  globalThis.time = async (way) => {
-    const blob = await (await fetch("a.heic")).blob();
-    const start = performance.now();
-    const result = await ways[way](blob);
-    if (!(result.size ?? result.data.length)) throw new Error("no JPEG");
-    return performance.now() - start;
-  };`;
-
-const PACKAGES = ["node@22.20.0", "esbuild@0.28.2", "heic-to@1.5.2", "heic2any@0.0.4"];
-using project = await installPackage(PACKAGES, {
+using project = await installPackage(["node@22.20.0"], {
   "a.png": pngs[0],
   "a.heic": heic,
   "warm_node.js": warmScript("image-to-jpeg"),
   "warm_deno.js": warmScript(`${ROOT}/mod.ts`),
   "folder_node.js": folderScript("image-to-jpeg"),
   "folder_deno.js": folderScript(`${ROOT}/convert/mod.ts`),
-  "page.js": PAGE_SCRIPT,
-  "page/index.html": '<script type="module" src="./page.js"></script>',
 });
 for (let i = 0; i < 50; i++) project.write(`in/${i}.png`, pngs[i % pngs.length]);
 const node = [project.path("node_modules/node/bin/node")];
@@ -89,24 +66,3 @@ const folder = await takeTurns({
 const medians = [folder.deno, folder.node].map((list) => median(list).toFixed(0));
 rows.push(["convertFiles, 50 PNGs", ...medians, ratio(folder.deno, folder.node), ""]);
 printTable(["Job", "Deno, ms", "Node, ms", "Node's speed", "Relaxed against plain SIMD"], rows);
-
-await esbuild(project, "page.js", "page");
-await using server = serveFolder(project.path("page"), { "/a.heic": heic });
-await using browser = await launchChromium();
-const page = await browser.newPage();
-await page.goto(server.url);
-const ways = ["convert", "Pool", "heic-to", "heic2any"];
-const times = await takeTurns(
-  Object.fromEntries(ways.map((way) => [way, () => page.evaluate(`time("${way}")`)])),
-  5,
-);
-printTable(
-  ["In Chromium", "ms", "Speed of `convert` against it"],
-  ways.map((way) => [way, median(times[way]).toFixed(0), ratio(times[way], times.convert)]),
-);
-
-const sizes = [];
-for (const name of ["encodeJpeg", "convert", "Pool"]) {
-  sizes.push([name, (await bundleSize(project, name) / 1000).toFixed(1)]);
-}
-printTable(["Bundle", "Gzipped, kB"], sizes);
