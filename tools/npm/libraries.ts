@@ -120,7 +120,7 @@ async function decoderOutputs(
 }
 
 /** A package for `_host/node_network.ts`. It shares the others, and so their classes. */
-function packageOutput(folder: string, name: string, all: string[]): Promise<string> {
+async function packageOutput(folder: string, name: string, all: string[]): Promise<string> {
   function setup(build: esbuild.PluginBuild): void {
     const others = all.filter((other) => other !== name);
     build.onResolve(
@@ -138,7 +138,9 @@ function packageOutput(folder: string, name: string, all: string[]): Promise<str
   }
   const contents = `exports.exports = require("${name}");`;
   const plugins = [{ name: "others", setup }];
-  return bundle(folder, contents, { format: "cjs", platform: "node", plugins });
+  const code = await bundle(folder, contents, { format: "cjs", platform: "node", plugins });
+  // webpack warns of an import that it cannot follow.
+  return code.replace(/(?<=await import\()(?=\w+\))/g, "/* webpackIgnore: true */ ");
 }
 
 /** The libraries of pictures, of the crawler, of HTTP and of the queue; and their licences. */
