@@ -5,6 +5,10 @@ function wrap(file: Deno.FsFile): OpenFile {
   return {
     stat: () => file.statSync(),
     read: (buffer) => file.readSync(buffer) ?? 0,
+    readAt(buffer, position): number {
+      file.seekSync(position, Deno.SeekMode.Start);
+      return file.readSync(buffer) ?? 0;
+    },
     write: (data) => file.writeSync(data),
     setModified: (time) => file.utimeSync(new Date(), time),
     flush: () => file.syncSync(),

@@ -16,6 +16,8 @@ export interface FileInfo {
   isDirectory: boolean;
   size: number;
   mtime: Date | null;
+  /** When anything about it last changed. A program cannot set this back. Deno gives whole seconds. */
+  ctime: Date | null;
   /** Its number in its file system, where there is one. */
   ino: number | null;
 }
@@ -25,6 +27,8 @@ export interface OpenFile extends Disposable {
   stat(): FileInfo;
   /** Reads into `buffer`, and returns how much; 0 at the end. */
   read(buffer: Uint8Array): number;
+  /** The same, from a place in the file. */
+  readAt(buffer: Uint8Array, position: number): number;
   /** Writes from `data`, and returns how much. */
   write(data: Uint8Array): number;
   setModified(time: Date): void;

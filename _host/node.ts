@@ -15,6 +15,7 @@ export function infoOf(stats: fs.Stats): FileInfo {
     isDirectory: stats.isDirectory(),
     size: stats.size,
     mtime,
+    ctime: stats.ctime,
     ino: stats.ino,
   };
 }
@@ -26,6 +27,7 @@ function wrap(descriptor: number): OpenFile {
   return {
     stat: () => infoOf(fs.fstatSync(descriptor)),
     read: (buffer) => fs.readSync(descriptor, buffer),
+    readAt: (buffer, position) => fs.readSync(descriptor, buffer, 0, buffer.length, position),
     write: (data) => fs.writeSync(descriptor, data),
     setModified,
     flush: () => fs.fsyncSync(descriptor),

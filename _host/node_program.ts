@@ -1,5 +1,5 @@
 // `program.ts` for Node and Bun. Their streams take long to load, so a plain job touches none of them.
-import { createReadStream, fstatSync, readFileSync, writeSync } from "node:fs";
+import { createReadStream, fstatSync, readFileSync, watch, writeSync } from "node:fs";
 import { createRequire } from "node:module";
 import process from "node:process";
 import { host } from "./node.ts";
@@ -45,6 +45,11 @@ export const program: Program = {
   onSignal(name, listener): Disposable {
     process.on(name, listener);
     return { [Symbol.dispose]: () => void process.off(name, listener) };
+  },
+  watch(folder, onChange): Disposable {
+    const watcher = watch(folder, (_, name) => onChange(name ?? undefined));
+    watcher.on("error", () => onChange());
+    return { [Symbol.dispose]: () => watcher.close() };
   },
   isGranted: () => true,
   readLibraryFile: async (name, kind) =>

@@ -26,6 +26,8 @@ export interface Program {
   read(path?: string): AsyncIterable<Uint8Array>;
   /** Listens for a signal, until the result is disposed of. */
   onSignal(name: "SIGINT" | "SIGTERM" | "SIGBREAK", listener: () => void): Disposable;
+  /** Hears the names of a folder's entries that change, or none if some are not known. Some may be lost. */
+  watch(folder: string, onChange: (name?: string) => void): Disposable;
   /** Whether it has a permission. On a terminal, the user may be asked. */
   isGranted(permission: Permission): boolean;
   /** One of a library's files, for passing it on to a browser. */
@@ -46,6 +48,21 @@ function outputOf(stream: typeof Deno.stdout): Output {
   return { isTerminal: () => stream.isTerminal(), write };
 }
 
+function watch(folder: string, onChange: (name?: string) => void): Disposable {
+  const watcher = Deno.watchFs(folder, { recursive: false });
+  async function listen(): Promise<void> {
+    for await (const { kind, paths, flag } of watcher) {
+      if (flag === "rescan") onChange();
+      if (kind === "access") continue;
+      for (const path of paths) {
+        onChange(path.split(Deno.build.os === "windows" ? "\\" : "/").at(-1));
+      }
+    }
+  }
+  listen().catch(() => onChange());
+  return { [Symbol.dispose]: () => watcher.close() };
+}
+
 /** This process. */
 export const program: Program = {
   args: Deno.args,
@@ -57,6 +74,7 @@ export const program: Program = {
     Deno.addSignalListener(name, listener);
     return { [Symbol.dispose]: () => Deno.removeSignalListener(name, listener) };
   },
+  watch,
   isGranted: (permission) => Deno.permissions.requestSync(permission).state === "granted",
   readLibraryFile,
   exit: (status) => Deno.exit(status),

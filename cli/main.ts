@@ -10,6 +10,7 @@ import config from "../deno.json" with { type: "json" };
 import { type Command, GENERAL_FLAGS, helpFor, parseFlags } from "./_flags/flags.ts";
 import { load } from "./_load.ts";
 import { write, writeLine } from "./_report/terminal.ts";
+import { statOf } from "./convert/arguments.ts";
 import { convertCommand } from "./convert/command.ts";
 
 const SUBCOMMANDS = new Map([["serve", "./serve/command.ts"], ["worker", "./worker/command.ts"]]);
@@ -26,7 +27,8 @@ async function main(args: string[]): Promise<number> {
     args,
     Object.assign({}, ...Object.values(command.flags)),
   );
-  if (flags.help) write(program.stdout, helpFor(command));
+  const asksForHelp = positionals[0] === "help" && !statOf("help");
+  if (flags.help || asksForHelp) write(program.stdout, helpFor(command));
   else if (flags.version) writeLine(program.stdout, `image-to-jpeg ${config.version}`);
   else return await command.run(flags as never, positionals);
   return 0;

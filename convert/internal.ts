@@ -7,7 +7,7 @@ export { CONFLICT, EXISTS, folderInTheWay } from "./files/namer.ts";
 export type { OutputFolder } from "./files/output_folder.ts";
 export { isDeviceName, pageName } from "./files/output_names.ts";
 export { namesJpeg, type Planner } from "./files/planner.ts";
-export { runFiles } from "./files/run_files.ts";
+export { type Fate, type RunExtras, runFiles, type Selection } from "./files/run_files.ts";
 export {
   hasImageExtension,
   hasRareExtension,

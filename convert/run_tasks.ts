@@ -55,22 +55,34 @@ export interface RunOptions {
   signal?: AbortSignal;
 }
 
+/** The totals of no source. */
+export function emptySummary(): Summary {
+  return { converted: 0, skipped: 0, failed: 0, bytesIn: 0, bytesOut: 0 };
+}
+
+/** Counts a result. */
+export function addTo(summary: Summary, result: JobResult | JobPlanned): void {
+  summary[result.status === "planned" ? "converted" : result.status]++;
+  if (result.status === "converted") {
+    summary.bytesIn += result.bytesIn;
+    summary.bytesOut += result.bytesOut;
+  }
+  if (result.status === "skipped" && result.conflict) {
+    summary.conflicts = (summary.conflicts ?? 0) + 1;
+  }
+}
+
 /** Runs a batch, drawing tasks only as fast as `runner` takes them, and returns its totals. */
 export async function runTasks(
   tasks: Iterable<Task> | AsyncIterable<Task>,
   runner: JobRunner,
   { onResult, dryRun, signal }: RunOptions = {},
 ): Promise<Summary> {
-  const summary: Summary = { converted: 0, skipped: 0, failed: 0, bytesIn: 0, bytesOut: 0 };
+  const summary = emptySummary();
   const report = ({ source, output, onPage }: Task, result: JobResult | JobPlanned): void => {
-    summary[result.status === "planned" ? "converted" : result.status]++;
-    if (result.status === "converted") {
-      summary.bytesIn += result.bytesIn;
-      summary.bytesOut += result.bytesOut;
-    }
-    if (result.status === "skipped" && result.conflict) {
-      summary.conflicts = (summary.conflicts ?? 0) + 1;
-    }
+    // A job that was withdrawn is like those that were never drawn.
+    if (signal?.aborted && result.status === "failed" && result.code === "cancelled") return;
+    addTo(summary, result);
     onResult?.({ source, output, ...result, ...onPage });
   };
 

@@ -4,6 +4,9 @@ import { host, LIBRARIES, type LibraryName } from "../_host/mod.ts";
 import type { Deadline } from "./deadline.ts";
 import { ImageError, NOT_FETCHED } from "./error.ts";
 
+/** Deno colours its messages for a terminal. */
+const COLOURS = /\p{Cc}\[[\d;]*m/gu;
+
 /** Loads a library for a job, whose deadline waits for that. */
 type Importer<Library> = (deadline: Deadline) => Promise<Library>;
 
@@ -32,7 +35,7 @@ async function load<Exports>(
       const reason = `its decoder, ${specifier}, cannot run here. ${cause.message}`;
       throw new ImageError("unsupported", "image", reason, { cause });
     }
-    const detail = (cause as Error).message.trim().split("\n").at(-1)!.trim();
+    const detail = (cause as Error).message.replace(COLOURS, "").trim().split("\n").at(-1)!.trim();
     const reason = `its decoder, ${specifier}, ${NOT_FETCHED} (${detail}); try again while online`;
     throw new ImageError("unsupported", "image", reason, { cause });
   }

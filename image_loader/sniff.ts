@@ -43,6 +43,7 @@ export async function findFormat(
 function whyNoImage(bytes: Uint8Array): string {
   if (bytes.length === 0) return "the file is empty";
   if (hasSignature(bytes, "%PDF")) return "it is a PDF, not an image";
+  if (hasSignature(bytes, "PK\x03\x04")) return "it is a ZIP file: unpack it first";
   const start = String.fromCharCode(...bytes.subarray(0, 1024));
   const isPage = /<(!doctype html|html|head|body)[\s>]/i.test(start);
   return isPage ? "it is a web page, not an image" : "it is not in an image format that we know";

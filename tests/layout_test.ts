@@ -50,7 +50,7 @@ Deno.test("a module uses only those below it, through mod.ts or internal.ts", ()
     if (!written.startsWith(".") || other === own) continue;
     assert.ok(MAY_IMPORT[own].includes(other), label);
     if (own === "crawler" && other === "image_loader") assert.match(to, /probe_internal/, label);
-    assert.match(to, /^_(core|host)\/|\/(mod|internal|probe_internal)\.ts$|^deno\.json$/, label);
+    assert.match(to, /^_(core|host)\/|\/(mod|(probe_|extra_)?internal)\.ts$|^deno\.json$/, label);
   }
 });
 

@@ -19,7 +19,10 @@ const OF_THE_LIBRARY = [
 /** These stay in Deno, and start the installed command. */
 const OF_THE_COMMAND = [
   "tests/cli_test.ts",
+  "tests/delete_sources_test.ts",
   "tests/existing_outputs_test.ts",
+  "tests/photo_jobs_test.ts",
+  "tests/watch_test.ts",
   "tests/page_test.ts",
   "tests/queue_test.ts",
   "tests/saved_pages_test.ts",

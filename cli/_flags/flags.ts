@@ -12,8 +12,15 @@ export interface Command<Flags> {
   usage: string;
   examples: string;
   flags: Record<string, OptionSpecs>;
+  /** The options that `--help` lists first. */
+  common?: string[];
   run(flags: Flags, positionals: string[]): Promise<number>;
 }
+
+/** The shells that `--completions` knows. */
+export const SHELLS = ["bash", "zsh", "fish", "powershell"] as const;
+/** One of them. */
+export type Shell = typeof SHELLS[number];
 
 /** The flags that every command has. */
 export const GENERAL_FLAGS: OptionSpecs = {
@@ -101,9 +108,15 @@ function describe(name: string, spec: OptionSpec): string {
 }
 
 /** The text of `--help`. */
-export function helpFor({ usage, examples, flags }: Command<never>): string {
-  const sections = Object.entries(flags).map(([heading, specs]) =>
-    [`${heading}:`, ...Object.entries(specs).map(([name, spec]) => describe(name, spec))].join("\n")
+export function helpFor({ usage, examples, flags, common = [] }: Command<never>): string {
+  const all: OptionSpecs = Object.assign({}, ...Object.values(flags));
+  const groups = Object.entries(flags).map(([heading, specs]) =>
+    [heading, Object.keys(specs).filter((name) => !common.includes(name))] as const
   );
+  const sections = [["Common flags", common] as const, ...groups]
+    .filter(([, names]) => names.length > 0)
+    .map(([heading, names]) =>
+      [`${heading}:`, ...names.map((name) => describe(name, all[name]))].join("\n")
+    );
   return `${[usage, `Examples:\n${examples}`, ...sections].join("\n\n")}\n`;
 }

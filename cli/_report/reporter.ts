@@ -1,5 +1,5 @@
 import { type Output, program } from "../../_host/program.ts";
-import { isVideoName, NOT_FETCHED } from "../../convert/internal.ts";
+import { type Fate, isVideoName, NOT_FETCHED } from "../../convert/internal.ts";
 import type { JobConverted, JobSkipped, Outcome, Summary } from "../../convert/mod.ts";
 import { LeftOutTally } from "./left_out.ts";
 import { ProgressBar } from "./progress.ts";
@@ -12,6 +12,8 @@ export interface ReportFlags {
   dryRun?: boolean;
   hdr?: boolean;
   sync?: boolean;
+  deleteSources?: boolean;
+  watch?: boolean;
 }
 
 /** Prints a batch's progress, failures, results and summary. */
@@ -30,6 +32,8 @@ export class Reporter implements Disposable {
   /** The images that failed because a decoder could not be downloaded. */
   #withoutDecoder = 0;
   readonly #raw = { embedded: 0, developed: 0 };
+  /** With --delete-sources. In a dry run, those that would be. */
+  readonly #sources = { deleted: 0, kept: 0 };
   readonly #leftOut = new LeftOutTally();
   readonly #flags: ReportFlags;
   readonly #results: Output;
@@ -38,7 +42,7 @@ export class Reporter implements Disposable {
   constructor(flags: ReportFlags, results = program.stdout) {
     this.#flags = flags;
     this.#results = results;
-    if (!flags.quiet && program.stderr.isTerminal()) this.bar = new ProgressBar();
+    if (!flags.quiet && !flags.watch && program.stderr.isTerminal()) this.bar = new ProgressBar();
   }
 
   /** Prints a remark for people. */
@@ -56,19 +60,33 @@ export class Reporter implements Disposable {
   }
 
   /** Reports one source. */
-  result(outcome: Outcome): void {
+  result(outcome: Outcome & Fate): void {
     const { source, status } = outcome;
     this.hasSeenImage ||= status !== "skipped" || outcome.reason !== "not_an_image";
     this.bar?.advance(status !== "skipped");
     if (this.#flags.json) {
       this.#print(this.#results, JSON.stringify({ type: "result", ...outcome, data: undefined }));
-    } else if (status === "planned" && !this.#flags.quiet) {
-      this.#print(this.#results, `${source} -> ${outcome.output}`);
+    } else if (this.#isListed(outcome)) {
+      const fate = outcome.toDelete ? " (the source would be deleted)" : "";
+      this.#print(this.#results, `${source} -> ${outcome.output}${fate}`);
     }
 
     if (status === "failed") this.#failed(source, outcome.message);
     if (status === "converted") this.#converted(outcome);
     if (status === "skipped") this.#skip(outcome);
+    this.#countFate(outcome);
+  }
+
+  #isListed({ status, toDelete }: Outcome & Fate): boolean {
+    const { quiet, watch } = this.#flags;
+    return !quiet && Boolean(status === "planned" || toDelete || watch && status === "converted");
+  }
+
+  #countFate({ source, deleted, toDelete, kept }: Outcome & Fate): void {
+    if (deleted || toDelete) this.#sources.deleted++;
+    if (!kept) return;
+    this.#sources.kept++;
+    this.#print(program.stderr, `kept: ${source}: ${kept}`);
   }
 
   #failed(source: string, message: string): void {
@@ -120,7 +138,7 @@ export class Reporter implements Disposable {
       remarks.push(
         `${conflicts} left out, as another file has the name; see --keep-both and --overwrite`,
       );
-    } else if (converted === 0 && this.#existing > 0) {
+    } else if (converted === 0 && this.#existing > 0 && !this.#flags.deleteSources) {
       remarks.push("--overwrite replaces existing outputs");
     }
     if (this.#videos > 0) {
@@ -144,19 +162,25 @@ export class Reporter implements Disposable {
     const totals = this.#flags.dryRun
       ? `Dry run: ${converted} to convert, ${others}`
       : `${converted} converted, ${others}; ${sizes}, ${formatSeconds(seconds)}`;
-    return totals + this.#remarks(summary).map((remark) => ` (${remark})`).join("");
+    const { deleted, kept } = this.#sources;
+    const verbs = this.#flags.dryRun ? ["to delete", "to keep"] : ["deleted", "kept"];
+    const fates = this.#flags.deleteSources
+      ? `; sources: ${deleted} ${verbs[0]}, ${kept} ${verbs[1]}`
+      : "";
+    return totals + fates + this.#remarks(summary).map((remark) => ` (${remark})`).join("");
   }
 
   /** Prints the summary, and returns the exit status. */
   finish(summary: Summary): number {
-    const { json, quiet, sync } = this.#flags;
+    const { json, quiet, sync, deleteSources } = this.#flags;
     const seconds = Math.round(performance.now() - this.#start) / 1000;
     this.noteLeftOut();
-    if (json) this.#print(this.#results, JSON.stringify({ type: "summary", ...summary, seconds }));
+    const totals = { type: "summary", ...summary, ...deleteSources && this.#sources, seconds };
+    if (json) this.#print(this.#results, JSON.stringify(totals));
     else if (!quiet) this.#print(this.#results, this.#summaryLine(summary, seconds));
     // A script that asks for --sync is about to delete the sources.
     const isUnsafe = sync && this.#withoutJpeg > 0;
-    if (isUnsafe) {
+    if (isUnsafe && !deleteSources) {
       const sources = this.#withoutJpeg === 1
         ? "1 source has"
         : `${this.#withoutJpeg} sources have`;

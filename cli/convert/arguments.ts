@@ -25,6 +25,9 @@ export interface Arguments {
   mayBeGlob?: boolean;
 }
 
+/** What people hope to put their pictures into. */
+const DOCUMENT = /\.(pdf|zip|7z|tar|tgz|docx?|pptx?|html?|mp4|mov|webm)$/i;
+
 /** Whether a name is a URL. A drive's letter is no scheme. */
 export function isUrl(name: string): boolean {
   return /^[a-z][a-z\d+.-]+:\/\//i.test(name);
@@ -47,7 +50,7 @@ export function isWebInput(name: string): boolean {
 }
 
 /** What a name is on the disk. One that may not be looked at is refused later, with its reason. */
-function statOf(name: string): FileInfo | undefined {
+export function statOf(name: string): FileInfo | undefined {
   try {
     return isUrl(name) ? undefined : files.stat(name);
   } catch {
@@ -60,7 +63,7 @@ function isNamedLikeImage(name: string): boolean {
 }
 
 /** The files that a pattern fits, which the shell has left alone. */
-function expand(name: string): string[] {
+export function expand(name: string): string[] {
   if (!isPattern(name) || isUrl(name) || statOf(name)) return [name];
   const paths = expandPattern(name);
   return paths.length > 0 ? paths : [name];
@@ -83,8 +86,9 @@ function withOutput(inputs: string[], output: string): Arguments {
   if (isDeviceName(name)) {
     throw new UsageError(`Windows keeps the name ${name} for a device: choose another`);
   }
-  const isImageName = isNamedLikeImage(output) && !/\.jpe?g$/i.test(output);
-  if (!isImageName || inputs[0] === "-" || statOf(output)?.isFile) return { inputs, output };
+  const isOtherFormat = isNamedLikeImage(output) && !/\.jpe?g$/i.test(output) ||
+    DOCUMENT.test(output);
+  if (!isOtherFormat || inputs[0] === "-" || statOf(output)?.isFile) return { inputs, output };
   return { inputs, output, note: `only JPEG is written, so ${output} is used as a folder name` };
 }
 

@@ -5,6 +5,7 @@ import {
   POOL_OPTIONS,
   type PoolOptions,
 } from "../../convert/mod.ts";
+import { type Shell, SHELLS } from "../_flags/flags.ts";
 import type { ReportFlags } from "../_report/reporter.ts";
 
 /** The flags of the main command. */
@@ -16,6 +17,10 @@ export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
   overwrite?: boolean;
   keepBoth?: boolean;
   sync?: boolean;
+  name?: string;
+  deleteSources?: boolean;
+  info?: boolean;
+  completions?: Shell;
   queue?: string;
   main?: boolean;
   minSize?: string;
@@ -41,6 +46,11 @@ export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
       placeholder: "PATH",
       help: "The output folder, or the .jpg name for one file. All other names are then inputs",
     },
+    name: {
+      type: "text",
+      placeholder: "TEMPLATE",
+      help: "Name the outputs with {name}, {date}, {time}, {year}, {month}, {day} and /",
+    },
     filesFrom: {
       type: "text",
       placeholder: "LIST",
@@ -65,6 +75,11 @@ export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
       type: "boolean",
       help: "Flush each file to the disk, and exit with 1 if any image has no JPEG",
     },
+    deleteSources: {
+      type: "boolean",
+      help: "Delete each source once its JPEG is on the disk and has been checked",
+    },
+    watch: { type: "boolean", help: "Keep running, and convert the files that arrive" },
     dryRun: { type: "boolean", help: "Show what would be converted, and write nothing" },
   },
   "Web pages": {
@@ -121,10 +136,19 @@ export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
     },
   },
   Output: {
+    info: {
+      type: "boolean",
+      help: "Show each input's format, size, date and camera, and convert nothing",
+    },
     json: {
       type: "boolean",
       help: "Print a line of JSON for each file, and one for the summary",
     },
     quiet: { type: "boolean", help: "Print only failures, and images that got no JPEG" },
+    completions: {
+      type: "choice",
+      choices: SHELLS,
+      help: "Print a script that completes flags in this shell",
+    },
   },
 };

@@ -2,6 +2,7 @@
 import { program } from "../../_host/program.ts";
 import { files } from "../../_host/mod.ts";
 import { UsageError } from "../_flags/flags.ts";
+import { nameIn } from "./listed_name.ts";
 
 /** No system has longer paths. More without a separator is not a list. */
 const LONGEST_NAME = 2 ** 15;
@@ -20,41 +21,63 @@ function encodingOf(start: Uint8Array): string {
   return second === 0 && fourth === 0 && hasWideBreak ? "utf-16le" : "utf-8";
 }
 
-async function* textOf(path: string): AsyncGenerator<string> {
-  let decoder: TextDecoder | undefined;
+/** Some of a list's text. */
+interface Piece {
+  text: string;
+  /** Whether each character is a byte, as only a whole name shows whether it is UTF-8. */
+  isBytes: boolean;
+}
+
+function decoderFor(start: Uint8Array): (chunk: Uint8Array) => Piece {
+  const encoding = encodingOf(start);
+  const decoder = new TextDecoder(encoding);
+  if (encoding !== "utf-8") {
+    return (chunk) => ({ text: decoder.decode(chunk, { stream: true }), isBytes: false });
+  }
+  return (chunk) => ({
+    text: Array.from(chunk, (byte) => String.fromCharCode(byte)).join(""),
+    isBytes: true,
+  });
+}
+
+async function* textOf(path: string): AsyncGenerator<Piece> {
+  let decode: ((chunk: Uint8Array) => Piece) | undefined;
   let start: number[] = [];
   try {
     for await (const chunk of program.read(path === "-" ? undefined : path)) {
-      if (decoder) {
-        yield decoder.decode(chunk, { stream: true });
+      if (decode) {
+        yield decode(chunk);
         continue;
       }
       start = [...start, ...chunk];
       if (start.length < 4) continue;
       const bytes = Uint8Array.from(start);
-      decoder = new TextDecoder(encodingOf(bytes));
-      yield decoder.decode(bytes, { stream: true });
+      decode = decoderFor(bytes);
+      yield decode(bytes);
     }
   } catch (error) {
     throw new UsageError(`Cannot read the list "${path}": ${files.reasonOf(error)}`);
   }
   const bytes = Uint8Array.from(start);
-  yield decoder ? decoder.decode() : new TextDecoder(encodingOf(bytes)).decode(bytes);
+  if (!decode) yield decoderFor(bytes)(bytes);
 }
 
 /** Yields a list's names as they arrive. If it starts with a NUL-separated one, all are that. */
 export async function* readNameList(path: string): AsyncGenerator<string> {
   let separator: RegExp | undefined;
   let rest = "";
-  for await (const text of textOf(path)) {
-    rest += text;
+  let isBytes = false;
+  const namesIn = (lines: string[]): string[] =>
+    lines.flatMap((line) => nameIn(line, isBytes) ?? []);
+  for await (const piece of textOf(path)) {
+    rest += piece.text;
+    isBytes = piece.isBytes;
     if (rest.includes("\0")) separator ??= /\0/;
     else if (/[\r\n]/.test(rest)) separator ??= /[\r\n]/;
     const names = separator ? rest.split(separator) : [rest];
     rest = names.pop()!;
     if (rest.length > LONGEST_NAME) throw new UsageError(`"${path}" is not a list of names`);
-    yield* names.filter(Boolean);
+    yield* namesIn(names);
   }
-  const last = rest.replace(/\r?\n$/, "");
-  if (last) yield last;
+  yield* namesIn([rest.replace(/\r?\n$/, "")]);
 }

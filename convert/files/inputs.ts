@@ -8,7 +8,7 @@ import { matcherFor } from "./glob.ts";
 import { kindByContent } from "./list_folder.ts";
 import { IN_PLACE_SUFFIX } from "./output_names.ts";
 import { attempt, folderOf, join, realPathOf, splitPath } from "./paths.ts";
-import { type Found, type Visit, Walk, type WalkOptions } from "./walk.ts";
+import { type Branch, type Found, type Visit, Walk, type WalkOptions } from "./walk.ts";
 
 /** An output folder, and the inputs that go into it. */
 export interface Destination {
@@ -18,6 +18,8 @@ export interface Destination {
   folders: string[];
 }
 
+type SourceFolder = Pick<Branch, "inPlace" | "isLinked">;
+
 /** Whether a path is an in-place output that lies beside its source. */
 function isInPlaceOutput(path: string): boolean {
   if (!path.endsWith(IN_PLACE_SUFFIX)) return false;
@@ -26,7 +28,7 @@ function isInPlaceOutput(path: string): boolean {
 }
 
 /** Whether a path is of a video or a sidecar. An image under such a name is none. */
-function isCompanion(path: string): boolean {
+export function isCompanion(path: string): boolean {
   if (!isCompanionName(path) || !attempt(() => files.stat(path).isFile)) return false;
   return kindByContent(path) === undefined;
 }
@@ -39,7 +41,7 @@ export class Inputs {
   readonly #named = new Set<string>();
   readonly #walkOptions: WalkOptions;
   readonly #realFolders = new Map<string, string>();
-  #sourceFolders?: Map<string, { inPlace: boolean }>;
+  #sourceFolders?: Map<string, SourceFolder>;
   readonly #linked = new Set<string>();
 
   /** Without `output`, each input is converted in place. */
@@ -75,17 +77,31 @@ export class Inputs {
     return this.destinations.get(real)!;
   }
 
-  /** Walks a destination's folders. */
-  walk({ path, folders }: Destination): Generator<Visit> {
-    return new Walk(path, this.#walkOptions).from(folders);
+  /** Walks a destination's folders, or only what `isSeen` in them. */
+  walk({ path, folders }: Destination, isSeen?: (path: string) => boolean): Generator<Visit> {
+    const options = this.#walkOptions;
+    const isExcluded = (path: string): boolean =>
+      options.isExcluded(path) || isSeen?.(path) === false;
+    return new Walk(path, { ...options, isExcluded }).from(folders);
   }
 
   /** Whether a file is, or stands for, a source of the run. All inputs must have been added. */
   isSource(path: string): boolean {
     const real = realPathOf(path);
-    const folder = (this.#sourceFolders ??= this.#findSources()).get(realPathOf(folderOf(real)));
+    const folder = this.#sourceFolderOf(real);
     const isInFolder = folder !== undefined && !(folder.inPlace && real.endsWith(IN_PLACE_SUFFIX));
     return isInFolder || this.#named.has(real) || this.#linked.has(real);
+  }
+
+  /** Whether a link among the inputs leads to a file, or to its folder. All inputs must have been added. */
+  isLinkTarget(path: string): boolean {
+    const real = realPathOf(path);
+    return this.#sourceFolderOf(real)?.isLinked || this.#linked.has(real);
+  }
+
+  #sourceFolderOf(real: string): SourceFolder | undefined {
+    this.#sourceFolders ??= this.#findSources();
+    return this.#sourceFolders.get(realPathOf(folderOf(real)));
   }
 
   #add(path: string): void {
@@ -100,18 +116,24 @@ export class Inputs {
       throw new ConvertError("file_system", `Cannot read "${path}": ${reason}`);
     }
     const real = realPathOf(path);
+    const { folder, name } = splitPath(path);
+    if (info.isFile && real !== join(this.#realFolder(folder), name)) this.#noteIfLink(path, real);
     if (this.#named.has(real)) return;
     this.#named.add(real);
     if (info.isDirectory) {
       this.destinationAt(this.#output ?? path).folders.push(path);
       return;
     }
-    const { folder, name } = splitPath(path);
     this.destinationAt(this.#output ?? folder).files.push({
       path,
       name,
       inPlace: this.#isInPlace(path),
     });
+  }
+
+  /** A path may also differ from its real one by letter case. */
+  #noteIfLink(path: string, real: string): void {
+    if (!attempt(() => files.lstat(path).isFile)) this.#linked.add(real);
   }
 
   #isInPlace(file: string): boolean {
@@ -125,12 +147,13 @@ export class Inputs {
   }
 
   /** Takes a walk of its own, as a link in a later folder may lead to an earlier one's output. */
-  #findSources(): Map<string, { inPlace: boolean }> {
-    const folders = new Map<string, { inPlace: boolean }>();
+  #findSources(): Map<string, SourceFolder> {
+    const folders = new Map<string, SourceFolder>();
     for (const destination of this.destinations.values()) {
       for (const { listings } of this.walk(destination)) {
-        for (const [{ path, lineage, inPlace }, { links }] of listings) {
-          folders.set(lineage.at(-1)!, { inPlace });
+        for (const [{ path, lineage, inPlace, isLinked }, { links }] of listings) {
+          const real = lineage.at(-1)!;
+          folders.set(real, { inPlace, isLinked: isLinked || folders.get(real)?.isLinked });
           for (const name of links) this.#linked.add(realPathOf(join(path, name)));
         }
       }

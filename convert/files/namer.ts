@@ -16,7 +16,7 @@ export interface Planned {
   showsSource?: boolean;
   /** Whether a file is there, to be replaced. */
   overwrite?: boolean;
-  /** With no result: what is to be converted. */
+  /** The source, if it is an image that was given a name. */
   input?: Source;
 }
 
@@ -110,25 +110,32 @@ export class Namer {
   #needsOwners(family: Source[], folder: OutputFolder): boolean {
     if (family.every((source) => hasClearWay(source, folder))) return false;
     const [first] = family;
-    if (!this.#replacesAnything || family.length > 1 || mayHaveContentName(first, folder)) {
-      return true;
-    }
+    const isPlain = this.#replacesAnything && family.length === 1 && !first.naming;
+    if (!isPlain || mayHaveContentName(first, folder)) return true;
     return possibleFiles(first, folder).some(({ name }) => name !== first.preferred);
   }
 
   async #planClaimed(source: Source, claim: Claim, folder: OutputFolder): Promise<Planned> {
     const { overwrite, keepBoth } = this.#rules;
     const { file, isSure, isStranger } = claim;
-    if (!isSure && keepBoth) return await planByContent(source, folder);
+    if (!isSure && (keepBoth || source.naming === "by date")) {
+      return await planByContent(source, folder);
+    }
     folder.take(file.name);
     if (overwrite) return this.#planReplacing(source, file);
     const result = isSure ? EXISTS : CONFLICT;
-    return { source: source.path, output: file.path, result, showsSource: !isStranger };
+    return {
+      source: source.path,
+      output: file.path,
+      result,
+      showsSource: !isStranger,
+      input: source,
+    };
   }
 
   #planReplacing(source: Source, file: Existing): Planned {
-    const paths = { source: source.path, output: file.path };
-    if (!this.#inputs.isSource(file.path)) return { ...paths, overwrite: true, input: source };
+    const paths = { source: source.path, output: file.path, input: source };
+    if (!this.#inputs.isSource(file.path)) return { ...paths, overwrite: true };
     return { ...paths, result: { status: "skipped", reason: "is_source" } };
   }
 
@@ -137,10 +144,16 @@ export class Namer {
     const { preferred, name, inPlace } = source;
     const file = folder.find(preferred);
     if (file?.info.isDirectory) {
-      return { source: source.path, output: file.path, result: folderInTheWay(file.path) };
+      return {
+        source: source.path,
+        output: file.path,
+        result: folderInTheWay(file.path),
+        input: source,
+      };
     }
+    if (source.naming === "by date") return await planByContent(source, folder);
     const isAnothers = !file || folder.isTaken(preferred) || folder.isDownload(preferred) ||
-      this.#rules.hasManyInputs && this.#inputs.isSource(file.path);
+      (this.#rules.hasManyInputs || source.naming) && this.#inputs.isSource(file.path);
     if (!isAnothers) return await this.#planClaimed(source, stranger(file), folder);
 
     const longer = longName(name, inPlace);

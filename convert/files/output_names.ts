@@ -19,12 +19,13 @@ export function isDeviceName(name: string): boolean {
   return files.isWindows && DEVICE.test(name);
 }
 
-function withoutDevice(stem: string): string {
+/** The same name, changed if this system takes it for a device's. */
+export function withoutDevice(stem: string): string {
   return isDeviceName(stem) ? stem.replace(DEVICE, "$1_") : stem;
 }
 
 /** A file name without its extension. */
-function stemOf(name: string): string {
+export function stemOf(name: string): string {
   return name.replace(/(?<=.)\.[a-z][a-z\d]{0,9}$/is, "");
 }
 

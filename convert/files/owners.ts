@@ -143,7 +143,11 @@ export class Owners {
       { source: source.path, options: optionsFor(source, this.#comparer.options) },
       files.map(({ path }) => path),
     );
-    each.similarities = similarities;
+    // The next photo of a burst has the same name by date, has the same time, and looks alike.
+    const mayBeTwin = source.naming === "by date" && source.hasCommonTime;
+    each.similarities = mayBeTwin
+      ? similarities.map((similarity) => similarity === "same" ? similarity : "different")
+      : similarities;
     const isMisled = timely.every((file) => similarities[files.indexOf(file)] === "different");
     this.#timeMisleads ||= timely.length > 0 && isMisled;
   }

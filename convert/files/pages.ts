@@ -19,7 +19,7 @@ export async function splitIntoPages(images: Found[], signal?: AbortSignal): Pro
     const count = bytes ? await countPages(bytes) : 1;
     if (count === 1 || count > MOST_PAGES) pages.push(image);
     for (let page = 1; count > 1 && count <= MOST_PAGES && page <= count; page++) {
-      pages.push({ ...image, name: pageName(image.name, page, count), page });
+      pages.push({ ...image, name: pageName(image.name, page, count), page, pageCount: count });
     }
   }
   return pages;

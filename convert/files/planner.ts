@@ -28,6 +28,27 @@ export interface PlanOptions {
   onNotice?(message: string): void;
 }
 
+/** The images that go into one output folder, and the files beside them that need no work. */
+export interface Group {
+  /** The run's output folder, or in place the input's. */
+  root: string;
+  outputFolder: string;
+  images: Found[];
+  subfolders: string[];
+  ended: Planned[];
+}
+
+/** Moves images to other folders, and renames them. Each folder's must come in one group. */
+export type Arrange = (groups: Iterable<Group>) => AsyncIterable<Group>;
+
+/** What only the command asks of a plan. */
+export interface PlanExtras {
+  /** It needs all inputs at once, so a list must be an array. */
+  arrange?: Arrange;
+  /** Which entries of the input folders there are, for this run. */
+  isSeen?(path: string): boolean;
+}
+
 /** Among this many files the large ones go first, so that no core is left alone with one at the end. */
 const SORT_WINDOW = 1024;
 
@@ -42,10 +63,17 @@ export class Planner {
   readonly comparer: Comparer;
   readonly #output?: string;
   readonly #options: PlanOptions;
+  readonly #extras: PlanExtras;
   readonly #folders = new Map<Destination, OutputFolder>();
 
   /** Without `output`, each input is converted in place. */
-  constructor(output: string | undefined, comparer: Comparer, options: PlanOptions) {
+  constructor(
+    output: string | undefined,
+    comparer: Comparer,
+    options: PlanOptions,
+    extras: PlanExtras = {},
+  ) {
+    this.#extras = extras;
     this.inputs = new Inputs(output, options);
     this.comparer = comparer;
     this.#output = output;
@@ -129,24 +157,30 @@ export class Planner {
     }
   }
 
-  async *#planDestinations(namer: Namer): AsyncGenerator<Planned> {
-    const notes = new WalkNotes();
+  *#groups(notes: WalkNotes): Generator<Group> {
     for (const destination of this.inputs.destinations.values()) {
-      for (const visit of this.inputs.walk(destination)) {
+      const root = destination.path;
+      for (const visit of this.inputs.walk(destination, this.#extras.isSeen)) {
         if (this.#options.signal?.aborted) return;
         notes.add(visit);
-        yield* visit.ended;
-        const { outputFolder, images, subfolders } = visit;
-        const isTop = outputFolder === destination.path;
-        const folder = isTop ? this.folderAt(outputFolder) : this.#open(outputFolder);
-        const found = isTop ? [...destination.files.splice(0), ...images] : images;
-        yield* planFamilies(
-          familiesOf(await this.#withPages(found), [...subfolders]),
-          folder,
-          namer,
-        );
+        const { outputFolder, ended } = visit;
+        const named = outputFolder === root ? destination.files.splice(0) : [];
+        const images = [...named, ...visit.images];
+        yield { root, outputFolder, images, subfolders: [...visit.subfolders], ended };
       }
     }
+  }
+
+  async *#planDestinations(namer: Namer): AsyncGenerator<Planned> {
+    const notes = new WalkNotes();
+    const groups = this.#groups(notes);
+    for await (const group of this.#extras.arrange?.(groups) ?? groups) {
+      const { root, outputFolder, images, subfolders } = group;
+      yield* group.ended;
+      const folder = outputFolder === root ? this.folderAt(root) : this.#open(outputFolder);
+      yield* planFamilies(familiesOf(await this.#withPages(images), subfolders), folder, namer);
+    }
+    if (this.#options.signal?.aborted) return;
     for (const message of notes.messages()) this.#options.onNotice?.(message);
   }
 }

@@ -3,13 +3,14 @@ import { asConvertError } from "../_failure.ts";
 import type { Job, JobResult, JobRunner } from "../job.ts";
 import { type ImageOptions, resolveImageOptions } from "../options.ts";
 import { BatchRunner, MOST_THREADS_WITH_CALLER } from "../pool/batch_runner.ts";
-import { type NoticeOptions, Pool, type PoolOptions } from "../pool/pool.ts";
+import { type NoticeOptions, Pool, type PoolOptions, threadsOf } from "../pool/pool.ts";
 import { type RunOptions, runTasks, type Summary, type Task } from "../run_tasks.ts";
 import { Comparer } from "./comparer.ts";
 import { isSimpleFile, onThisThread } from "./single_file.ts";
 import { CONFLICT, EXISTS } from "./namer.ts";
-import { type Paths, Planner } from "./planner.ts";
-import { optionsFor } from "./source.ts";
+import { type Paths, type PlanExtras, Planner } from "./planner.ts";
+import type { Inputs } from "./inputs.ts";
+import { optionsFor, type Source } from "./source.ts";
 
 /** Options for {@linkcode convertFiles}. */
 export interface ConvertFilesOptions extends ImageOptions, PoolOptions, RunOptions, NoticeOptions {
@@ -27,8 +28,42 @@ export interface ConvertFilesOptions extends ImageOptions, PoolOptions, RunOptio
   runner?: JobRunner;
 }
 
+/** A task, with its image if it is a file that was given a name. */
+export type FileTask = Task & { input?: Source };
+
+/** A run that is ready to start. */
+export interface Run {
+  tasks: AsyncIterable<FileTask>;
+  runner: JobRunner;
+  /** What runs jobs on this machine, even where `runner` is a queue. */
+  local: JobRunner;
+  inputs: Inputs;
+  options: ConvertFilesOptions;
+  /** The picture options among them. */
+  settings: ImageOptions;
+}
+
+/** What became of a source that was to be deleted. */
+export interface Fate {
+  deleted?: true;
+  /** In a dry run. */
+  toDelete?: true;
+  /** Why it was not. */
+  kept?: string;
+}
+
+/** Some of the entries of the input folders. */
+export interface Selection {
+  /** Whether one takes part in naming. */
+  isSeen(path: string): boolean;
+  /** Whether it is converted and reported too. */
+  isDue(path: string): boolean;
+}
+
 /** What only the command asks of a run. */
-export interface RunExtras {
+export interface RunExtras extends PlanExtras, Partial<Selection> {
+  /** Runs the tasks, in place of `runTasks`. */
+  carryOut?(run: Run): Promise<Summary>;
   /** Tasks to run after the files, whose sources are bytes. */
   moreTasks?(planner: Planner): AsyncIterable<Task>;
   /** Whether an output that is replaced is first kept as a backup. */
@@ -71,8 +106,9 @@ export async function runFiles(
   paths: Paths,
   output: string | undefined,
   options: ConvertFilesOptions,
-  { moreTasks, keepsBackup, convertsOnThisThread }: RunExtras = {},
+  extras: RunExtras = {},
 ): Promise<Summary> {
+  const { moreTasks, keepsBackup, convertsOnThisThread, isDue, carryOut } = extras;
   const settings = resolveImageOptions(options);
   const { sync, dryRun, signal, onNotice } = options;
   await using pool = new Pool(options);
@@ -81,7 +117,13 @@ export async function runFiles(
     pool.capacity <= MOST_THREADS_WITH_CALLER;
   await using batch = usesThisThread ? new BatchRunner(pool) : undefined;
   const local = isSingleFile ? onThisThread(pool) : batch ?? pool;
-  const planner = new Planner(output, new Comparer(local, settings, signal), options);
+  function endIntake(): void {
+    threadsOf(pool).endIntake();
+    batch?.handOverToPool();
+  }
+  signal?.addEventListener("abort", endIntake);
+  using _listening = { [Symbol.dispose]: () => signal?.removeEventListener("abort", endIntake) };
+  const planner = new Planner(output, new Comparer(local, settings, signal), options, extras);
   const optional = new WeakSet<Job>();
   const requirements = { ...settings, sync: sync && !dryRun };
   const hasRequirements = REQUIREMENTS.some((name) => requirements[name]);
@@ -90,14 +132,16 @@ export async function runFiles(
     if (result.status !== "skipped" || !hasRequirements) return result;
     return await (await import("./existing_output.ts")).checkExisting(output, result, requirements);
   }
-  async function* fileTasks(): AsyncGenerator<Task> {
+  async function* fileTasks(): AsyncGenerator<FileTask> {
     try {
       for await (const planned of planner.plan(paths)) {
         const { source, output, result, showsSource, overwrite, input } = planned;
+        if (isDue?.(source) === false) continue;
         if (result) {
           yield {
             source,
             output,
+            input,
             result: showsSource ? await checkedAgainstRequirements(output!, result) : result,
           };
           continue;
@@ -107,13 +151,13 @@ export async function runFiles(
         if (backup) onNotice?.(`Kept the old ${output} as ${backup}`);
         const job = { source, output, overwrite, sync, options: optionsFor(input!, settings) };
         if (input!.isOptional) optional.add(job);
-        yield { source, output, job };
+        yield { source, output, input, job };
       }
     } catch (error) {
       throw asConvertError(error);
     }
   }
-  async function* allTasks(): AsyncGenerator<Task> {
+  async function* allTasks(): AsyncGenerator<FileTask> {
     yield* fileTasks();
     for await (const task of moreTasks?.(planner) ?? []) {
       const isThere = "result" in task && task.result === EXISTS;
@@ -122,5 +166,8 @@ export async function runFiles(
         : task;
     }
   }
-  return await runTasks(allTasks(), combine(optional, local, options.runner), options);
+  const tasks = allTasks();
+  const runner = combine(optional, local, options.runner);
+  if (!carryOut) return await runTasks(tasks, runner, options);
+  return await carryOut({ tasks, runner, local, inputs: planner.inputs, options, settings });
 }

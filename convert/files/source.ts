@@ -13,7 +13,7 @@ export interface Source extends Found {
   size: number;
   /** Its modification time, in milliseconds. */
   time: number;
-  /** Whether that is a whole second that other sources have too, as in an unpacked archive. */
+  /** Whether that is a whole second that other sources may have too, as in an archive or a burst. */
   hasCommonTime?: boolean;
   /** A hash of its content, once that was needed. */
   digest?: Promise<string>;
@@ -54,7 +54,9 @@ export function familiesOf(images: Found[], subfolders: string[]): Source[][] {
   }
   const rounded = sources.filter(({ time }) => isWholeSecond(time));
   for (const sharing of groupBy(rounded, ({ time }) => time).values()) {
-    for (const source of sharing) source.hasCommonTime = sharing.length > 1;
+    for (const source of sharing) {
+      source.hasCommonTime = sharing.length > 1 || source.naming === "by date";
+    }
   }
   return [...groupBy(sources, ({ name }) => familyOf(name)).values()];
 }

@@ -13,6 +13,8 @@ export interface Branch {
   lineage: string[];
   /** Whether the input is its own output folder. */
   inPlace: boolean;
+  /** Whether the way from the input leads through a link. */
+  isLinked?: boolean;
   /** The thumbnail cache or trash folder that it lies in. */
   cache?: string;
 }
@@ -24,6 +26,9 @@ export interface Found {
   inPlace: boolean;
   /** Which of the file's pages, from 1. Its `name` then has that number. */
   page?: number;
+  pageCount?: number;
+  /** Set if its `name` comes from a template. By date alone, another photo may have the same. */
+  naming?: "by template" | "by date";
   /** Whether it was found in a folder, and is of a kind that does not fail a run if it cannot be read. */
   isOptional?: boolean;
 }
@@ -64,12 +69,13 @@ function skipOtherFile(name: string): JobResult {
 /** The way from input folders to the folder that they all go into. */
 export class Walk {
   readonly #output: string;
-  readonly #realOutput: string;
+  readonly #realOutput?: string;
   readonly #options: WalkOptions;
 
-  constructor(output: string, options: WalkOptions) {
-    this.#output = output;
-    this.#realOutput = realPathOf(output || ".");
+  /** Without `output`, nothing is passed over as an earlier run's. */
+  constructor(output: string | undefined, options: WalkOptions) {
+    this.#output = output ?? "";
+    this.#realOutput = output === undefined ? undefined : realPathOf(output || ".");
     this.#options = options;
   }
 
@@ -135,16 +141,25 @@ export class Walk {
   }
 
   /** A subfolder, unless it leads in a circle, to a repeat, or into the output. */
-  #enter({ path: parent, lineage, inPlace, cache }: Branch, name: string): Branch | undefined {
+  #enter(branch: Branch, name: string): Branch | undefined {
+    const { path: parent, lineage, inPlace } = branch;
     const path = join(parent, name);
     const real = files.realPath(path);
     const [root] = lineage;
     const isLoop = lineage.some((ancestor) => isWithin(ancestor, real));
+    const isLink = real !== join(lineage.at(-1)!, name);
     // In place, a link within the tree leads to files that are converted where they lie.
-    const isRepeat = inPlace && real !== join(lineage.at(-1)!, name) && isWithin(real, root);
-    const isOutput = isWithin(real, this.#realOutput) && !isWithin(root, this.#realOutput);
+    const isRepeat = inPlace && isLink && isWithin(real, root);
+    const output = this.#realOutput;
+    const isOutput = output !== undefined && isWithin(real, output) && !isWithin(root, output);
     if (isLoop || isRepeat || isOutput) return undefined;
-    cache ??= CACHE.test(name) ? path : undefined;
-    return { path, lineage: [...lineage, real], inPlace, cache };
+    const cache = branch.cache ?? (CACHE.test(name) ? path : undefined);
+    return {
+      path,
+      lineage: [...lineage, real],
+      inPlace,
+      isLinked: branch.isLinked || isLink,
+      cache,
+    };
   }
 }

@@ -64,10 +64,10 @@ export class BatchRunner implements JobRunner {
   }
 
   async run(job: Job): Promise<JobResult> {
-    if (typeof job.source !== "string") this.#handOverToPool();
+    if (typeof job.source !== "string") this.handOverToPool();
     const result = this.#isHandedOver ? undefined : await this.#enter(job);
     if (result) return result;
-    this.#handOverToPool();
+    this.handOverToPool();
     return await this.#pool.run(job);
   }
 
@@ -128,12 +128,13 @@ export class BatchRunner implements JobRunner {
       using _demand = threads.addDemand();
       const result = await runIfOrdinary(next.job, this.#bounds, { helpers, onLoading });
       next.finish(result);
-      if (!result) this.#handOverToPool();
+      if (!result) this.handOverToPool();
     }
     this.#isWorking = false;
   }
 
-  #handOverToPool(): void {
+  /** Leaves to the pool the jobs that no thread has begun, and all later ones. */
+  handOverToPool(): void {
     this.#isHandedOver = true;
     for (let next; (next = this.#takeNext());) next.finish();
   }

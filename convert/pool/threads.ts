@@ -45,6 +45,7 @@ export class Threads {
   #demand = 0;
   #helpers = 0;
   #isClosed = false;
+  #takesJobs = true;
 
   constructor(settings: ThreadSettings) {
     this.settings = settings;
@@ -67,7 +68,7 @@ export class Threads {
       ...given,
       source: await unlessAborted(() => ownBytesOf(source), signal),
     };
-    if (this.#isClosed) throw cancelled();
+    if (this.#isClosed || !this.#takesJobs) throw cancelled();
     const thread = this.#freeThread();
     try {
       using _listening = whenAborted(signal, () => this.#stopWithHelpers(thread, signal));
@@ -106,6 +107,11 @@ export class Threads {
     // Tiles are for any number, and an encoding for one.
     const most = "file" in work ? MOST_HELPERS : 1;
     for (let count = Math.min(most, this.spare); count > 0; count--) this.#help(work, owner);
+  }
+
+  /** Cancels the jobs that have not begun, and all later ones. */
+  endIntake(): void {
+    this.#takesJobs = false;
   }
 
   /** Stops all threads. */

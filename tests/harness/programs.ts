@@ -76,7 +76,7 @@ export async function pipe(
 /** The script of a command that npm installed, for the tests to run on Node instead of the source. */
 export const INSTALLED = Deno.env.get("INSTALLED_COMMAND");
 
-function commandOf(args: unknown[], permissions: string[]): [string, unknown[]] {
+export function commandOf(args: unknown[], permissions = ["-RW"]): [string, unknown[]] {
   if (INSTALLED) {
     const authorities = permissions.filter((flag) => flag.startsWith("--cert="))
       .map((flag) => flag.replace("--cert", "NODE_EXTRA_CA_CERTS"));

@@ -21,7 +21,16 @@ const APART: Record<string, string> = {
   "web/bundles.generated.ts": "./page.cjs",
 };
 /** What `cli/_load.ts` hides from Deno. */
-const LAZY = ["serve/command", "worker/command", "convert/web/downloads", "_queue"];
+const LAZY = [
+  "serve/command",
+  "worker/command",
+  "convert/web/downloads",
+  "_queue",
+  "convert/extras",
+  "convert/info",
+  "convert/watch/watch",
+  "_flags/completions",
+];
 const HASH_LENGTH = 16;
 const KERNEL_IMPORTS =
   `import { compileRelaxed, readKernel as fromHex } from "../tools/npm/command_kernels.ts";`;
