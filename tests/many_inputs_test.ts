@@ -258,6 +258,9 @@ testWith(
     assert.match(offline.stderr, /resvg-wasm@2.6.2, is not on this machine.*while online\n$/);
     assert.equal(offline.stderr.match(/^error/gm).length, 1);
     assert.match(offline.stdout, /3 failed.*\(3 need a download\)/);
+    tree.write("page.html", "<img src=a.svg>");
+    const { stderr } = await convertFrom(empty.url, "page.html");
+    assert.match(stderr, /^error: A library .* could not be fetched [^\\]*while online\n$/m);
     const slow = await convertFrom(registry.url);
     assert.match(slow.stderr, /^Fetching a decoder, npm:@resvg/);
     assert.deepEqual([slow.code, tree.list("out")], [0, ["a.jpg"]]);

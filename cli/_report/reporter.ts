@@ -14,6 +14,7 @@ export interface ReportFlags {
   sync?: boolean;
   deleteSources?: boolean;
   watch?: boolean;
+  name?: string;
 }
 
 /** Prints a batch's progress, failures, results and summary. */
@@ -133,12 +134,13 @@ export class Reporter implements Disposable {
 
   /** What the summary adds in brackets. */
   #remarks({ converted, conflicts }: Summary): string[] {
+    const { deleteSources, name } = this.#flags;
     const remarks = [];
     if (conflicts) {
       remarks.push(
         `${conflicts} left out, as another file has the name; see --keep-both and --overwrite`,
       );
-    } else if (converted === 0 && this.#existing > 0 && !this.#flags.deleteSources) {
+    } else if (converted === 0 && this.#existing > 0 && !deleteSources && name === undefined) {
       remarks.push("--overwrite replaces existing outputs");
     }
     if (this.#videos > 0) {

@@ -17,8 +17,6 @@ export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
   overwrite?: boolean;
   keepBoth?: boolean;
   sync?: boolean;
-  name?: string;
-  deleteSources?: boolean;
   info?: boolean;
   completions?: Shell;
   queue?: string;

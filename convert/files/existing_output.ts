@@ -15,6 +15,8 @@ export type Requirements = ImageOptions & { sync?: boolean };
 /** Most headers end within this. */
 const START_BYTES = 2 ** 17;
 const ADVICE = "add --overwrite to convert it again";
+/** A JPEG that lies where --name would put it is never replaced. */
+const ADVICE_IN_PLACE = "name another output folder to convert it";
 const LOCATION_FAULTS = {
   yes: "still holds its location",
   perhaps: "still holds unknown metadata, which may give its location",
@@ -69,7 +71,8 @@ export async function checkExisting(
     const header = headerOf(path);
     const isStripped = requirements.strip || requirements.stripGps;
     const location = header && isStripped ? await locationIn(header, requirements) : "no";
-    const describe = (fault: string): string => `${path} exists and ${fault}; ${ADVICE}`;
+    const advice = skipped.reason === "is_output" ? ADVICE_IN_PLACE : ADVICE;
+    const describe = (fault: string): string => `${path} exists and ${fault}; ${advice}`;
     if (location === "yes" || location === "perhaps") {
       return failedBy(new ConvertError("location_kept", describe(LOCATION_FAULTS[location])));
     }
