@@ -133,7 +133,7 @@ Deno.test("a source that changes while it is converted stays", async () => {
   assert.match(command.output, /kept: in\/a.png: it has changed meanwhile/);
 });
 
-async function manyPhotos(count: number) {
+function manyPhotos(count: number) {
   const files = {};
   for (let i = 0; i < count; i++) {
     files[`in/${i}.png`] = toPng(makeImage("photo", 300 + 10 * i, 200));
@@ -150,7 +150,7 @@ async function assertEachIsThere(tree, count: number) {
 
 Deno.test("no photo is lost to kill -9, and the next run finishes", async () => {
   const COUNT = 80;
-  using tree = await manyPhotos(COUNT);
+  using tree = manyPhotos(COUNT);
   const random = seeded(25);
   let cutShort = 0;
   for (let round = 0; round < 6; round++) {
@@ -170,7 +170,7 @@ Deno.test("no photo is lost to kill -9, and the next run finishes", async () => 
 });
 
 Deno.test("no photo is lost when a write stops halfway, as on a full disk", async () => {
-  using tree = await manyPhotos(3);
+  using tree = manyPhotos(3);
   tree.write("in/large.png", toPng(makeImage("noise", 1500, 1500)));
   const [program, args] = commandOf(["in", "out", DELETE, "-q", 100]);
   const limited = 'trap "" XFSZ; ulimit -f 4000; exec "$@"';
