@@ -13,10 +13,19 @@ export function readKernel(name: string): Uint8Array<ArrayBuffer> {
   return readFileSync(new URL(`kernels/${name}.wasm`, import.meta.url));
 }
 
-/** Compiles a kernel that has relaxed SIMD. */
+/**
+ * Functions are compiled at their first call, when the flag is off again. Node's build for Windows
+ * crashes then, so only the builds that are known to bear it get the flag.
+ */
+function takesFlag(): boolean {
+  const { versions, platform, arch, config } = process;
+  const isKnownBuild = platform === "linux" && arch === "x64" && !config.variables.clang;
+  return parseInt(versions.node) === NODE_WITH_FLAG && !versions.bun && isKnownBuild;
+}
+
+/** Compiles a kernel that has relaxed SIMD, or throws where there is none. */
 export function compileRelaxed(wasm: Uint8Array<ArrayBuffer>): WebAssembly.Module {
-  const needsFlag = parseInt(process.versions.node) === NODE_WITH_FLAG && !process.versions.bun;
-  if (!needsFlag) return new WebAssembly.Module(wasm);
+  if (!takesFlag()) return new WebAssembly.Module(wasm);
   const v8: typeof import("node:v8") = createRequire(import.meta.url)("node:v8");
   v8.setFlagsFromString(`--${RELAXED_SIMD}`);
   try {
