@@ -1,6 +1,6 @@
 // --completions: a script for each shell, made from the options' declarations.
 import type { OptionSpec, OptionSpecs } from "../../convert/mod.ts";
-import { convertCommand } from "../convert/command.ts";
+import { CONVERT_FLAGS } from "../convert/flags.ts";
 import { command as serveCommand } from "../serve/command.ts";
 import { command as workerCommand } from "../worker/command.ts";
 import { GENERAL_FLAGS, kebabCase, type Shell } from "./flags.ts";
@@ -37,7 +37,7 @@ function flagsOf({ flags }: { flags: Record<string, OptionSpecs> }): Flag[] {
 const COMMANDS: [string, Flag[]][] = [
   ["serve", flagsOf(serveCommand)],
   ["worker", flagsOf(workerCommand)],
-  ["*", flagsOf(convertCommand)],
+  ["*", flagsOf({ flags: CONVERT_FLAGS })],
 ];
 const SUBCOMMANDS = COMMANDS.slice(0, -1).map(([name]) => name).join(" ");
 
