@@ -10,6 +10,8 @@ export interface OnPage {
   alt?: string;
   /** The caption beside it. */
   caption?: string;
+  /** Whether its JPEG is of a smaller file, as its original could not be had. */
+  smaller?: true;
 }
 
 /** One source of a batch: with a job to run, or with its result if that is already known. */

@@ -1,8 +1,7 @@
 import { parseUrl } from "../_core/web_shims.ts";
 import { redactUrl } from "../http/mod.ts";
 import { Crawl } from "./_fetch/crawl.ts";
-import type { PendingPicture } from "./_fetch/download_picture.ts";
-import { DownloadQueue } from "./_fetch/download_queue.ts";
+import type { DownloadResult, PendingPicture } from "./_fetch/download_picture.ts";
 import type { Referrer } from "./_fetch/referrer.ts";
 import { CrawlError } from "./error.ts";
 import type { FoundImage } from "./found_image.ts";
@@ -36,13 +35,10 @@ function selected(
   });
 }
 
-async function fetchOne(
-  crawl: Crawl,
-  wanted: PendingPicture,
-  select: NonNullable<CrawlOptions["select"]>,
-): Promise<FetchedImage | undefined> {
-  const { image, index, caption, referrer } = wanted;
-  const arrival = await crawl.download(wanted, (url) => select([{ ...image, url }]).length > 0);
+function fetchedOf(
+  { image, index, caption, referrer }: PendingPicture,
+  arrival: DownloadResult,
+): FetchedImage | undefined {
   const facts = {
     ...image,
     url: arrival.url,
@@ -87,14 +83,16 @@ export async function* fetchImages(
   }
   start.hash = "";
   using crawl = new Crawl(start, options);
-  const queue = new DownloadQueue<FetchedImage | undefined>();
+  const download = (wanted: PendingPicture): Promise<DownloadResult> =>
+    crawl.download(wanted, (url) => select([{ ...wanted.image, url }]).length > 0);
   try {
     for await (const { referrer, pictures } of crawl.pages()) {
       const images = select(pictures.map(({ image }) => image));
-      for (const wanted of selected(pictures, images, referrer)) {
-        queue.add(new URL(wanted.image.url).host, () => fetchOne(crawl, wanted, select));
+      const chosen = selected(pictures, images, referrer);
+      for await (const [wanted, arrival] of crawl.downloadAll(chosen, download)) {
+        const fetched = fetchedOf(wanted, arrival);
+        if (fetched) yield fetched;
       }
-      for await (const fetched of queue.drain()) if (fetched) yield fetched;
     }
   } catch (error) {
     if (!crawl.isStopped) throw error;

@@ -8,6 +8,8 @@ export interface CrawlOptions {
    * @default {0}
    */
   depth?: number;
+  /** Goes on to the next page of the same gallery or article, and so on, obeying robots.txt. */
+  next?: boolean;
   /**
    * The most pages to visit.
    * @default {100}

@@ -2,3 +2,4 @@
 // is apart from `internal.ts` so that a program that only converts does not load it.
 export { countPages, hasImageHeader, possibleSizes } from "./measure.ts";
 export { type ImageInfo, probeImage } from "./probe_image.ts";
+export { sniffFormat } from "./sniff.ts";

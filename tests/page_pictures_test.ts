@@ -289,7 +289,7 @@ Deno.test("a folder of thumbnails resumes, and --overwrite brings the originals"
   const widths = () => tree.list().map((name) => `${name} ${decodeJpeg(tree.read(name)).width}`);
   const first = await run([server.url, "out"], tree.root);
   assert.deepEqual([first.code, first.summary.skipped, first.summary.conflicts], [0, 2, undefined]);
-  assert.match(first.stderr, /2 are there as thumbnails; --overwrite/);
+  assert.match(first.stderr, /(\.jpg is of a smaller file; --overwrite.*){2}/s);
   assert.deepEqual(widths(), ["out/1.jpg 40", "out/3.jpg 320", "out/4.jpg 40", "out/s.jpg 40"]);
   server.requests.length = 0;
   const second = await run([server.url, "out"], tree.root);

@@ -26,6 +26,8 @@ export class Reporter implements Disposable {
   readonly #start = performance.now();
   #existing = 0;
   #small = 0;
+  /** The pictures of pages whose originals could not be had. */
+  #smaller = 0;
   #videos = 0;
   /** The images that did not fail, but have no JPEG either. */
   #withoutJpeg = 0;
@@ -75,6 +77,7 @@ export class Reporter implements Disposable {
     if (status === "failed") this.#failed(source, outcome.message);
     if (status === "converted") this.#converted(outcome);
     if (status === "skipped") this.#skip(outcome);
+    if (outcome.smaller && status !== "failed") this.#smaller++;
     this.#countFate(outcome);
   }
 
@@ -150,6 +153,7 @@ export class Reporter implements Disposable {
     }
     if (this.#withoutDecoder > 1) remarks.push(`${this.#withoutDecoder} need a download`);
     if (this.#small > 0) remarks.push(`${this.#small} below --min-size`);
+    if (this.#smaller > 0) remarks.push(`${this.#smaller} smaller than the original`);
     if (this.#lossless > 0) remarks.push(`${this.#lossless} recoded losslessly`);
     const { embedded, developed } = this.#raw;
     if (embedded > 0) remarks.push(`${embedded} raw from the camera's embedded JPEG`);
@@ -177,7 +181,14 @@ export class Reporter implements Disposable {
     const { json, quiet, sync, deleteSources } = this.#flags;
     const seconds = Math.round(performance.now() - this.#start) / 1000;
     this.noteLeftOut();
-    const totals = { type: "summary", ...summary, ...deleteSources && this.#sources, seconds };
+    const smaller = this.#smaller || undefined;
+    const totals = {
+      type: "summary",
+      ...summary,
+      smaller,
+      ...deleteSources && this.#sources,
+      seconds,
+    };
     if (json) this.#print(this.#results, JSON.stringify(totals));
     else if (!quiet) this.#print(this.#results, this.#summaryLine(summary, seconds));
     // A script that asks for --sync is about to delete the sources.

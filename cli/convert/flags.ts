@@ -25,6 +25,7 @@ export interface ConvertFlags extends ImageOptions, PoolOptions, ReportFlags {
   numbered?: boolean;
   cookies?: string;
   baseUrl?: string;
+  next?: boolean;
   depth?: number;
   maxPages?: number;
   match?: string;
@@ -91,6 +92,7 @@ export const CONVERT_FLAGS: Record<string, OptionSpecs> = {
       type: "boolean",
       help: "Start each file name with the picture's position on the page",
     },
+    next: { type: "boolean", help: "Follow a gallery or an article to its next pages" },
     depth: {
       type: "integer",
       range: [0, Infinity],

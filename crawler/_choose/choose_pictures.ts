@@ -1,6 +1,9 @@
 // From all that a page mentions to its pictures: each once, and with `main`, only its own.
+import { groupBy } from "../../_core/shims.ts";
 import { contains, type PageElement } from "../_read/elements.ts";
-import { namesImage } from "../_read/links.ts";
+import { namesImage, resolveLink } from "../_read/links.ts";
+import { looksLikeFileOf } from "./file_links.ts";
+import { identityOf } from "./picture_url.ts";
 import { isListing, type Link } from "./listing.ts";
 import { mainPictures } from "./main_pictures.ts";
 import { linkedImage, originalsOf } from "./originals.ts";
@@ -42,7 +45,22 @@ function addOriginals(pictures: Picture[], { head }: ScannedPage): void {
     picture.originals = originals.filter((url) =>
       url !== picture.url && !picture.smaller.includes(url)
     );
+    const { link } = element;
+    if (originals.length > 0 || !link || !isAlone(link)) return;
+    const base = head.baseOf(link);
+    const target = resolveLink(link.attributes.get("href"), base);
+    if (target && looksLikeFileOf(target, picture.url, base.url)) picture.possibleOriginal = target;
   });
+  // What several pictures link to is the file of none.
+  for (
+    const sharing of groupBy(
+      shown.filter((each) => each.possibleOriginal),
+      (each) => each.possibleOriginal,
+    ).values()
+  ) {
+    if (new Set(sharing.map(({ url }) => identityOf(url))).size === 1) continue;
+    for (const picture of sharing) delete picture.possibleOriginal;
+  }
 }
 
 /** The pictures of a listing, or of a page that shows none; else `undefined`. */

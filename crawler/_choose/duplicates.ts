@@ -64,11 +64,44 @@ function withoutPlaceholders(pictures: Picture[]): Picture[] {
   });
 }
 
+/** Whether `b` is what a reader without scripts gets in place of `a`. */
+function isTwinOf(b: Picture, a: Picture | undefined): a is Picture {
+  const holder = b.element && ancestorsOf(b.element, 2).find(({ tag }) => tag === "noscript");
+  if (!holder || a?.kind !== "img" || b.kind !== "img" || a.url === b.url) return false;
+  const { attributes, index } = a.element!;
+  if (holder.index !== index + 1) return false;
+  const isLazy = offersMore(attributes) || /lazy/i.test(attributes.get("class") ?? "");
+  const other = b.element!.attributes;
+  const agreeOn = (name: string): boolean => attributes.get(name) === other.get(name);
+  if (!agreeOn("alt") && a.alt && b.alt) return false;
+  return isLazy || !!a.alt && agreeOn("alt") || identityOf(a.url) === identityOf(b.url);
+}
+
+/** Makes one picture of a lazy `img` and of its twin in a `noscript`, with the larger of their files. */
+function withoutTwins(pictures: Picture[]): Picture[] {
+  return pictures.filter((twin, i) => {
+    const lazy = pictures[i - 1];
+    if (!isTwinOf(twin, lazy)) return true;
+    const [own, other] = [lazy, twin].map(({ url, width }) => widthIn(url) ?? width);
+    const isOwnBetter = own && other && own !== other
+      ? own > other
+      : offersMore(lazy.element!.attributes);
+    const [best, lesser] = isOwnBetter ? [lazy, twin] : [twin, lazy];
+    const smaller = [...best.smaller, lesser.url, ...lesser.smaller].filter((url) =>
+      url !== best.url
+    );
+    Object.assign(lazy, { url: best.url, width: best.width, smaller: [...new Set(smaller)] });
+    absorb(lazy, twin);
+    return false;
+  });
+}
+
 /** Gives `kept` what only another mention of it says. */
 function absorb(kept: Picture, other: Picture): void {
   kept.alt ??= other.alt;
   kept.caption ??= other.caption;
   kept.subject ??= other.subject;
+  kept.possibleOriginal ??= other.possibleOriginal;
   if (kept.originals.length === 0) kept.originals = other.originals;
 }
 
@@ -110,7 +143,7 @@ function withoutMetaDuplicates(pictures: Picture[]): Picture[] {
 
 /** The pictures without blurred placeholders, and without metadata's mentions of those shown. */
 export function withoutDuplicates(pictures: Picture[]): Picture[] {
-  return withoutMetaDuplicates(withoutPlaceholders(pictures));
+  return withoutMetaDuplicates(withoutTwins(withoutPlaceholders(pictures)));
 }
 
 function firstOfEach(pictures: Picture[], keyOf: (picture: Picture) => string): Picture[] {

@@ -3,6 +3,8 @@ import { ancestorsOf, contains, type PageElement, valueOf } from "../_read/eleme
 import { styleOf } from "../_read/img.ts";
 import { resolveLink } from "../_read/links.ts";
 import type { Picture } from "../_read/picture.ts";
+import { addCaptions } from "./captions.ts";
+import { outweighsNames } from "./evidence.ts";
 import { identityOf, widthIn } from "./picture_url.ts";
 import { findRegions, namesOf, type Regions } from "./regions.ts";
 import type { ScannedPage } from "../_read/scan_page.ts";
@@ -16,6 +18,8 @@ type Shown = Picture & { element: PageElement };
 const ICON = { inText: { long: 32, short: 20 }, elsewhere: { long: 100, short: 32 } };
 /** A `srcset` that goes beyond this width is no icon's. */
 const WIDEST_ICON = 400;
+/** From this width, a picture is no button and no face beside a name. */
+const LEAST_LARGE = 400;
 // deno-fmt-ignore
 const DECORATION_WORDS = [
   "ads?", "advert\\w*", "avatars?", "badges?", "beacon", "btn", "button", "emoji", "favicon",
@@ -119,7 +123,8 @@ class MainPictureFinder {
     const { body, isBoilerplate, letters } = this.#regions;
     if (picture.selectors || element.tag === "input") return false;
     if (subject === "product") return true;
-    if (isBoilerplate[element.index] && !(subject && !isNamedAsDecoration(picture))) return false;
+    const isSubject = subject && !isNamedAsDecoration(picture);
+    if (isBoilerplate[element.index] && !isSubject && !this.#outweighsNames(picture)) return false;
     if (originals.length > 0 || picture.isLinked) return true;
     const isInText = body !== undefined && contains(body, element);
     if (isSmall(picture, isInText) || this.#repeats.get(url)! > MOST_REPEATS && !subject) {
@@ -129,6 +134,17 @@ class MainPictureFinder {
     // A background with text on it is a backdrop.
     return kind !== "css" || !!subject || hasAround(picture, LEAD_NAME) ||
       letters[element.index] === 0 && (isInFigure(picture) || hasAround(picture, GALLERY_NAME));
+  }
+
+  #outweighsNames(picture: Shown): boolean {
+    const { element, url, width, originals, caption } = picture;
+    const widths = [declaredSide(element, "width"), width, widthIn(url)];
+    return outweighsNames(element, {
+      isLarge: originals.length > 0 || widths.some((each) => each! >= LEAST_LARGE),
+      isInFigure: isInFigure(picture),
+      hasCaption: caption !== undefined && caption !== element.attributes.get("title"),
+      isTeaser: element.link !== undefined && originals.length === 0 && !picture.possibleOriginal,
+    }, this.#regions);
   }
 
   /** Whether a picture stands for another page. */
@@ -198,6 +214,7 @@ export function mainPictures(pictures: Picture[], page: ScannedPage): Picture[] 
   const shown = pictures.filter((picture): picture is Shown =>
     picture.element !== undefined && picture.kind !== "meta"
   );
+  addCaptions(shown, page.elements);
   const own = new Set<Picture>(new MainPictureFinder(page, shown).choose(shown));
   const named = pictures.filter((picture) =>
     picture.kind === "meta" && picture.subject && !isNamedAsDecoration(picture)

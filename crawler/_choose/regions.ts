@@ -1,6 +1,9 @@
 // Divides a page into its content and the boilerplate around that, by landmarks, names and prose.
 import { ancestorsOf, contains, type PageElement, valueOf } from "../_read/elements.ts";
 
+/** By its tag or role; by a word of its name; or by a word that often means something else. */
+export type Mark = "landmark" | "firm" | "doubtful" | undefined;
+
 /** What is where. Lists are by the elements' index. */
 export interface Regions {
   /** What holds the page's text, if it has enough to be an article. */
@@ -9,6 +12,10 @@ export interface Regions {
   heading?: PageElement;
   /** Whether an element is in a menu, a sidebar, the comments or the like. */
   isBoilerplate: boolean[];
+  /** Why an element itself is that, if it is. */
+  marks: Mark[];
+  /** The places of the first and the last paragraph of that text. */
+  text?: { first: number; last: number };
   /** The letters of text in an element, and those of them that are in links. */
   letters: Uint32Array;
   linkLetters: Uint32Array;
@@ -18,17 +25,22 @@ const BOILERPLATE_TAGS = new Set(["aside", "dialog", "footer", "nav"]);
 const BOILERPLATE_ROLES =
   /^(banner|complementary|contentinfo|(alert)?dialog|menu(bar)?|navigation|search)$/;
 // deno-fmt-ignore
-const BOILERPLATE_WORDS = [
-  "ads?", "advert\\w*", "authors?", "avatars?", "badges?", "bio", "breadcrumbs?", "byline",
-  "comments?", "commentlist", "consent", "cookies?", "disqus", "footer", "masthead", "menu",
-  "most (read|popular|viewed)", "nav", "navbar", "navbox", "navigation", "newsletters?", "outbrain",
-  "pagination", "popular", "promos?", "promoted", "rail", "read (more|next)", "more (stories|from)",
-  "recirc\\w*", "recommend\\w*", "related\\w*", "replies", "share", "sharing", "sidebar\\w*", "side bar",
-  "signup", "similar", "social", "sponsor\\w*", "subscribe", "subscription", "taboola", "teasers?",
-  "toolbar", "trending", "upsells?", "cross sells?", "site header", "global header", "topbar",
+const FIRM_WORDS = [
+  "ads?", "advert\\w*", "authors?", "avatars?", "breadcrumbs?", "byline", "comments?", "commentlist",
+  "consent", "disqus", "footer", "masthead", "most (read|popular|viewed)", "navbar", "navbox",
+  "newsletters?", "outbrain", "pagination", "promos?", "promoted", "read (more|next)",
+  "more (stories|from)", "recirc\\w*", "recommend\\w*", "related\\w*", "sidebar\\w*", "side bar", "signup",
+  "sponsor\\w*", "subscribe", "subscription", "taboola", "teasers?", "trending", "upsells?",
+  "cross sells?", "site header", "global header", "topbar",
 ];
-const BOILERPLATE_NAME = RegExp(
-  `(?<!\\b(has|with|no|without|tag|category) )\\b(${BOILERPLATE_WORDS.join("|")})\\b`,
+/** These also name a figure's own buttons, or what an article is about. */
+// deno-fmt-ignore
+const DOUBTFUL_WORDS = [
+  "badges?", "bio", "cookies?", "menu", "nav", "navigation", "popular", "rail", "replies", "share",
+  "sharing", "similar", "social", "toolbar",
+];
+const [FIRM_NAME, DOUBTFUL_NAME] = [FIRM_WORDS, DOUBTFUL_WORDS].map((words) =>
+  RegExp(`(?<!\\b(has|with|no|without|tag|category) )\\b(${words.join("|")})\\b`)
 );
 // deno-fmt-ignore
 const INLINE = new Set([
@@ -57,31 +69,39 @@ function isLandmarkOfContent(element: PageElement): boolean {
   return element.tag === "main" || element.tag === "article" || valueOf(element, "role") === "main";
 }
 
-/** Whether each element says of itself that it is boilerplate. */
-function markBoilerplate(elements: PageElement[]): boolean[] {
-  const byNames = new Map<string, boolean>();
+function markOfNames(names: string): Mark {
+  if (FIRM_NAME.test(names)) return "firm";
+  return DOUBTFUL_NAME.test(names) ? "doubtful" : undefined;
+}
+
+/** What each element says of itself. */
+function markBoilerplate(elements: PageElement[]): Mark[] {
+  const byNames = new Map<string, Mark>();
   const isInContent: boolean[] = [];
   return elements.map((element) => {
     const { tag, attributes, parent } = element;
     isInContent.push(isLandmarkOfContent(element) || !!parent && isInContent[parent.index]);
-    if (tag === "html" || tag === "body" || tag === "main") return false;
-    if (BOILERPLATE_TAGS.has(tag) || tag === "header" && !isInContent[element.index]) return true;
+    if (tag === "html" || tag === "body" || tag === "main") return undefined;
+    const isBanner = tag === "header" && !isInContent[element.index];
+    if (BOILERPLATE_TAGS.has(tag) || isBanner) return "landmark";
     // Names matter only to pictures and paragraphs, which a leaf of text is not.
     const isLeaf = element.end === element.index + 1 && (tag === "a" || INLINE.has(tag));
-    if (attributes.size === 0 || isLeaf) return false;
-    if (BOILERPLATE_ROLES.test(attributes.get("role") ?? "")) return true;
+    if (attributes.size === 0 || isLeaf) return undefined;
+    if (BOILERPLATE_ROLES.test(attributes.get("role") ?? "")) return "landmark";
     const id = attributes.get("id");
     const key = id === undefined ? attributes.get("class") : `${attributes.get("class")} ${id}`;
-    if (key === undefined) return false;
-    if (!byNames.has(key)) byNames.set(key, BOILERPLATE_NAME.test(namesOf(element)));
-    return byNames.get(key)!;
+    if (key === undefined) return undefined;
+    if (!byNames.has(key)) byNames.set(key, markOfNames(namesOf(element)));
+    return byNames.get(key);
   });
 }
 
 /** Marks what is inside the marked, too. */
-function spread(marks: boolean[], elements: PageElement[]): boolean[] {
+function spread(marks: Mark[], elements: PageElement[]): boolean[] {
   const all: boolean[] = [];
-  for (const { parent, index } of elements) all.push(marks[index] || !!parent && all[parent.index]);
+  for (const { parent, index } of elements) {
+    all.push(!!marks[index] || !!parent && all[parent.index]);
+  }
   return all;
 }
 
@@ -168,10 +188,20 @@ export function findRegions(elements: PageElement[]): Regions {
     if (!marks[element.index]) continue;
     const holdsText = isArticle && contains(element, part) && !BOILERPLATE_TAGS.has(element.tag);
     const holdsTitle = heading && contains(element, heading) && element.tag !== "nav";
-    if (holdsText || holdsTitle || main && contains(element, main)) marks[element.index] = false;
+    if (holdsText || holdsTitle || main && contains(element, main)) {
+      marks[element.index] = undefined;
+    }
   }
   const isBoilerplate = spread(marks, elements);
   const prose = totals(paragraphs.map((count, i) => isBoilerplate[i] ? 0 : count), elements);
   const body = isArticle && !isBoilerplate[part.index] ? widen(part, prose) : undefined;
-  return { body, heading, isBoilerplate, letters, linkLetters };
+  const blocks = body
+    ? elements.slice(body.index, body.end).filter(({ index }) =>
+      paragraphs[index] > 0 && !isBoilerplate[index]
+    )
+    : [];
+  const text = blocks.length > 0
+    ? { first: blocks[0].index, last: blocks.at(-1)!.index }
+    : undefined;
+  return { body, heading, isBoilerplate, marks, text, letters, linkLetters };
 }

@@ -12,9 +12,12 @@ interface Setting {
 /** Domain, whether for subdomains, path, whether secure, expiry, name and value. */
 const COOKIE_LINE =
   /^\.?(\S+?)(?::\d+)?\s+(true|false)\s+(\S+)\s+(true|false)\s+(-?[\d.]*)[\t ]+(\S*)[\t ]?(.*)$/i;
+/** The same with tabs alone between the fields, whose path and name may then have spaces. */
+const TABBED_LINE =
+  /^\.?(\S+?)(?::\d+)?\t(true|false)\t([^\t]+)\t(true|false)\t(-?[\d.]*)\t([^\t]*)\t?(.*)$/i;
 
 function readLine(line: string, number: number): Setting[] {
-  const fields = COOKIE_LINE.exec(line);
+  const fields = TABBED_LINE.exec(line) ?? COOKIE_LINE.exec(line);
   if (!fields) {
     // The line may hold a secret, so it is not repeated.
     const reason = `line ${number} is not in the Netscape format of cookies.txt`;

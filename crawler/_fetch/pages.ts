@@ -3,6 +3,7 @@ import { addCaptions } from "../_choose/captions.ts";
 import { choosePictures } from "../_choose/choose_pictures.ts";
 import type { Download, Fetcher } from "./fetcher.ts";
 import { namesImage } from "../_read/links.ts";
+import { nextPageOf } from "../_choose/next_page.ts";
 import type { Link } from "../_choose/listing.ts";
 import type { Picture } from "../_read/picture.ts";
 import type { Referrer } from "./referrer.ts";
@@ -37,11 +38,15 @@ export interface VisitedPage {
   referrer: Referrer;
   pictures: Picture[];
   scanned: ScannedPage;
+  /** Whether it has a next page that is not visited. */
+  goesOn: boolean;
 }
 
 interface Pending {
   url: string;
   depth: number;
+  /** A frame of the first page is part of what was asked for, and robots.txt does not apply. */
+  isAskedFor: boolean;
   referrer?: Referrer;
 }
 
@@ -99,7 +104,7 @@ export class PageWalk {
     if (!first.scanned) return yield first.download;
     this.#site = siteOf(first.download.url);
     this.#seenPages.add(first.download.url);
-    yield await this.#visit(first, 0);
+    yield await this.#visit(first, { depth: 0, isAskedFor: true });
     for (const [i, pending] of this.#queue.entries()) {
       if (i + 1 >= maxPages) {
         const message = `stopped after ${maxPages} pages; --max-pages (maxPages) allows more`;
@@ -109,7 +114,7 @@ export class PageWalk {
       const arrivedAt = page?.download.url ?? "";
       if (!page?.scanned || arrivedAt !== pending.url && this.#seenPages.has(arrivedAt)) continue;
       this.#seenPages.add(arrivedAt);
-      yield await this.#visit(page, pending.depth);
+      yield await this.#visit(page, pending);
     }
   }
 
@@ -133,8 +138,8 @@ export class PageWalk {
     }
   }
 
-  async #visit(page: Read, depth: number): Promise<VisitedPage> {
-    const { depth: deepest = 0, main } = this.#options;
+  async #visit(page: Read, { depth, isAskedFor }: Omit<Pending, "url">): Promise<VisitedPage> {
+    const { depth: deepest = 0, main, next } = this.#options;
     const scanned = page.scanned!;
     const { head, anchors, frames, elements } = scanned;
     const referrer = referrerOf(page);
@@ -142,16 +147,20 @@ export class PageWalk {
     const isContent = !main || elements.some(({ tag }) => tag === "frameset");
     const fromSheets = main ? [] : await this.#picturesOfSheets(scanned, referrer);
     const pictures = choosePictures(scanned, { main, candidates: true }, fromSheets);
-    if (isContent || pictures.length === 0) this.#enqueue(frames, depth, referrer);
+    if (isContent || pictures.length === 0) this.#enqueue(frames, { depth, isAskedFor }, referrer);
+    const following = nextPageOf(scanned, page.download.url);
+    if (next && following) this.#enqueue([following], { depth, isAskedFor: false }, referrer);
     if (depth < deepest) {
       const links = anchors.flatMap((anchor) => linkIn(anchor, "href", head.baseOf(anchor)));
-      this.#enqueue(links, depth + 1, referrer);
+      this.#enqueue(links, { depth: depth + 1, isAskedFor: false }, referrer);
     }
     addCaptions(pictures, elements);
-    return { referrer, pictures, scanned };
+    const goesOn = !!following && !this.#seenPages.has(following.url) &&
+      this.#fetcher.canGet(following.url);
+    return { referrer, pictures, scanned, goesOn };
   }
 
-  #enqueue(links: Link[], depth: number, referrer: Referrer): void {
+  #enqueue(links: Link[], place: Omit<Pending, "url">, referrer: Referrer): void {
     const { maxPages = 100 } = this.#options;
     for (const link of links) {
       const { url } = link;
@@ -161,20 +170,20 @@ export class PageWalk {
       if (!isAtHome && !this.#fetcher.isStored(url)) continue;
       this.#seenPages.add(url);
       if (this.#queue.length < maxPages) {
-        this.#queue.push({ url, depth, referrer: withPolicy(referrer, link) });
+        this.#queue.push({ url, ...place, referrer: withPolicy(referrer, link) });
       }
     }
   }
 
-  async #follow({ url, depth, referrer }: Pending): Promise<Read> {
+  async #follow({ url, isAskedFor, referrer }: Pending): Promise<Read> {
     const vet = async (hop: URL): Promise<void> => {
       if (siteOf(hop) !== this.#site) {
         throw new CrawlError("out_of_scope", "it redirects to another site");
       }
-      if (depth > 0) await this.#robots.check(hop);
+      if (!isAskedFor) await this.#robots.check(hop);
     };
     const get = async (url: string, referrer?: Referrer): Promise<Download> => {
-      if (depth > 0 && !this.#fetcher.isStored(url)) {
+      if (!isAskedFor && !this.#fetcher.isStored(url)) {
         await vet(new URL(url));
         await this.#robots.waitTurn(new URL(url));
       }

@@ -30,7 +30,7 @@ const MOST_WIDTHS = 32;
 
 /** Whether a value is a flag, a template or JSON, which attributes for links also hold. */
 export function isNoLink(value: string): boolean {
-  return FLAG.test(value) || !value.startsWith("data:") && /[{}]|%7Bwidth%7D/i.test(value);
+  return FLAG.test(value) || !value.startsWith("data:") && /[{}]|%7B(width|%7B)/i.test(value);
 }
 
 /** Whether a link is to a placeholder, by its own looks. */

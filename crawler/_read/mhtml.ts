@@ -37,7 +37,9 @@ export function fromBinaryText(text: string): Uint8Array {
 
 function readEntity(text: string): Entity {
   const gap = /^\r?\n|\r?\n\r?\n/.exec(text) ?? { index: text.length, 0: "" };
-  const lines = text.slice(0, gap.index).replace(/\r?\n[\t ]+/g, " ").split(/\r?\n/);
+  // A folded URL has no space of its own there (RFC 2557, 4.4.2).
+  const lines = text.slice(0, gap.index).split(/\r?\n(?![\t ])/)
+    .map((line) => line.replace(/\r?\n[\t ]+/g, /^content-location:/i.test(line) ? "" : " "));
   const headers = new Map<string, string>();
   for (const line of lines) {
     const [, name, value] = /([\w-]+):(.*)/.exec(line.slice(0, 2 ** 16)) ?? [];

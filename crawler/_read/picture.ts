@@ -7,6 +7,8 @@ export interface Picture extends Omit<FoundImage, "candidates"> {
   smaller: string[];
   /** Links that may lead to a larger file than `url`, the likeliest first. */
   originals: string[];
+  /** A link around it that may lead to a larger file, or to a page. */
+  possibleOriginal?: string;
   /** The width of `url`, if the markup gives it. */
   width?: number;
   /** A `src` that a script replaces. In a page that a browser saved, it has done so. */

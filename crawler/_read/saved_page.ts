@@ -1,4 +1,5 @@
 // Gives a saved page and its files URLs, so that it can be crawled like any other.
+import { Buffer } from "node:buffer";
 import { basename, dirname, join, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseUrl } from "../../_core/web_shims.ts";
@@ -119,9 +120,22 @@ function openArchive(path: string, bytes: Uint8Array, baseUrl?: string): SavedPa
   };
 }
 
+/** Whether a page unpacks itself: it then has a ZIP file's first header, and its directory's end. */
+function holdsZip(bytes: Uint8Array): boolean {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  return buffer.includes("PK\x03\x04", 0, "latin1") && buffer.includes("PK\x05\x06", 0, "latin1");
+}
+
 /** Opens a saved page. With `baseUrl`, where it was saved from, what it lacks is on the web. */
 export function openSavedPage(path: string, maxBytes: number, baseUrl?: string): SavedPage {
   const bytes = readFile(path, maxBytes);
   if (isMhtml(bytes)) return openArchive(path, bytes, baseUrl);
+  if (holdsZip(bytes)) {
+    const advice = "unpack it first, with unzip or 7-Zip, and name the index.html that comes out";
+    throw new CrawlError(
+      "file",
+      `Cannot read the saved file: it is a self-extracting ZIP file; ${advice}`,
+    );
+  }
   return openHtml(path, bytes, maxBytes, baseUrl);
 }

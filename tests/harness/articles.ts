@@ -5,7 +5,7 @@ import { findImages } from "../../crawler/find_images.ts";
 const PAGE = "http://fakehost/test/page.html";
 
 /** For each `img` with a `src` of its own, all URLs that its attributes name. */
-function picturesOf(article: string): string[][] {
+export function picturesOf(article: string, page = PAGE): string[][] {
   const pictures = new Map();
   const nodes = [parse(article)];
   for (const node of nodes) {
@@ -14,7 +14,7 @@ function picturesOf(article: string): string[][] {
     const urls = node.attrs.filter(({ name }) => /src|original/.test(name))
       .flatMap(({ value }) => [value, ...value.split(/,?\s+/)])
       .filter((link) => /\/|\.[a-z]/.test(link) && !link.startsWith("data:image/gif"))
-      .flatMap((link) => URL.parse(link, PAGE)?.href ?? []);
+      .flatMap((link) => URL.parse(link, page)?.href ?? []);
     if (urls.length > 0) pictures.set(urls[0], urls);
   }
   return [...pictures.values()];

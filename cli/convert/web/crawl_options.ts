@@ -64,10 +64,11 @@ function readCookies(path?: string): string | undefined {
 
 /** The options of a run's crawls. */
 export function crawlOptions(flags: ConvertFlags & RunOptions): CrawlOptions {
-  const { depth, maxPages, main, timeout, allowPrivate, signal } = flags;
+  const { depth, next, maxPages, main, timeout, allowPrivate, signal } = flags;
   if (flags.baseUrl !== undefined) checkUrl(flags.baseUrl);
   return {
     depth,
+    next,
     maxPages,
     main,
     timeout,

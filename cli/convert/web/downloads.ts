@@ -91,7 +91,14 @@ export class Downloads implements Disposable {
     using crawl = new Crawl(start, { ...this.#options, onWarning: note }, saved);
     const edition = saved && createHash("sha256").update(saved.bytes).digest("hex");
     const flags = this.#flags;
-    const tasks = new PageTasks({ crawl, outputs: this.#outputs!, flags, saved, edition });
+    const tasks: PageTasks = new PageTasks({
+      crawl,
+      outputs: this.#outputs!,
+      flags,
+      onNote: note,
+      saved,
+      edition,
+    });
     let hasImages = false;
     for await (const { pictures } of crawl.pages()) {
       hasImages ||= pictures.length > 0;
@@ -110,11 +117,8 @@ export class Downloads implements Disposable {
     } else if (!hasImages) {
       reporter.note(noImagesAt(tasks.labelOf(page), flags, crawl, saved !== undefined));
     }
-    if (tasks.thumbnails > 0) {
-      note(
-        page,
-        `${tasks.thumbnails} are there as thumbnails; --overwrite downloads their originals`,
-      );
+    if (crawl.goesOn && !flags.next) {
+      note(page, "it has a next page; --next takes its pictures too");
     }
   }
 

@@ -1,10 +1,11 @@
 // Makes a task of each picture of one crawl.
+import { EXISTS } from "../../../convert/internal.ts";
 import type { JobResult, Task } from "../../../convert/mod.ts";
-import {
-  type Crawl,
-  DownloadQueue,
-  type PendingPicture,
-  type SavedPage,
+import type {
+  Crawl,
+  DownloadResult,
+  PendingPicture,
+  SavedPage,
 } from "../../../crawler/internal.ts";
 import { redactUrl } from "../../../http/mod.ts";
 import type { ConvertFlags } from "../flags.ts";
@@ -26,6 +27,7 @@ export interface PageContext {
   crawl: Crawl;
   outputs: UrlOutputs;
   flags: ConvertFlags;
+  onNote(url: string, message: string): void;
   saved?: SavedPage;
   /** With `saved`: a hash of it. */
   edition?: string;
@@ -33,8 +35,6 @@ export interface PageContext {
 
 /** The tasks of a crawl, page by page. */
 export class PageTasks {
-  /** How many pictures were there already, but only as the thumbnails that the page shows. */
-  thumbnails = 0;
   readonly #context: PageContext;
   #digits = NUMBER_DIGITS;
 
@@ -49,20 +49,32 @@ export class PageTasks {
 
   /** Yields a task for each of a page's pictures, as it arrives. */
   async *of(pictures: PendingPicture[]): AsyncGenerator<Task> {
-    const { outputs, flags } = this.#context;
+    const { crawl, outputs, flags } = this.#context;
     this.#digits = Math.max(this.#digits, String(pictures.at(-1)?.index ?? 0).length);
+    const filesOf = ({ files, possibleOriginal }: PendingPicture): string[] =>
+      possibleOriginal ? [...files, possibleOriginal] : files;
     const places = outputs.place(
-      pictures.map((wanted) => wanted.files.map((url) => this.#subject(wanted, url))),
+      pictures.map((wanted) => filesOf(wanted).map((url) => this.#subject(wanted, url))),
     );
-    const queue = new DownloadQueue<() => Promise<Task | undefined>>();
+    const planned = new Map<PendingPicture, Place>();
     for (const [i, wanted] of pictures.entries()) {
       const place = places[i];
-      const settled = place.settled ?? (flags.dryRun ? outputs.foresee(place) : undefined);
-      if (settled) yield this.#task(wanted, wanted.image.url, settled);
-      else queue.add(new URL(wanted.image.url).host, () => this.#download(wanted, place));
+      if (place.settled) {
+        yield this.#taskOfEarlier(wanted, wanted.image.url, place.settled, place.madeOf);
+      } else if (flags.dryRun) yield this.#task(wanted, wanted.image.url, outputs.foresee(place));
+      else planned.set(wanted, place);
     }
-    for await (const finish of queue.drain()) {
-      const task = await finish();
+    const thumbnails = new Map<PendingPicture, Settled | undefined>();
+    const download = async (wanted: PendingPicture): Promise<DownloadResult> => {
+      thumbnails.set(wanted, await this.#findThumbnail(wanted));
+      if (thumbnails.get(wanted)) return { url: wanted.shown, status: "nothing" };
+      return await crawl.download(wanted);
+    };
+    for await (const [wanted, arrival] of crawl.downloadAll([...planned.keys()], download)) {
+      const thumbnail = thumbnails.get(wanted);
+      const task = thumbnail
+        ? this.#taskOfEarlier(wanted, wanted.shown, thumbnail, wanted.shown)
+        : await this.#taskOfArrival(wanted, planned.get(wanted)!, arrival);
       if (task) yield task;
     }
   }
@@ -73,13 +85,19 @@ export class PageTasks {
     return { url, prefix, edition };
   }
 
-  #task(wanted: PendingPicture, url: string, settled: Settled | { result: JobResult }): Task {
+  #task(
+    wanted: PendingPicture,
+    url: string,
+    settled: Settled | { result: JobResult },
+    isSmaller = false,
+  ): Task {
     const { referrer, index, image: { alt }, caption } = wanted;
     const onPage = {
       page: this.labelOf(referrer.url),
       index,
       alt: alt?.trim() || caption,
       caption,
+      ...isSmaller && { smaller: true as const },
     };
     return { source: this.labelOf(url), onPage, ...settled };
   }
@@ -88,36 +106,42 @@ export class PageTasks {
   async #findThumbnail(wanted: PendingPicture): Promise<Settled | undefined> {
     const { crawl, outputs } = this.#context;
     const subject = this.#subject(wanted, wanted.shown);
-    if (wanted.shown === wanted.image.url || !outputs.mayHave(subject)) return undefined;
+    const isOnlyFile = wanted.shown === wanted.image.url && !wanted.possibleOriginal;
+    if (isOnlyFile || !outputs.mayHave(subject)) return undefined;
     const arrival = await crawl.downloadShown(wanted);
     return arrival.status === "arrived"
       ? await outputs.recognise(subject, arrival.data)
       : undefined;
   }
 
-  /** Downloads a picture. Names are given out one at a time, so that is left for later. */
-  async #download(
+  /** The task of a picture that an earlier run has saved, perhaps of a smaller file than it has. */
+  #taskOfEarlier(wanted: PendingPicture, url: string, settled: Settled, madeOf?: string): Task {
+    const isThere = "result" in settled && settled.result === EXISTS;
+    const isSmaller = isThere && wanted.files.indexOf(madeOf ?? "") > 0;
+    const message = `${settled.output} is of a smaller file; --overwrite downloads the original`;
+    if (isSmaller) this.#context.onNote(wanted.image.url, message);
+    return this.#task(wanted, url, settled, isSmaller);
+  }
+
+  /** Names are given out here, one at a time. */
+  async #taskOfArrival(
     wanted: PendingPicture,
     planned: Place,
-  ): Promise<() => Promise<Task | undefined>> {
-    const { crawl, outputs } = this.#context;
-    const thumbnail = await this.#findThumbnail(wanted);
-    if (thumbnail) {
-      this.thumbnails++;
-      return () => Promise.resolve(this.#task(wanted, wanted.shown, thumbnail));
-    }
-    const arrival = await crawl.download(wanted);
+    arrival: DownloadResult,
+  ): Promise<Task | undefined> {
+    const { outputs } = this.#context;
     const { url } = arrival;
-    return async () => {
-      if (arrival.status === "too_small") return this.#task(wanted, url, { result: TOO_SMALL });
-      if (arrival.status === "failed") {
-        const { code, message } = arrival.error;
-        const result = { status: "failed", code, message } as const;
-        return this.#task(wanted, url, { output: outputs.pathOf(planned), result });
-      }
-      if (arrival.status !== "arrived") return undefined;
-      const place = outputs.moveTo(planned, this.#subject(wanted, url));
-      return this.#task(wanted, url, await outputs.settle(place, arrival.data));
-    };
+    if (arrival.status === "too_small") return this.#task(wanted, url, { result: TOO_SMALL });
+    if (arrival.status === "failed") {
+      const { code, message } = arrival.error;
+      const result: JobResult = arrival.isRemoved
+        ? { status: "skipped", reason: "not_an_image", unsupported: true, message }
+        : { status: "failed", code, message };
+      return this.#task(wanted, url, { output: outputs.pathOf(planned), result });
+    }
+    if (arrival.status !== "arrived") return undefined;
+    const place = outputs.moveTo(planned, this.#subject(wanted, url));
+    const settled = await outputs.settle(place, arrival.data);
+    return this.#task(wanted, url, settled, arrival.insteadOf !== undefined);
   }
 }

@@ -26,6 +26,8 @@ export interface Place {
   preferred?: string;
   /** What becomes of it, if it needs no download. */
   settled?: Settled;
+  /** The URL that its JPEG was made of, if the index knows. */
+  madeOf?: string;
 }
 
 /** A killed run loses at most this much of the index, and pays with downloads. */
@@ -109,6 +111,7 @@ export class UrlOutputs {
       const isThere = place.state === "own" && !this.#flags.overwrite;
       return {
         ...place,
+        madeOf: files.find((file) => this.#folder.index.find(keyOf(file)))?.url,
         settled: settled ?? (isThere ? this.#ended(place.name, EXISTS) : undefined),
       };
     });
