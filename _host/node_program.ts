@@ -52,6 +52,8 @@ export const program: Program = {
     return { [Symbol.dispose]: () => watcher.close() };
   },
   isGranted: () => true,
+  variable: (name) => ({ value: process.env[name] }),
+  residentBytes: () => process.memoryUsage.rss(),
   readLibraryFile: async (name, kind) =>
     kind === "wasm"
       ? await loadLibraryWasm(name)

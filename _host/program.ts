@@ -30,6 +30,10 @@ export interface Program {
   watch(folder: string, onChange: (name?: string) => void): Disposable;
   /** Whether it has a permission. On a terminal, the user may be asked. */
   isGranted(permission: Permission): boolean;
+  /** An environment variable. The user is not asked for the permission. */
+  variable(name: string): { value?: string; isWithheld?: boolean };
+  /** How much memory the process holds. */
+  residentBytes(): number;
   /** One of a library's files, for passing it on to a browser. */
   readLibraryFile(name: LibraryName, kind: "script" | "wasm"): Promise<Uint8Array<ArrayBuffer>>;
   exit(status: number): never;
@@ -76,6 +80,11 @@ export const program: Program = {
   },
   watch,
   isGranted: (permission) => Deno.permissions.requestSync(permission).state === "granted",
+  variable(name): ReturnType<Program["variable"]> {
+    const { state } = Deno.permissions.querySync({ name: "env", variable: name });
+    return state === "granted" ? { value: Deno.env.get(name) } : { isWithheld: true };
+  },
+  residentBytes: () => Deno.memoryUsage().rss,
   readLibraryFile,
   exit: (status) => Deno.exit(status),
 };

@@ -4,6 +4,7 @@ import { Deadline, helpWith, type SharedWork, type TileWork } from "../image_loa
 import { cancelled } from "./call.ts";
 import type { EncodeWork } from "./image/encode_beside.ts";
 import type { Job, JobResult } from "./job.ts";
+import { takeOver } from "./pool/hand_over.ts";
 import { type Bounds, runIfOrdinary } from "./pool/ordinary_job.ts";
 import { runJob } from "./pool/run_job.ts";
 import { take, type Ticket } from "./pool/tickets.ts";
@@ -85,6 +86,7 @@ async function answer(message: ToWorker): Promise<void> {
     if (stopped && Atomics.load(stopped, 0)) throw cancelled();
   }
   const deadline = new Deadline(seconds + GRACE_SECONDS, { onLoading, onCheck });
+  if (typeof job!.source === "object") job!.source = takeOver(job!.source);
   const result = await runJob<never>(job!, {
     deadline,
     helpers,

@@ -6,4 +6,6 @@ export { familyOf } from "./files/output_names.ts";
 export { isWithin, join } from "./files/paths.ts";
 export { type Probed, probeFiles } from "./files/probe_files.ts";
 export { runAndRemove } from "./files/remove_sources.ts";
+export { handOver } from "./pool/hand_over.ts";
+export { threadsOf } from "./pool/pool.ts";
 export { addTo, emptySummary } from "./run_tasks.ts";

@@ -100,7 +100,7 @@ function check(spec: OptionSpec, label: string, value: unknown, given: unknown):
 }
 
 function fromText({ type }: OptionSpec, text: string): unknown {
-  if (type === "boolean") return BOOLEANS.get(text);
+  if (type === "boolean") return BOOLEANS.get(text.toLowerCase());
   if (type === "list") return [text];
   // People write subsampling as 4:2:0.
   if (type === "choice") return text.replaceAll(":", "");

@@ -51,22 +51,28 @@ export async function* fileChunks(
   }
 }
 
-/** Passes a request's chunks on, and fails if the next one takes longer than `seconds` to come. */
+/**
+ * Passes a request's chunks on, and fails if the next one takes longer than `seconds` to come, or if
+ * they fall that far behind `minRate` bytes a second. Only the time spent waiting for them counts.
+ */
 export async function* withIdleTimeout(
   chunks: AsyncIterable<Uint8Array>,
   seconds: number,
+  minRate = 0,
 ): AsyncGenerator<Uint8Array> {
   const source = chunks[Symbol.asyncIterator]();
+  let secondsBehind = 0;
   try {
     while (true) {
       const { promise, resolve, reject } = withResolvers<IteratorResult<Uint8Array>>();
-      const timeOut = (): void =>
-        reject(
-          new HttpError("read_timeout", `the client sent nothing for ${seconds} s`, {
-            status: 408,
-          }),
-        );
-      const timer = new Timer(seconds, timeOut);
+      const timeOut = (): void => {
+        const sent = secondsBehind > 0
+          ? `less than ${minRate} bytes a second`
+          : `nothing for ${seconds} s`;
+        reject(new HttpError("read_timeout", `the client sent ${sent}`, { status: 408 }));
+      };
+      const timer = new Timer(Math.max(0, seconds - secondsBehind), timeOut);
+      const start = performance.now();
       source.next().then(
         resolve,
         (cause) =>
@@ -78,6 +84,10 @@ export async function* withIdleTimeout(
       );
       const { done, value } = await promise.finally(() => timer.cancel());
       if (done) return;
+      if (minRate > 0) {
+        const waited = (performance.now() - start) / 1000;
+        secondsBehind = Math.max(0, secondsBehind + waited - value.length / minRate);
+      }
       yield value;
     }
   } finally {

@@ -27,6 +27,7 @@ const OF_THE_COMMAND = [
   "tests/queue_test.ts",
   "tests/saved_pages_test.ts",
   "tests/serve_test.ts",
+  "tests/serve_operation_test.ts",
   "tests/status_test.ts",
   "tests/web_page_test.ts",
 ];

@@ -8,26 +8,43 @@ import {
   POOL_OPTIONS,
   type PoolOptions,
 } from "../../convert/mod.ts";
-import { listen, type ListenOptions, type LogEntry, logRequests } from "../../http/mod.ts";
+import { listenHttp1, type ListenOptions } from "../../http/mod.ts";
 import { type Command, UsageError } from "../_flags/flags.ts";
 import { allowGarbageCollection } from "../_process/garbage.ts";
 import { requirePermission } from "../_process/permissions.ts";
 import { listenForStop } from "../_process/signals.ts";
 import { writeLine } from "../_report/terminal.ts";
+import { Converter } from "./converter.ts";
+import { originOf } from "./cors.ts";
+import { jsonLine, type Served, textLine } from "./observe.ts";
 import { createService } from "./service.ts";
+import { TOKEN_VARIABLE, tokenOf } from "./token.ts";
+import { LARGEST_UPLOAD } from "./upload_store.ts";
 
 interface ServeFlags extends ImageOptions, PoolOptions {
   port?: number;
   host?: string;
   token?: string;
+  tokenFile?: string;
+  cors?: string[];
   cert?: string;
   key?: string;
   maxUpload?: number;
   maxWaiting?: number;
+  minRate?: number;
+  readTimeout?: number;
   quiet?: boolean;
+  json?: boolean;
 }
 
-const DEFAULTS = { port: 8080, host: "127.0.0.1", maxUpload: 100e6, maxWaiting: 32 };
+const DEFAULTS = {
+  port: 8080,
+  host: "127.0.0.1",
+  maxUpload: 100e6,
+  maxWaiting: 32,
+  minRate: 5000,
+  readTimeout: 30,
+};
 /** A running image ends by its time limit, so this is a bound only for uploads that crawl. */
 const GRACE_SECONDS = 120;
 
@@ -38,28 +55,19 @@ function readTls({ cert, key }: ServeFlags): ListenOptions["tls"] {
   return { cert: textOf(cert), key: textOf(key) };
 }
 
-function logLine({ client, method, path, status, milliseconds }: LogEntry): void {
-  writeLine(
-    program.stdout,
-    `${new Date().toISOString()} ${client} ${method} ${path} ${status} ${
-      milliseconds.toFixed(0)
-    }ms`,
-  );
-}
-
 async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
-  const { port, host, token, maxUpload, maxWaiting, quiet } = { ...DEFAULTS, ...flags };
+  const { port, host, maxUpload, maxWaiting, minRate, readTimeout } = { ...DEFAULTS, ...flags };
   if (surplus.length > 0) {
     throw new UsageError("serve takes only flags; for a folder of that name, write ./serve");
   }
-  // An unset shell variable must not leave the service open.
-  if (token !== undefined && !/^[!-~]+$/.test(token)) {
-    throw new UsageError("--token must be visible ASCII characters, at least one");
-  }
+  const origins = (flags.cors ?? []).map(originOf);
   requirePermission(
     { name: "net", host: `${host.includes(":") ? `[${host}]` : host}:${port}` },
     `listen on ${host}`,
   );
+  const tls = readTls(flags);
+  const token = tokenOf(flags);
+  const print = (line: string): void => writeLine(program.stdout, line);
 
   await allowGarbageCollection();
   await using pool = new Pool({
@@ -67,23 +75,21 @@ async function run(flags: ServeFlags, surplus: string[]): Promise<number> {
     onNotice: (message) => writeLine(program.stderr, message),
   });
   using stop = listenForStop();
-  const service = createService(pool, {
-    defaults: imageOptionsOf(flags),
-    token,
-    maxUpload,
-    maxWaiting,
-  });
+  const defaults = imageOptionsOf(flags);
+  const limits = { maxBytes: Math.min(maxUpload, LARGEST_UPLOAD), minRate, readTimeout };
+  using converter = new Converter(pool, { defaults, limits, maxWaiting });
+  const onServed = (served: Served): void => {
+    if (!flags.quiet) print(flags.json ? jsonLine(served) : textLine(served));
+  };
+  const service = createService(converter, { defaults, token, origins, onServed });
   const onError = (error: unknown): void => writeLine(program.stderr, `error: ${error}`);
-  const server = await listen(quiet ? service : logRequests(service, logLine), {
-    port,
-    hostname: host,
-    tls: readTls(flags),
-    onError,
-  })
+  // `Deno.serve` does not notice a client that leaves after its upload.
+  const server = await listenHttp1(service, { port, hostname: host, tls, readTimeout, onError })
     .catch((error) =>
       Promise.reject(new UsageError(`Cannot listen on ${host}, port ${port}: ${error.message}`))
     );
-  writeLine(program.stdout, `Listening on ${server.url}/`);
+  const url = `${server.url}/`;
+  print(flags.json ? JSON.stringify({ type: "listening", url }) : `Listening on ${url}`);
   await stop.requested;
   await server.stop(GRACE_SECONDS);
   return 0;
@@ -111,7 +117,16 @@ POST /convert takes an image, raw or as a multipart upload, with the picture fla
         default: DEFAULTS.host,
         help: "The address to listen on. 0.0.0.0 means all addresses",
       },
-      token: { type: "text", help: "Require this Bearer token for /convert" },
+      token: {
+        type: "text",
+        help: `Require this Bearer token for /convert and /metrics. Or set ${TOKEN_VARIABLE}`,
+      },
+      tokenFile: { type: "text", placeholder: "FILE", help: "Read the token from this file" },
+      cors: {
+        type: "list",
+        placeholder: "ORIGIN",
+        help: "Let pages of this origin call the service. * means all",
+      },
       cert: { type: "text", placeholder: "FILE", help: "A PEM certificate chain, for HTTPS" },
       key: { type: "text", placeholder: "FILE", help: "The certificate's private key" },
       maxUpload: { type: "size", default: DEFAULTS.maxUpload, help: "Refuse larger uploads" },
@@ -121,7 +136,20 @@ POST /convert takes an image, raw or as a multipart upload, with the picture fla
         default: DEFAULTS.maxWaiting,
         help: "How many requests may upload or wait, besides those being converted",
       },
+      minRate: {
+        type: "size",
+        default: DEFAULTS.minRate,
+        help: "Give up an upload that sends fewer bytes a second",
+      },
+      readTimeout: {
+        type: "number",
+        range: [0.1, Infinity],
+        default: DEFAULTS.readTimeout,
+        placeholder: "SECONDS",
+        help: "How long an upload may stall, or fall behind --min-rate",
+      },
       quiet: { type: "boolean", help: "Print no access log" },
+      json: { type: "boolean", help: "Print the log as JSON lines" },
     },
     "Picture (defaults for requests)": IMAGE_OPTIONS,
     Work: POOL_OPTIONS,

@@ -6,8 +6,9 @@ import {
   type Job,
   parseOption,
 } from "../../convert/mod.ts";
-import { readBytes, readParts } from "../../http/mod.ts";
+import { type BodyLimits, readChunks, readParts } from "../../http/mod.ts";
 import { kebabCase } from "../_flags/flags.ts";
+import type { UploadStore } from "./upload_store.ts";
 
 /** Each option, by both of its spellings. */
 const NAMES = new Map(
@@ -16,20 +17,28 @@ const NAMES = new Map(
   ) => [[name, name], [kebabCase(name), name]]),
 );
 
+/** The service's limit on pixels. A request may lower it, but not raise it. */
+export function mostPixels(defaults: ImageOptions): number {
+  return defaults.maxPixels ?? Number(IMAGE_OPTIONS.maxPixels.default);
+}
+
 /** The job that a request asks for. A bad query is refused before the body is read. */
 export async function readJob(
   request: Request,
   query: URLSearchParams,
   defaults: ImageOptions,
-  maxBytes: number,
+  limits: BodyLimits,
+  store: UploadStore,
 ): Promise<Job> {
   const options: ImageOptions = { ...defaults };
   let name: string | undefined;
   let source: Uint8Array | undefined;
   const set = (key: string, text: string): void => {
     const option = NAMES.get(key);
-    if (key === "name") name = text;
+    if (key === "name") name = text || undefined;
     else if (option) {
+      // A bare `?strip` turns that on.
+      if (text === "" && IMAGE_OPTIONS[option].type !== "boolean") return;
       Object.assign(options, { [option]: parseOption(IMAGE_OPTIONS[option], text, key) });
     } else {
       throw new ConvertError(
@@ -41,24 +50,22 @@ export async function readJob(
   for (const [key, text] of query) set(key, text);
 
   if (!/^multipart\/form-data.*boundary=/i.test(request.headers.get("content-type") ?? "")) {
-    source = await readBytes(request, { maxBytes });
+    source = await store.fill(readChunks(request, limits));
   } else {
-    for await (const { name: field, filename, data } of readParts(request, { maxBytes })) {
+    for await (const { name: field, filename, data } of readParts(request, limits)) {
+      // A form sends the fields that were left empty, too.
+      if (data.length === 0 && !filename) continue;
       if (filename === undefined && (NAMES.has(field) || field === "name")) {
         set(field, new TextDecoder().decode(data));
       } else if (filename === undefined && field !== "file") continue;
       else if (source) {
         throw new ConvertError("invalid_option", "Invalid upload: send one file in each request");
-      } else [source, name] = [data, name ?? filename];
+      } else [source, name] = [await store.fill([data]), name ?? filename];
     }
     if (!source) {
       throw new ConvertError("not_an_image", "Cannot load image: the form holds no file");
     }
   }
-  // A request may lower the server's limit, but not raise it.
-  options.maxPixels = Math.min(
-    options.maxPixels ?? Infinity,
-    defaults.maxPixels ?? Number(IMAGE_OPTIONS.maxPixels.default),
-  );
+  options.maxPixels = Math.min(options.maxPixels ?? Infinity, mostPixels(defaults));
   return { source, name, options };
 }

@@ -4,6 +4,7 @@ import type { ImageInput } from "../../image_loader/mod.ts";
 import { cancelled, unlessAborted, type Watch, whenAborted } from "../call.ts";
 import type { Job, JobResult } from "../job.ts";
 import { Budget } from "./budget.ts";
+import { isHandedOver } from "./hand_over.ts";
 import { Thread } from "./thread.ts";
 import { LARGE_JOB, secondsFor } from "./time_limit.ts";
 
@@ -21,6 +22,7 @@ const MOST_HELPERS = 3;
 
 /** An input's bytes, to give away. Cloning would copy them twice, with all the rest of their buffer. */
 async function ownBytesOf(input: ImageInput): Promise<Uint8Array> {
+  if (isHandedOver(input)) return input;
   const bytes = await readInput(input);
   return input instanceof Blob ? bytes : bytes.slice();
 }
@@ -112,6 +114,14 @@ export class Threads {
   /** Cancels the jobs that have not begun, and all later ones. */
   endIntake(): void {
     this.#takesJobs = false;
+  }
+
+  /** Stops the threads that have nothing to do, which frees their memory. Others start as needed. */
+  stopIdle(): void {
+    for (const thread of this.#idle.splice(0)) {
+      thread.stop();
+      this.#all.delete(thread);
+    }
   }
 
   /** Stops all threads. */

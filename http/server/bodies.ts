@@ -19,6 +19,11 @@ export interface BodyLimits {
    * @default {30}
    */
   readTimeout?: number;
+  /**
+   * Bytes a second. A client that falls `readTimeout` seconds behind this gets 408 too.
+   * @default {0}
+   */
+  minRate?: number;
 }
 
 const DEFAULT_CAP = 2 ** 20;
@@ -47,14 +52,14 @@ function malformed(what: string, cause?: unknown): HttpError {
 /** Yields a request's body as it arrives, decompressed. An unknown Content-Encoding gives 415. */
 export async function* readChunks(
   request: Request,
-  { maxBytes = DEFAULT_CAP, readTimeout = 30 }: BodyLimits = {},
+  { maxBytes = DEFAULT_CAP, readTimeout = 30, minRate }: BodyLimits = {},
 ): AsyncGenerator<Uint8Array> {
   const codings = codingsOf(request);
   if (Number(request.headers.get("content-length")) > maxBytes) throw tooLarge(maxBytes);
   if (!request.body) return;
   // Cancelling the body could drop the connection before the client has heard why.
   let chunks = counted(
-    withIdleTimeout(request.body.values({ preventCancel: true }), readTimeout),
+    withIdleTimeout(request.body.values({ preventCancel: true }), readTimeout, minRate),
     maxBytes,
   );
   for (const coding of codings) chunks = counted(decompressChunks(chunks, coding), maxBytes);

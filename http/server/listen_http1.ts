@@ -33,6 +33,22 @@ export interface Http1Options extends ListenOptions {
 }
 
 const PIECE_BYTES = 2 ** 16;
+const LINGER_SECONDS = 2;
+
+/**
+ * Closes in stages (RFC 9112 section 9.6). Otherwise a client that is still sending gets a reset,
+ * which may keep it from reading why it was refused. `node:http` closes by `destroySoon`.
+ */
+function lingerAtClose(incoming: IncomingMessage): void {
+  const { socket } = incoming;
+  socket.destroySoon = (): void => {
+    if (socket.destroyed) return;
+    const timer = new Timer(LINGER_SECONDS, () => socket.destroy());
+    socket.once("close", () => timer.cancel());
+    socket.end();
+    incoming.removeAllListeners("readable").resume();
+  };
+}
 
 function requestOf(
   incoming: IncomingMessage,
@@ -135,8 +151,9 @@ export async function listenHttp1(handler: Handler, options: Http1Options = {}):
       return upgrades!.openUpgraded(response, outgoing, stopping.signal);
     }
     const { status, headers, body } = response;
-    const isLast = count >= keepAliveCount || stopping.signal.aborted ||
-      status >= 400 && !incoming.complete && request.body;
+    const isRefusedEarly = status >= 400 && !incoming.complete && request.body;
+    const isLast = count >= keepAliveCount || stopping.signal.aborted || isRefusedEarly;
+    if (isRefusedEarly) lingerAtClose(incoming);
     outgoing.writeHead(status, [...headers, ...isLast ? [["connection", "close"]] : []].flat());
     if (body) {
       await (request.method === "HEAD" ? body.cancel() : sendBody(body, outgoing, writeTimeout));
