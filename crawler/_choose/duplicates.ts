@@ -70,11 +70,12 @@ function isTwinOf(b: Picture, a: Picture | undefined): a is Picture {
   if (!holder || a?.kind !== "img" || b.kind !== "img" || a.url === b.url) return false;
   const { attributes, index } = a.element!;
   if (holder.index !== index + 1) return false;
-  const isLazy = offersMore(attributes) || /lazy/i.test(attributes.get("class") ?? "");
+  // One that names a file of its own for later may well show another picture.
+  const isStandIn = !offersMore(attributes) && /lazy/i.test(attributes.get("class") ?? "");
   const other = b.element!.attributes;
   const agreeOn = (name: string): boolean => attributes.get(name) === other.get(name);
   if (!agreeOn("alt") && a.alt && b.alt) return false;
-  return isLazy || !!a.alt && agreeOn("alt") || identityOf(a.url) === identityOf(b.url);
+  return isStandIn || !!a.alt && agreeOn("alt") || identityOf(a.url) === identityOf(b.url);
 }
 
 /** Makes one picture of a lazy `img` and of its twin in a `noscript`, with the larger of their files. */
