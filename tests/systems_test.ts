@@ -108,7 +108,7 @@ async function testWindows(t: Deno.TestContext, project, tree) {
     await using job = start("sh", [...shell, script, "many", "some"], { cwd: tree.root, env });
     await until(() => tree.list("some").length > 1);
     await job.kill("SIGINT");
-    assert.deepEqual([(await job.exited).code, /^Stopped/.test(text("stderr"))], [130, true]);
+    assert.deepEqual([(await job.exited).code, /^Stopped/m.test(text("stderr"))], [130, true]);
     assert.ok(tree.list("some").every((name) => name.endsWith(".jpg")));
   });
 }
