@@ -64,9 +64,7 @@ async function convertStdin(
   if (program.stdout.isTerminal()) {
     throw new UsageError("A JPEG cannot be shown in a terminal: redirect it with > out.jpg");
   }
-  const chunks = [];
-  for await (const chunk of program.read()) chunks.push(chunk);
-  const source = concatBytes(chunks);
+  const source = concatBytes(await arrayOf(program.read()));
   const { onResult, signal: _, ...flags } = options;
   await using pool = new Pool({ ...flags, onNotice });
   return await runTasks(
