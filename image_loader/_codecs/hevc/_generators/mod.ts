@@ -6,16 +6,20 @@ import * as standard from "./definitions.ts";
 const CONTEXT_BYTES = 8;
 const SCANS = [0, 1, 2];
 
-/** For each `pStateIdx << 1 | valMps`: its four LPS ranges, and where its two successors are. */
+/**
+ * Two rows for each `pStateIdx << 1 | valMps`: for when a 0 has led to it, and a 1. A row has where
+ * its two successors are, with that bin in the lowest bit, and then its four LPS ranges.
+ */
 function states(): number[] {
-  return tabulate(128, (state) => {
-    const index = state >> 1;
-    const mps = state & 1;
+  const addressOf = (state: number, bin: number): number => CONTEXT_BYTES * (2 * state + bin);
+  return tabulate(256, (row) => {
+    const index = row >> 2;
+    const mps = row >> 1 & 1;
     const afterMps = Math.min(index + 1, 62) << 1 | mps;
     const afterLps = standard.TRANS_IDX_LPS[index] << 1 | (index === 0 ? 1 - mps : mps);
-    const addresses = [afterMps, afterLps].map((next) => CONTEXT_BYTES * next);
-    const successors = addresses.flatMap((address) => [address & 255, address >> 8]);
-    return [...standard.RANGE_TAB_LPS.slice(4 * index, 4 * index + 4), ...successors];
+    const words = [addressOf(afterMps, mps) | row & 1, addressOf(afterLps, 1 - mps)];
+    const successors = words.flatMap((word) => [word & 255, word >> 8]);
+    return [...successors, ...standard.RANGE_TAB_LPS.slice(4 * index, 4 * index + 4)];
   }).flat();
 }
 
@@ -46,10 +50,10 @@ function scans(): number[] {
   );
 }
 
-/** Four bits for each of a sub-block's 16 places, in a scan's order. */
-function nibblesBy(scanIdx: number, valueAt: (place: Place) => number): number[] {
-  const values = scanOrder(4, scanIdx).map(valueAt);
-  return tabulate(8, (i) => values[2 * i] | values[2 * i + 1] << 4);
+/** For each coefficient of a sub-block as it is stored, its place in a scan. */
+function placesByStored(scanIdx: number): number[] {
+  const stored = scanOrder(4, scanIdx).map(([x, y]) => coefficientIndex(x, y, 4));
+  return tabulate(16, (index) => stored.indexOf(index));
 }
 
 /** sigCtx (9.3.4.2.5), by which of the sub-blocks to the right and below are coded; last for 4x4. */
@@ -96,14 +100,18 @@ function betaOf(q: number): number {
 
 /** The source of `_wasm/tables.generated.ts`. */
 export function hevcTables(): string {
-  const placesOf = (scanIdx: number): number[] =>
-    nibblesBy(scanIdx, ([x, y]) => coefficientIndex(x, y, 4));
   return [
     table("STATES", "u8", states()),
     ...contexts(),
     table("SCANS", "u8", scans()),
-    table("PLACES", "u8", SCANS.flatMap(placesOf)),
-    table("SIG_CTX", "u8", SIG_CTX.flatMap((sigCtx) => SCANS.flatMap((i) => nibblesBy(i, sigCtx)))),
+    table("SCAN_TO_STORED", "u8", SCANS.flatMap(placesByStored)),
+    table(
+      "SIG_CTX",
+      "u8",
+      SIG_CTX.flatMap((sigCtx) => SCANS.flatMap((i) => scanOrder(4, i).map(sigCtx))),
+    ),
+    table("RANK_BITS", "u16", tabulate(16, (rank) => 0x8000 >> rank)),
+    table("SPLIT_BYTES", "u8", tabulate(16, (byte) => 2 * (byte % 8) + (byte >> 3))),
     ...[4, 8, 16, 32].map((side) => table(`DCT_${side}`, "i16", matrix(side))),
     table("DST_4", "i16", matrix(4, (k, n) => standard.DST[k][n])),
     table("LEVEL_SCALE", "u8", standard.LEVEL_SCALE),

@@ -1,5 +1,6 @@
-// The arithmetic decoder (H.265 9.3.4.3). `value` is ivlOffset, followed by `count` bits that have
-// been read ahead. So renormalising only lowers `count`, and the input is touched once in 32 bits.
+// The arithmetic decoder (H.265 9.3.4.3). ivlCurrRange and ivlOffset are the top nine bits of 64-bit
+// numbers, so a bin needs few instructions and few registers. Below the offset are the bits that have
+// been read ahead, and then a 1 that marks their end. The input is touched once in 32 bits.
 //
 // A context is not a state's number but its whole row of STATES, which saves a dependent load.
 import { REVERSE_BYTES } from "../../../../_core/_wasm/byte_masks.generated";
@@ -9,38 +10,47 @@ import { slice } from "./parameters";
 import { CONTEXT_COUNT, CONTEXTS, INIT_VALUES, STATES } from "./tables.generated";
 
 export const CONTEXT_BYTES: i32 = 8;
-/** Between calls, at least this many bits have been read ahead: enough for any one step. */
-export const RESERVE: i32 = 16;
 const SAVED_CONTEXTS: usize = memory.data(CONTEXT_BYTES * CONTEXT_COUNT, 16);
+/** The place of the lowest of the nine bits. */
+const UNIT: u64 = 55;
+/** An offset of zero, with nothing read ahead. */
+const EMPTY: u64 = <u64> 1 << UNIT - 1;
 
-export let range: u32 = 0;
-export let value: u64 = 0;
-export let count: i32 = 0;
-/** The data lies backwards below this address, so that a plain load gives its bits in order. */
-let cursor: i32 = 0;
+/** For each range, the factor that divides a number of up to 25 bits by it, exactly. */
+const RECIPROCALS: usize = memory.data(4 * 256, 16);
+const RECIPROCAL_BITS: u64 = 34;
+for (let range = 256; range < 512; range++) {
+  store<u32>(4 * (range - 256), <u32> ((<u64> 1 << RECIPROCAL_BITS) / range + 1), RECIPROCALS);
+}
+
+// @unmanaged
+class Engine {
+  range!: u64;
+  /** Between calls, at least 23 bits have been read ahead: enough for any one step. */
+  value!: u64;
+  /** The data lies backwards below this address, so that a plain load gives its bits in order. */
+  cursor!: i32;
+}
+
+const ENGINE: usize = memory.data(offsetof<Engine>(), 8);
+// @inline
+export const engine: Engine = changetype<Engine>(ENGINE);
 let dataEnd: i32 = 0;
 let isBroken = false;
 
-/** For loops that have worked on copies of the state. */
+/** `value`, with 32 more bits of the data if there is room for them. */
 // @inline
-export function setState(newRange: u32, newValue: u64, newCount: i32): void {
-  range = newRange;
-  value = newValue;
-  count = newCount;
-}
-
-/** `bits`, followed by the next 32 of the data. */
-// @inline
-export function refilled(bits: u64): u64 {
-  cursor -= 4;
-  return bits << 32 | <u64> load<u32>(cursor);
+export function refilled(value: u64): u64 {
+  if (<u32> value != 0) return value;
+  const cursor = engine.cursor - 4;
+  engine.cursor = cursor;
+  const marked = <u64> load<u32>(cursor) << 1 | 1;
+  return value & value - 1 | marked << ctz(value) - 32;
 }
 
 // @inline
-function keepReserve(): void {
-  if (count >= RESERVE) return;
-  value = refilled(value);
-  count += 32;
+function bytesReadAhead(): i32 {
+  return <i32> (UNIT - 1 - ctz(engine.value)) >> 3;
 }
 
 /** Notes that the data breaks the standard. Decoding goes on to the end of the CTB. */
@@ -50,32 +60,30 @@ export function markBroken(): void {
 
 /** Whether all so far was valid, and within the data. */
 export function isSound(): bool {
-  return !isBroken && cursor + (count >> 3) >= dataEnd;
+  return !isBroken && engine.cursor + bytesReadAhead() >= dataEnd;
 }
 
 /** Goes to the start of the next byte, and reads plain bits from there. */
 export function alignToByte(): void {
-  cursor += count >> 3;
-  value = 0;
-  count = 0;
+  engine.cursor += bytesReadAhead();
+  engine.value = EMPTY;
 }
 
 /** Up to 16 bits that are not arithmetically coded. */
 export function readPlainBits(length: i32): i32 {
-  keepReserve();
-  count -= length;
-  const bits = value >> count;
-  value -= bits << count;
-  return <i32> bits;
+  const value = refilled(engine.value) << 64 - UNIT;
+  engine.value = value << length >> 64 - UNIT;
+  return <i32> (value >> 64 - length);
 }
 
 /** Starts the decoder at the next byte (9.3.2.5). */
 export function restartCabac(): void {
   alignToByte();
-  setState(510, refilled(0), 32 - 9);
-  if (value >> count < 510) return;
+  engine.range = <u64> 510 << UNIT;
+  engine.value = refilled(EMPTY) << 64 - UNIT;
+  if (engine.value < engine.range) return;
   markBroken();
-  value = 0;
+  engine.value &= (<u64> 1 << UNIT) - 1;
 }
 
 /**
@@ -102,8 +110,8 @@ export function loadSlice(from: i32, end: i32, top: i32): void {
     from++;
   }
   dataEnd = to;
-  cursor = top;
-  count = 0;
+  engine.cursor = top;
+  engine.value = EMPTY;
   restartCabac();
 }
 
@@ -115,7 +123,7 @@ export function initContexts(): void {
     const offset = 8 * (initValue & 15) - 16;
     const preState = clamp((slope * clamp(slice.sliceQp, 0, 51) >> 4) + offset, 1, 126);
     const state = preState > 63 ? preState - 64 << 1 | 1 : 63 - preState << 1;
-    store<u64>(CONTEXT_BYTES * i, load<u64>(CONTEXT_BYTES * state, STATES), CONTEXTS);
+    store<u64>(CONTEXT_BYTES * i, load<u64>(2 * CONTEXT_BYTES * state, STATES), CONTEXTS);
   }
 }
 
@@ -128,47 +136,76 @@ export function restoreContexts(): void {
   memory.copy(CONTEXTS, SAVED_CONTEXTS, CONTEXT_BYTES * CONTEXT_COUNT);
 }
 
-/** ivlLpsRange. */
+/** ivlLpsRange. The range's top bit is always set, and skips the lower half of the state. */
 // @inline
-export function lpsRangeOf(state: u64, wholeRange: u32): u32 {
-  return <u32> state >> (wholeRange >> 3 & 24) & 255;
+export function lpsRangeOf(state: u64, range: u64): u64 {
+  return <u64> <u8> (state >> (range >> 58 & 56)) << UNIT;
+}
+
+// The next three ask the same question in three ways, because V8 spends three more instructions on a
+// comparison that is used twice. None has a branch on the bin, which a processor cannot predict.
+
+/** The range after a bin, before it is renormalised. */
+// @inline
+export function rangeAfter(value: u64, mpsRange: u64, lpsRange: u64): u64 {
+  return select(mpsRange, lpsRange, value < mpsRange);
+}
+
+/** The same for the value. */
+// @inline
+export function valueAfter(value: u64, mpsRange: u64): u64 {
+  const rest = value - mpsRange;
+  return select(rest, value, rest < value);
 }
 
 /** Moves a context on, and returns the bin. Both successors are loaded before it is known which is needed. */
 // @inline
-export function adapt(context: usize, state: u64, mpsMask: i64): i32 {
-  const afterMps = load<u64>(<u16> (state >> 32), STATES);
-  const afterLps = load<u64>(<u32> (state >> 48), STATES);
-  store<u64>(context, afterLps ^ (afterLps ^ afterMps) & mpsMask);
-  // A state's lowest bit is valMps, and the address of its row is eight times the state.
-  return (<i32> (state >> 35) ^ ~<i32> mpsMask) & 1;
+export function adapt(context: usize, state: u64, value: u64, mpsRange: u64): i32 {
+  const afterMps = load<u64>(<u32> state & 0xfff8, STATES);
+  const afterLps = load<u64>(<u32> state >> 16, STATES);
+  const next = select(afterLps, afterMps, value >= mpsRange);
+  store<u64>(context, next);
+  return <i32> next & 1;
 }
 
-/** How many doublings bring a range back to nine bits. */
+/** DecodeDecision, without the cost of a call. */
 // @inline
-export function doublingsOf(narrowed: u32): i32 {
-  return <i32> clz(narrowed) - 23;
-}
-
-/** DecodeDecision. It has no branch on the bin, which a processor cannot predict. */
-export function readBin(context: usize): i32 {
+export function decide(context: usize): i32 {
   const state = load<u64>(context);
-  const lpsRange = lpsRangeOf(state, range);
-  const mpsRange = range - lpsRange;
-  const narrowed = select(lpsRange, mpsRange, <u32> (value >> count) >= mpsRange);
-  const rest = <i64> (value - (<u64> mpsRange << count));
-  const doublings = doublingsOf(narrowed);
-  setState(narrowed << doublings, select<u64>(value, rest, rest < 0), count - doublings);
-  keepReserve();
-  return adapt(context, state, rest >> 63);
+  const value = engine.value;
+  const lpsRange = lpsRangeOf(state, engine.range);
+  const mpsRange = engine.range - lpsRange;
+  const narrowed = rangeAfter(value, mpsRange, lpsRange);
+  const doublings = clz(narrowed);
+  const bin = adapt(context, state, value, mpsRange);
+  engine.range = narrowed << doublings;
+  engine.value = refilled(valueAfter(value, mpsRange) << doublings);
+  return bin;
 }
 
-/** DecodeBypass, for up to 16 bins. Bin by bin it is a long division, so this divides. */
+/** DecodeDecision. */
+export function readBin(context: usize): i32 {
+  return decide(context);
+}
+
+/** The next bypass bins, up to 16. Bin by bin, DecodeBypass is a long division, so this divides. */
+// @inline
+export function peekBypass(length: i32): u32 {
+  const reciprocal = <u64> load<u32>(<u32> (engine.range >> UNIT - 2) & 1020, RECIPROCALS);
+  return <u32> ((engine.value >> UNIT - length) * reciprocal >> RECIPROCAL_BITS);
+}
+
+/** Takes `length` bypass bins, which are known to be `bins`. What overflows cancels out. */
+// @inline
+export function skipBypass(length: i32, bins: u32): void {
+  engine.value = refilled((engine.value << length) - engine.range * bins);
+}
+
+/** DecodeBypass, for up to 16 bins. */
+// @inline
 export function readBypass(length: i32): i32 {
-  count -= length;
-  const bins = <u32> (value >> count) / range;
-  value -= <u64> (bins * range) << count;
-  keepReserve();
+  const bins = peekBypass(length);
+  skipBypass(length, bins);
   return bins;
 }
 
@@ -181,10 +218,9 @@ export function readUnary(most: i32): i32 {
 
 /** DecodeTerminate. After a 1, the data goes on at the next byte. */
 export function readTerminate(): i32 {
-  range -= 2;
-  if (value >= <u64> range << count) return 1;
-  const doublings = doublingsOf(range);
-  setState(range << doublings, value, count - doublings);
-  keepReserve();
+  const range = engine.range - (<u64> 2 << UNIT);
+  if (engine.value >= range) return 1;
+  engine.range = range << clz(range);
+  engine.value = refilled(engine.value << clz(range));
   return 0;
 }

@@ -1,58 +1,48 @@
-// residual_coding (H.265 7.3.8.11): a transform block's coefficients, scaled as they are read (8.6.3).
-// Most of a photo's bits are here, so each loop works on copies of the decoder's state in registers.
+// residual_coding (H.265 7.3.8.11): a transform block's coefficients. Most of a photo's bits are here,
+// so the two longest loops work on copies of the decoder's state in registers.
 import {
   adapt,
   CONTEXT_BYTES,
-  count,
-  doublingsOf,
+  decide,
+  engine,
   lpsRangeOf,
   markBroken,
-  range,
+  peekBypass,
+  rangeAfter,
   readBin,
   readBypass,
   readUnary,
   refilled,
-  RESERVE,
-  setState,
-  value,
+  skipBypass,
+  valueAfter,
 } from "./cabac";
-import { buffers, pps, sps } from "./parameters";
+import { pps } from "./parameters";
+import { LOSSLESS, prepareScaling, setLevel, startLevels, storeSubBlock } from "./sub_block";
 import {
   CODED_SUB_BLOCK_FLAG,
   GREATER1_FLAG,
   GREATER2_FLAG,
   LAST_SIG_COEFF_X_PREFIX,
   LAST_SIG_COEFF_Y_PREFIX,
-  LEVEL_SCALE,
-  PLACES,
   SCANS,
   SIG_COEFF_FLAG,
   SIG_CTX,
   TRANSFORM_SKIP_FLAG,
 } from "./tables.generated";
-import { addDc, addTransformed, addUntransformed, COEFFICIENTS } from "./transform";
+import { addDc, addTransformed, addUntransformed } from "./transform";
 
 export const DIAGONAL: i32 = 0;
 export const HORIZONTAL: i32 = 1;
 export const VERTICAL: i32 = 2;
-/** In place of a QP: cu_transquant_bypass_flag. */
-export const LOSSLESS: i32 = -1;
 
 /** The row of SIG_CTX for 4x4 blocks. */
 const SMALLEST_BLOCK: i32 = 4;
 /** Only so many coefficients of a sub-block have a greater1 flag. */
 const FLAGGED: i32 = 8;
-/** Of one component's ScalingFactor: each size lies at its own number of coefficients. */
-const FACTORS_BYTES: i32 = 2048;
-
-/** The factors without a scaling list. */
-const FLAT: usize = memory.data(1024, 16);
-memory.fill(FLAT, 16, 1024);
-
-/** The block's levelScale and bdShift, and where its scaling factors are. */
-let scale: i64 = 0;
-let shift: i32 = 0;
-let factors: i32 = 0;
+/** Chroma's contexts of sig_coeff_flag follow so many of luma's. */
+const LUMA_SIG_CONTEXTS: i32 = 27;
+/** For each place of the current sub-block, a byte: the ctxInc of its sig_coeff_flag. */
+const SIG_INCREMENTS: usize = memory.data(16, 16);
 
 // @inline
 function readLastPrefix(contexts: usize, log2Size: i32, isLuma: bool): i32 {
@@ -60,7 +50,7 @@ function readLastPrefix(contexts: usize, log2Size: i32, isLuma: bool): i32 {
   const sharing = isLuma ? log2Size + 1 >> 2 : log2Size - 2;
   const most = 2 * log2Size - 1;
   let prefix = 0;
-  while (prefix < most && readBin(contexts + CONTEXT_BYTES * (first + (prefix >> sharing)))) {
+  while (prefix < most && decide(contexts + CONTEXT_BYTES * (first + (prefix >> sharing)))) {
     prefix++;
   }
   return prefix;
@@ -73,62 +63,56 @@ function withSuffix(prefix: i32): i32 {
   return (2 + (prefix & 1) << length) + readBypass(length);
 }
 
-/**
- * sig_coeff_flag of the places from `first` down to 1, as a bit for each. `increments` has four
- * bits for each place.
- */
 // @inline
-function readSignificance(contexts: usize, increments: u64, first: i32): i32 {
-  let ownRange = range;
-  let ownValue = value;
-  let ownCount = count;
-  let flags = 0;
-  for (let at = 4 * first; at > 0; at -= 4) {
-    const context = contexts + CONTEXT_BYTES * (<i32> (increments >> at) & 15);
-    const state = load<u64>(context);
-    const lpsRange = lpsRangeOf(state, ownRange);
-    const mpsRange = ownRange - lpsRange;
-    const narrowed = select(lpsRange, mpsRange, <u32> (ownValue >> ownCount) >= mpsRange);
-    const rest = <i64> (ownValue - (<u64> mpsRange << ownCount));
-    const doublings = doublingsOf(narrowed);
-    ownValue = select<u64>(ownValue, rest, rest < 0);
-    ownRange = narrowed << doublings;
-    ownCount -= doublings;
-    flags = flags + adapt(context, state, rest >> 63) << 1;
-    if (ownCount < RESERVE) {
-      ownValue = refilled(ownValue);
-      ownCount += 32;
-    }
-  }
-  setState(ownRange, ownValue, ownCount);
-  return flags;
+function sigContextAt(place: i32): usize {
+  return SIG_COEFF_FLAG + CONTEXT_BYTES * <i32> load<u8>(place, SIG_INCREMENTS);
 }
 
-/** coeff_abs_level_greater1_flag of `total` coefficients, from the lowest bit up. */
+/** sig_coeff_flag of the places from `first` down to 1, as a bit for each. */
+// @inline
+function readSignificance(first: i32): i32 {
+  let range = engine.range;
+  let value = engine.value;
+  let flags = 0;
+  for (let place = first; place > 0; place--) {
+    const context = sigContextAt(place);
+    const state = load<u64>(context);
+    const lpsRange = lpsRangeOf(state, range);
+    const mpsRange = range - lpsRange;
+    const narrowed = rangeAfter(value, mpsRange, lpsRange);
+    const doublings = clz(narrowed);
+    flags = 2 * flags + adapt(context, state, value, mpsRange);
+    range = narrowed << doublings;
+    value = refilled(valueAfter(value, mpsRange) << doublings);
+  }
+  engine.range = range;
+  engine.value = value;
+  return flags << 1;
+}
+
+/** coeff_abs_level_greater1_flag of `total` coefficients. The last is in the lowest bit. */
 // @inline
 function readGreater1(contexts: usize, total: i32): i32 {
-  let ownRange = range;
-  let ownValue = value;
-  let ownCount = count;
+  let range = engine.range;
+  let value = engine.value;
   let flags = 0;
-  for (let i = 0; i < total; i++) {
-    const context = contexts + CONTEXT_BYTES * select(0, min(i + 1, 3), flags);
+  // greater1Ctx, four bits for each flag to come: it counts up to 3, and is 0 after a flag that is set.
+  let increments: u32 = 0x33333321;
+  do {
+    const context = contexts + CONTEXT_BYTES * (increments & 3);
     const state = load<u64>(context);
-    const lpsRange = lpsRangeOf(state, ownRange);
-    const mpsRange = ownRange - lpsRange;
-    const narrowed = select(lpsRange, mpsRange, <u32> (ownValue >> ownCount) >= mpsRange);
-    const rest = <i64> (ownValue - (<u64> mpsRange << ownCount));
-    const doublings = doublingsOf(narrowed);
-    ownValue = select<u64>(ownValue, rest, rest < 0);
-    ownRange = narrowed << doublings;
-    ownCount -= doublings;
-    flags |= adapt(context, state, rest >> 63) << i;
-    if (ownCount < RESERVE) {
-      ownValue = refilled(ownValue);
-      ownCount += 32;
-    }
-  }
-  setState(ownRange, ownValue, ownCount);
+    const lpsRange = lpsRangeOf(state, range);
+    const mpsRange = range - lpsRange;
+    const narrowed = rangeAfter(value, mpsRange, lpsRange);
+    const doublings = clz(narrowed);
+    const flag = adapt(context, state, value, mpsRange);
+    flags = 2 * flags + flag;
+    increments = increments >> 4 & flag - 1;
+    range = narrowed << doublings;
+    value = refilled(valueAfter(value, mpsRange) << doublings);
+  } while (--total > 0);
+  engine.range = range;
+  engine.value = value;
   return flags;
 }
 
@@ -143,92 +127,59 @@ function readLongRemainder(rice: i32): i32 {
 /** coeff_abs_level_remaining. One division shows the next 16 bins, of which it takes some. */
 // @inline
 function readRemainder(rice: i32): i32 {
-  const bins = <u32> (value >> count - 16) / range;
+  const bins = peekBypass(16);
   const ones = <i32> clz(~(bins << 16));
   const doublings = max(ones - 3, 0);
   const suffixLength = rice + doublings;
   const length = ones + 1 + suffixLength;
   if (length > 16) return readLongRemainder(rice);
   const taken = bins >> 16 - length;
-  let ownCount = count - length;
-  let ownValue = value - (<u64> (taken * range) << ownCount);
-  if (ownCount < RESERVE) {
-    ownValue = refilled(ownValue);
-    ownCount += 32;
-  }
-  setState(range, ownValue, ownCount);
+  skipBypass(length, taken);
   const prefix = (1 << doublings) + min(ones, 3) - 1;
   return (prefix << rice) + (<i32> taken & (1 << suffixLength) - 1);
 }
 
 /**
  * Reads the levels and signs of a sub-block's significant coefficients, and stores them from
- * `offset` on. Returns whether any had its greater1 flag set.
+ * `offset` on. Returns whether any had its greater1 flag set. In the masks of 16 bits, the
+ * coefficient that is read first has the highest.
  */
 // @inline
 function readLevels(
   significant: i32,
   contextSet: i32,
-  places: u64,
+  scanIdx: i32,
   offset: i32,
   mayHide: bool,
 ): bool {
   const total = popcnt(significant);
-  const greater1 = readGreater1(
-    GREATER1_FLAG + 4 * CONTEXT_BYTES * contextSet,
-    min(total, FLAGGED),
-  );
-  const firstGreater1 = greater1 & -greater1;
+  const flagged = min(total, FLAGGED);
+  const contexts = GREATER1_FLAG + 4 * CONTEXT_BYTES * contextSet;
+  const greater1 = readGreater1(contexts, flagged) << 16 - flagged;
+  let escapes = greater1 | 0xffff >> FLAGGED & 0xffff << 16 - total;
   let greater2 = 0;
-  if (greater1) greater2 = firstGreater1 & -readBin(GREATER2_FLAG + CONTEXT_BYTES * contextSet);
-  let escapes = greater1 ^ firstGreater1 | greater2 | -1 << FLAGGED;
-  // Each flag adds one to its coefficient's level.
-  let bases = greater1 | greater2 << 16;
-
-  const isHidden = <i32> mayHide & <i32> (31 - clz(significant) - ctz(significant) > 3);
-  let signs = readBypass(total - isHidden) << 32 - (total - isHidden);
-  const ownScale = scale;
-  const ownShift = shift;
-  const rounding = <i64> 1 << ownShift - 1;
-  const ownFactors = factors;
-  let rice = 0;
-  let sum = 0;
-  do {
-    const place = 31 - clz(significant);
-    significant ^= 1 << place;
-    let level = 1 + (bases & 1) + (bases >> 16 & 1);
-    if (escapes & 1) {
-      level += readRemainder(rice);
-      rice = min(rice + <i32> (level > 3 << rice), 4);
-    }
-    sum += level;
-    // A hidden sign is the last one, and is the parity of the sum.
-    const sign = signs >> 31 | -(sum & isHidden & <i32> (significant == 0));
-    const index = offset + (<i32> (places >> 4 * place) & 15);
-    const product = <i64> (((level ^ sign) - sign) * <i32> load<u8>(ownFactors + index)) * ownScale;
-    const scaled = min<i64>(max<i64>(product + rounding >> ownShift, -32768), 32767);
-    store<i16>(2 * index, <i32> scaled, COEFFICIENTS);
-    signs <<= 1;
-    escapes >>= 1;
-    bases >>= 1;
-  } while (significant);
-  return greater1 != 0;
-}
-
-// @inline
-function prepareScaling(component: i32, log2Size: i32, qp: i32): void {
-  if (qp == LOSSLESS) {
-    // These cancel out.
-    factors = FLAT;
-    scale = 1;
-    shift = 4;
-    return;
+  if (greater1) {
+    const first = 1 << 31 - clz(greater1);
+    greater2 = first & -decide(GREATER2_FLAG + CONTEXT_BYTES * contextSet);
+    escapes ^= first ^ greater2;
   }
-  factors = buffers.scalingFactors
-    ? buffers.scalingFactors + component * FACTORS_BYTES + (1 << 2 * log2Size)
-    : <i32> FLAT;
-  scale = <i64> load<u8>(<u32> qp % 6, LEVEL_SCALE) << <u32> qp / 6;
-  shift = sps.bitDepth + log2Size - 5;
+  const isHidden = <i32> mayHide & <i32> (31 - clz(significant) - ctz(significant) > 3);
+  const signs = readBypass(total - isHidden) << isHidden;
+
+  startLevels(greater1);
+  let sum = total + popcnt(greater1) + <i32> (greater2 != 0);
+  for (let rice = 0; escapes != 0;) {
+    const bit = 31 - clz(escapes);
+    escapes ^= 1 << bit;
+    const remainder = readRemainder(rice);
+    const level = 1 + (greater1 >> bit & 1) + (greater2 >> bit & 1) + remainder;
+    setLevel(15 - bit, level);
+    rice = min(rice + <i32> (level > 3 << rice), 4);
+    sum += remainder;
+  }
+  // A hidden sign is the last one, and is the parity of the sum.
+  storeSubBlock(significant, (signs | sum & isHidden) << 16 - total, scanIdx, offset);
+  return greater1 != 0;
 }
 
 /** The first context of sig_coeff_flag, in a block of 8x8 or more (9.3.4.2.5). */
@@ -269,10 +220,9 @@ export function decodeResidual(
     SCANS + 64,
   );
 
-  const places = load<u64>(8 * scanIdx, PLACES);
-  const dcContext = SIG_COEFF_FLAG + CONTEXT_BYTES * 27 * chroma;
-  const sigContexts = dcContext +
-    (log2Size == 2 ? 0 : CONTEXT_BYTES * sigContextOf(log2Size, isLuma, scanIdx));
+  const dcIncrement = LUMA_SIG_CONTEXTS * chroma;
+  const firstIncrement = dcIncrement +
+    (log2Size == 2 ? 0 : sigContextOf(log2Size, isLuma, scanIdx));
   const mayHide = pps.signDataHiding && qp != LOSSLESS;
   /** A bit for each coded sub-block, at `y << 3 | x`. */
   let coded: u64 = 0;
@@ -284,30 +234,30 @@ export function decodeResidual(
     const below = <i32> (coded >> at >> 8) & 1;
     const hasFlag = i < lastSubBlock && i > 0;
     if (
-      hasFlag && !readBin(CODED_SUB_BLOCK_FLAG + CONTEXT_BYTES * (2 * chroma + (right | below)))
+      hasFlag && !decide(CODED_SUB_BLOCK_FLAG + CONTEXT_BYTES * (2 * chroma + (right | below)))
     ) continue;
     coded |= <u64> 1 << at;
     extent |= at;
 
     const isOuterLuma = <i32> (i > 0) & <i32> isLuma;
-    const contexts = sigContexts + 3 * CONTEXT_BYTES * isOuterLuma;
     const pattern = log2Size == 2 ? SMALLEST_BLOCK : right + 2 * below;
-    const increments = load<u64>(8 * (3 * pattern + scanIdx), SIG_CTX);
+    const increments = v128.load(16 * (3 * pattern + scanIdx), SIG_CTX);
+    const base = i8x16.splat(<i8> (firstIncrement + 3 * isOuterLuma));
+    v128.store(SIG_INCREMENTS, i8x16.add(increments, base));
     const known = i == lastSubBlock ? lastPlace : 16;
     let significant = 1 << known & 0xffff;
     if (known > 0) {
-      significant |= readSignificance(contexts, increments, known - 1);
+      significant |= readSignificance(known - 1);
+      const dcContext = SIG_COEFF_FLAG + CONTEXT_BYTES * dcIncrement;
       // A sub-block that is said to be coded has some coefficient.
       if (hasFlag && significant == 0) significant = 1;
-      else {significant |= readBin(
-          i == 0 ? dcContext : contexts + CONTEXT_BYTES * (<i32> increments & 15),
-        );}
+      else significant |= decide(select(dcContext, sigContextAt(0), i == 0));
     }
     if (significant == 0) continue;
 
     const contextSet = 4 * chroma + 2 * isOuterLuma + <i32> hadGreater1;
     const offset = (at >> 3 << log2Size + 2) + 16 * (at & 7);
-    hadGreater1 = readLevels(significant, contextSet, places, offset, mayHide);
+    hadGreater1 = readLevels(significant, contextSet, scanIdx, offset, mayHide);
   }
 
   const isSine = isLuma && log2Size == 2;

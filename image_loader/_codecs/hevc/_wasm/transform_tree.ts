@@ -6,7 +6,8 @@ import { neighbourBit, sampleAt, strideOf, tuEntryAt } from "./maps";
 import { chromaModes, lumaModes } from "./modes";
 import { buffers, sps } from "./parameters";
 import { qpOf, readQpDelta } from "./quantiser";
-import { decodeResidual, DIAGONAL, HORIZONTAL, LOSSLESS, VERTICAL } from "./residual";
+import { decodeResidual, DIAGONAL, HORIZONTAL, VERTICAL } from "./residual";
+import { LOSSLESS } from "./sub_block";
 import { CBF_CHROMA, CBF_LUMA, SPLIT_TRANSFORM_FLAG } from "./tables.generated";
 
 /** The coded block flags of Cb, in two bits for the two blocks of 4:2:2; those of Cr follow. */
