@@ -1,7 +1,7 @@
 // A class such as "image-share-wrap", or an id such as "the-menu", makes its element boilerplate by name.
 // But names mislead, so they are weighed against what else is known of a picture.
 import { ancestorsOf, contains, type PageElement } from "../_read/elements.ts";
-import type { Regions } from "./regions.ts";
+import { followsHeading, isAmidProse, type Regions } from "./regions.ts";
 
 /** What speaks for a picture. */
 export interface Evidence {
@@ -18,27 +18,24 @@ const ENOUGH = { doubtful: 2, firm: 4 };
 const MOST_IN_LINKS = 0.5;
 const FEW_LETTERS = 40;
 
-/** Whether there is prose on both sides of an element, within the page's text. */
-function isAmidProse({ index }: PageElement, { text }: Regions): boolean {
-  return text !== undefined && text.first < index && index < text.last;
-}
-
 /** Whether a picture in boilerplate is the page's own after all. */
 export function outweighsNames(
   element: PageElement,
   evidence: Evidence,
   regions: Regions,
 ): boolean {
-  const { body, heading, marks, letters, linkLetters } = regions;
+  const { body, marks, letters, linkLetters } = regions;
   if (!body || evidence.isTeaser) return false;
-  const isLead = heading && heading.index < element.index && element.index < body.index;
-  if (!contains(body, element) && !isLead) return false;
+  if (!contains(body, element) && !followsHeading(element, regions)) return false;
   const marked = [element, ...ancestorsOf(element, Infinity)].filter(({ index }) => marks[index]);
   const isListOfLinks = ({ index }: PageElement): boolean =>
     linkLetters[index] > Math.max(FEW_LETTERS, MOST_IN_LINKS * letters[index]);
-  if (marked.some((each) => marks[each.index] === "landmark" || isListOfLinks(each))) return false;
+  // An `aside` may hold a figure that the text flows around.
+  const isLandmark = ({ index, tag }: PageElement): boolean =>
+    marks[index] === "landmark" && tag !== "aside";
+  if (marked.some((each) => isLandmark(each) || isListOfLinks(each))) return false;
   const { isLarge, isInFigure, hasCaption } = evidence;
   const signs = [isLarge, isInFigure, hasCaption, isAmidProse(element, regions)].filter(Boolean);
-  const isFirm = marked.some(({ index }) => marks[index] === "firm");
+  const isFirm = marked.some(({ index }) => marks[index] !== "doubtful");
   return signs.length >= ENOUGH[isFirm ? "firm" : "doubtful"];
 }

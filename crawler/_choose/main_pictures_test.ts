@@ -56,6 +56,34 @@ const PAGES = {
     }</div></main>`,
     3,
   ],
+  "a short story among cards whose pictures are not links": [
+    `<main><h1>Tide</h1><div>${P}<img src=1.jpg>${P}${P}${P}${
+      repeat(2, (n) =>
+        `<div><img src=no-h${n}.jpg><h3><a href=/h${n}>Another long story</a></h3></div>`)
+    }${
+      repeat(2, (n) =>
+        `<div><a href=/o${n}></a><img src=no-o${n}.jpg><b>Another long story</b></div>`)
+    }${P}</div></main><div>${repeat(12, (n) => `<div><img src=no-${n}.jpg></div>`)}</div>`,
+    1,
+  ],
+  "an article with offers, buttons and its writer's face in the text": [
+    `<article><h1>Tide</h1><div><img src=no-ann.jpg width=80 height=80 srcset="no-ann2.jpg 900w">
+    ${P}<a href=https://other.test/source><img src=1.jpg></a>${P}
+    <a href=https://shop.test/x><img src=no-wide.jpg width=700 height=90></a>
+    <a href=/newsletter><img src=no-letter.jpg></a><a href=/index.html><img src=no-home.jpg></a>
+    <a href=#top><img src=no-up.svg></a><img src=no-count.png width=1 height=1>
+    <div class=pin-hidden><img src=no-pin.jpg></div><form><img src=no-code.jpg></form>${P}
+    <div><img src=2.jpg><small>Photo by <a href=https://other.test/ann>Ann of the harbour</a></small></div>
+    <aside><figure><img src=3.jpg width=600><figcaption>Boats</figure></aside>${P}
+    <div><a href=/elsewhere><img src=no-last.jpg></a></div></div></article>`,
+    3,
+  ],
+  "an article whose picture a menu shows again": [
+    `<meta property=og:image content=/the-boats-on-the-flats.jpg>
+    <nav><a href=/tide><img src=/the-boats-on-the-flats-200x100.jpg></a></nav>
+    <article><h1>Tide</h1><div>${P}<img src=1.jpg>${P}</div></article>`,
+    1,
+  ],
   "a product": [
     `<script type=application/ld+json>{"@type":"Product","image":["1.jpg","2.jpg","3.jpg"],
     "brand":{"image":"no-brand.jpg"}}</script><main><div><img src=2.jpg><img src=3.jpg width=60></div>
@@ -78,6 +106,22 @@ for (const [name, [content, count]] of Object.entries(PAGES)) {
     );
   });
 }
+
+Deno.test("findImages() with main takes a picture that only metadata names, unless it is the site's own", () => {
+  const countFor = (path: string) =>
+    findImages(`<meta property=og:image content=${path}>${P}${P}`, "https://s.test/", {
+      main: true,
+    })
+      .length;
+  const own = [
+    "/2024/boats.jpg",
+    "/img/8841207_default_a1.jpg",
+    "/up/how-to-share-a-small-boat.jpg",
+  ];
+  assert.deepEqual(own.map(countFor), [1, 1, 1]);
+  const sites = ["/i/blank.jpg", "/images/og-image.png", "/img/default_share.png"];
+  assert.deepEqual(sites.map(countFor), [0, 0, 0]);
+});
 
 Deno.test("findImages() gives links only when asked for candidates", () => {
   const find = (html: string, options?) => findImages(html, "https://s.test/", options);

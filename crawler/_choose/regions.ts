@@ -29,14 +29,15 @@ const FIRM_WORDS = [
   "ads?", "advert\\w*", "authors?", "avatars?", "breadcrumbs?", "byline", "comments?", "commentlist",
   "consent", "disqus", "footer", "masthead", "most (read|popular|viewed)", "navbar", "navbox",
   "newsletters?", "outbrain", "pagination", "promos?", "promoted", "read (more|next)",
-  "more (stories|from)", "recirc\\w*", "recommend\\w*", "related\\w*", "sidebar\\w*", "side bar", "signup",
+  "more (stories|from)", "recirc\\w*", "recommend\\w*", "\\w*related\\w*", "sidebar\\w*", "side bar", "signup",
   "sponsor\\w*", "subscribe", "subscription", "taboola", "teasers?", "trending", "upsells?",
-  "cross sells?", "site header", "global header", "topbar",
+  "cross sells?", "site header", "global header", "topbar", "auteur", "autor",
+  "partners?", "prev ?next", "reactions?", "testimonials?", "widget area",
 ];
 /** These also name a figure's own buttons, or what an article is about. */
 // deno-fmt-ignore
 const DOUBTFUL_WORDS = [
-  "badges?", "bio", "cookies?", "menu", "nav", "navigation", "popular", "rail", "replies", "share",
+  "badges?", "bio", "cookies?", "cta", "menu", "nav", "navigation", "popular", "rail", "replies", "share",
   "sharing", "similar", "social", "toolbar",
 ];
 const [FIRM_NAME, DOUBTFUL_NAME] = [FIRM_WORDS, DOUBTFUL_WORDS].map((words) =>
@@ -82,8 +83,10 @@ function markBoilerplate(elements: PageElement[]): Mark[] {
     const { tag, attributes, parent } = element;
     isInContent.push(isLandmarkOfContent(element) || !!parent && isInContent[parent.index]);
     if (tag === "html" || tag === "body" || tag === "main") return undefined;
-    const isBanner = tag === "header" && !isInContent[element.index];
+    const isHeader = tag === "header" || attributes.get("id") === "header";
+    const isBanner = isHeader && !isInContent[element.index];
     if (BOILERPLATE_TAGS.has(tag) || isBanner) return "landmark";
+    if (tag === "form") return "firm";
     // Names matter only to pictures and paragraphs, which a leaf of text is not.
     const isLeaf = element.end === element.index + 1 && (tag === "a" || INLINE.has(tag));
     if (attributes.size === 0 || isLeaf) return undefined;
@@ -170,6 +173,16 @@ function headingOf(elements: PageElement[], body?: PageElement): PageElement | u
   const titles = headings.filter((heading) => !isSiteName(heading));
   if (!body) return titles[0];
   return titles.findLast(({ index }) => index < body.index) ?? titles[0];
+}
+
+/** Whether there is prose on both sides of an element, within the page's text. */
+export function isAmidProse({ index }: PageElement, { text }: Regions): boolean {
+  return text !== undefined && text.first < index && index < text.last;
+}
+
+/** Whether an element lies between the page's heading and its text. */
+export function followsHeading({ index }: PageElement, { heading, body }: Regions): boolean {
+  return heading !== undefined && body !== undefined && heading.index < index && index < body.index;
 }
 
 /** Finds a page's regions. */
