@@ -80,7 +80,7 @@ export class Teasers {
     const { body } = this.#regions;
     if (!body || contains(body, element)) return false;
     const article = ancestorsOf(element, NEAR).find(({ tag }) => tag === "article");
-    return article?.parent!.tag === "li" && !contains(article, body);
+    return article?.parent?.tag === "li" && !contains(article, body);
   }
 
   /** Whether a picture and the linked title of another page make a small unit. */
