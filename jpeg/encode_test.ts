@@ -19,6 +19,7 @@ import {
 } from "../tests/harness/reference_encoder.ts";
 import { sharp, view } from "../tests/harness/viewer.ts";
 import { quantisationFor } from "./_encoder/quantisation.ts";
+import { HALVING_RANGE } from "./_encoder/sampler.ts";
 import { cosine, ZIGZAG } from "./_format/_generators/definitions.ts";
 import { readHeader } from "./_format/header.ts";
 import { MARKER } from "./_format/markers.ts";
@@ -60,12 +61,17 @@ Deno.test("encodeJpeg() writes the very bytes of the reference encoder", () => {
   for (const { image, options } of cases(300)) {
     const jpeg = encodeJpeg(image, options);
     const { frame, segments } = readHeader(jpeg);
-    const quantisations = quantisationFor(
-      options.quality,
-      options.effort,
-      frame.components[0].across * frame.components[0].down,
+    const quantisations = quantisationFor({
+      ...options,
+      lumaBlocks: frame.components[0].across * frame.components[0].down,
+    });
+    const blocks = referenceBlocks(
+      image,
+      frame,
+      quantisations,
+      options.background,
+      HALVING_RANGE[options.effort],
     );
-    const blocks = referenceBlocks(image, frame, quantisations, options.background);
     const expected = referenceScan(
       blocks,
       readCodes(tablesOf(jpeg, MARKER.DHT)),

@@ -101,21 +101,22 @@ testWith(["chromium"], "Chromium shows every kind of output as we decode it", as
   }
 });
 
-Deno.test("dead zones and pruning only ever move a value toward zero, by one step at most", () => {
+Deno.test("dead zones and pruning only ever move an AC value toward zero, by one step at most", () => {
   // Quality 100 has steps of 1, and so gives each coefficient to within a half.
-  const subsampling = "422";
-  const owners = [0, 0, 1, 2];
-  const exact = coefficientsOf(encodeJpeg(PHOTO, { quality: 100, effort: "fast", subsampling }));
+  // The picture is grey, as luma makes up for chroma.
+  const grey = makeImage("photo", 400, 300, 1);
+  const exact = coefficientsOf(encodeJpeg(grey, { quality: 100, effort: "fast" }));
   for (const effort of ["balanced", "best"]) {
-    const kept = coefficientsOf(encodeJpeg(PHOTO, { quality: 80, effort, subsampling }));
-    const tables = quantisationFor(80, effort, 2);
+    const kept = coefficientsOf(encodeJpeg(grey, { quality: 80, effort }));
+    const [{ steps }] = quantisationFor({ quality: 80, effort, lumaBlocks: 1 });
     let lowered = 0;
     kept.forEach((value, i) => {
-      const step = tables[owners[(i >> 6) % 4]].steps[i & 63];
+      if (i % 64 === 0) return;
+      const step = steps[i & 63];
       const lost = (Math.abs(exact[i]) - Math.abs(value) * step) / step;
       const slack = 0.6 / step;
       assert.ok(
-        value * exact[i] >= 0 && lost >= -0.5 - slack && lost <= (i % 64 ? 1.5 : 0.5) + slack,
+        value * exact[i] >= 0 && lost >= -0.5 - slack && lost <= 1.5 + slack,
       );
       if (lost > 0.5 + slack) lowered++;
     });
@@ -143,6 +144,82 @@ Deno.test("fine detail in a strong red keeps its brightness, though its chroma i
     )
   );
   for (const error of tuned) assert.ok(error < 0.8 * fast, `${error} against ${fast}`);
+});
+
+/** How bright each pixel looks, from 0 to 255. */
+const brightnessOf = ({ data }) =>
+  Array.from({ length: data.length / 3 }, (_, i) => {
+    const light = [0.2126, 0.7152, 0.0722].map((share, c) =>
+      share * (data[3 * i + c] / 255) ** 2.2
+    );
+    return 255 * (light[0] + light[1] + light[2]) ** (1 / 2.2);
+  });
+const meanDifference = (a: number[], b: number[]) =>
+  a.reduce((sum, value, i) => sum + Math.abs(value - b[i]), 0) / a.length;
+const painted = (width: number, height: number, at: (x: number, y: number) => number[]) => ({
+  width,
+  height,
+  channels: 3,
+  data: new Uint8Array(3 * width * height).map((_, i) =>
+    at(Math.floor(i / 3) % width, Math.floor(i / 3 / width))[i % 3]
+  ),
+});
+
+Deno.test("a plain colour stays plain, and keeps its brightness better than by plain rounding", async () => {
+  const random = seeded(3);
+  const errors = { fast: 0, balanced: 0, best: 0 };
+  for (let i = 0; i < 60; i++) {
+    const colour = [random(256), random(256), random(256)];
+    const image = painted(150, 40, () => colour);
+    const options = { quality: 50 + random(46), subsampling: ["444", "422", "420"][i % 3] };
+    for (const effort of EFFORTS) {
+      const seen = await view(encodeJpeg(image, { ...options, effort }));
+      assert.ok(seen.data.every((level, at) => level === seen.data[at % 3]), `${colour} ${effort}`);
+      errors[effort] += meanDifference(brightnessOf(seen), brightnessOf(image));
+    }
+  }
+  assert.ok(Math.max(errors.balanced, errors.best) < 0.7 * errors.fast, JSON.stringify(errors));
+});
+
+Deno.test("red lines keep their brightness when chroma is halved", async () => {
+  const image = painted(96, 96, (x, y) => (x + (y >> 3)) % 7 < 2 ? [230, 20, 20] : [20, 60, 60]);
+  for (const subsampling of ["420", "422"]) {
+    const errors = [];
+    for (const effort of EFFORTS) {
+      const seen = await view(encodeJpeg(image, { effort, subsampling }));
+      errors.push(meanDifference(brightnessOf(seen), brightnessOf(image)));
+    }
+    assert.ok(Math.max(errors[1], errors[2]) < 0.6 * errors[0], `${subsampling}: ${errors}`);
+  }
+});
+
+Deno.test("the strongest edges of colour overflow nothing, at any quality", () => {
+  for (const colours of [[[0, 0, 255], [255, 255, 0]], [[255, 0, 0], [0, 255, 255]]]) {
+    const image = painted(16, 16, (x) => colours[x >> 2 & 1]);
+    for (let quality = 2; quality < 98; quality++) {
+      const [fast, ...tuned] = EFFORTS.map((effort) =>
+        psnr(
+          decodeJpeg(encodeJpeg(image, { quality, effort, subsampling: "444" })).data,
+          image.data,
+        )
+      );
+      assert.ok(Math.min(...tuned) > Math.min(fast - 6, 18), `${quality}: ${fast}, ${tuned}`);
+    }
+  }
+});
+
+Deno.test("colours do not drift when a picture is decoded and encoded again and again", () => {
+  const random = seeded(9);
+  for (let i = 0; i < 60; i++) {
+    const colour = [random(256), random(256), random(256)];
+    const options = { quality: 75 + random(21), subsampling: ["444", "420"][i % 2] };
+    let image = painted(32, 32, () => colour);
+    for (let generation = 0; generation < 20; generation++) {
+      image = decodeJpeg(encodeJpeg(image, options));
+    }
+    const drift = largestDifference(image.data.subarray(0, 3), colour);
+    assert.ok(drift <= 4, `${colour} ${JSON.stringify(options)}: ${drift}`);
+  }
 });
 
 Deno.test("more effort gives a smaller file that is about as true, and quality 100 is not tuned at all", () => {

@@ -18,6 +18,11 @@ export function splats(name: string, ...values: number[]): string {
   return table(name, "i16", values.flatMap((value) => tabulate(8, () => value)));
 }
 
+/** One vector of four equal floats for each value. */
+export function floats(name: string, ...values: number[]): string {
+  return table(name, "f32", values.flatMap((value) => tabulate(4, () => value)));
+}
+
 /** A factor below 1 in the form that the rounding 16-bit multiply takes. */
 export function q15(factor: number): number {
   return Math.round(factor * 32768);

@@ -3,7 +3,7 @@
 
 /**
  * Multiplies by the 15-bit fractions at `factors`, and rounds. CPUs differ only on -32768 times
- * -32768, and no factor of ours is negative.
+ * -32768, and no factor of ours is that.
  */
 // @inline
 export function scale(values: v128, factors: usize): v128 {

@@ -60,8 +60,10 @@ function setQuality(
   { components }: Frame,
   quality: number,
   { effort }: EncodeSettings,
+  { givesCoefficients: isRecoding }: BlockSource,
 ): Quantisation[] {
-  const quantisations = quantisationFor(quality, effort, components[0].across * components[0].down);
+  const lumaBlocks = components[0].across * components[0].down;
+  const quantisations = quantisationFor({ quality, effort, lumaBlocks, isRecoding });
   components.forEach((component, index) => component.steps = quantisations[index].steps);
   return quantisations;
 }
@@ -81,7 +83,11 @@ function* encodeRowByRow(
   settings: EncodeSettings,
 ): Generator<Uint8Array> {
   const blocks = arena.allocate(frame.rowBytes);
-  using quantiser = new Quantiser(arena, frame, setQuality(frame, settings.quality, settings));
+  using quantiser = new Quantiser(
+    arena,
+    frame,
+    setQuality(frame, settings.quality, settings, source),
+  );
   const rows = mapEach(source.rows(() => blocks), (row) => {
     if (source.givesCoefficients) quantiser.quantise(row, row);
     else quantiser.transformAndQuantise(row);
@@ -105,7 +111,7 @@ function* encodeWhole(
   const blocks = maxBytes === undefined ? coefficients.blocks : arena.allocate(frame.bytes);
   function encodeAt(quality: number): Generator<Uint8Array> {
     observer.onProgress?.();
-    coefficients.quantise(setQuality(frame, quality, settings), blocks);
+    coefficients.quantise(setQuality(frame, quality, settings, source), blocks);
     const body = settings.progressive
       ? writeProgressive(arena, frame, blocks, { restartInterval, sampleBlocks: SAMPLE_BLOCKS })
       : writeSequential(arena, frame, rowsOf(frame, blocks), settings);
@@ -160,7 +166,7 @@ export function* encodeChunks(
   const { strips } = image;
   const blocks = isCoded(strips) && haveSameLayout(strips.frame, frame)
     ? new Dequantiser(arena, strips)
-    : new Sampler(arena, frame, image, settings.background);
+    : new Sampler(arena, frame, image, settings);
   const source = stoppable(blocks, isStopped);
   const needsWhole = settings.progressive || settings.effort === "best" ||
     settings.maxBytes !== undefined;

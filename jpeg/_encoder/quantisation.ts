@@ -1,14 +1,29 @@
-// Decides how coarsely each coefficient is kept, and puts that in the form that the kernels take.
+// Decides how coarsely each coefficient is kept.
 import { DCT_SCALE, STANDARD_STEPS, ZIGZAG } from "../_format/tables.generated.ts";
 import type { Effort } from "./options.ts";
-import { KNOTS, type Leaning, type StepChange, type StepTuning } from "./tuning.ts";
+import {
+  type DcTuning,
+  type EffortTuning,
+  KNOTS,
+  type LayoutTuning,
+  type Leaning,
+  SIZE_QUALITIES,
+  type StepTuning,
+} from "./tuning.ts";
 import { TUNING } from "./tuning_values.ts";
+
+/** How DC values are chosen at one quality. `rgbRounding` is the share of it that luma makes up for. */
+type Settling = Omit<DcTuning, "pullGrowth"> & { rgbRounding: number };
 
 /** How one component is quantised. Its lists are in zig-zag order. */
 export interface Quantisation {
   steps: number[];
   /** Values under this many steps become zero. */
   deadZones?: number[];
+  /** What each coefficient is multiplied by first. */
+  gains?: number[];
+  /** Set if DC is left to `settleDc`. */
+  dc?: Settling;
   leaning?: Leaning;
   /** See `pruningTable`. */
   pruning?: Float32Array;
@@ -18,6 +33,8 @@ export interface Quantisation {
 const LARGEST_STEP = 255;
 /** The frequency of a block's last coefficient. */
 const HIGHEST = 14;
+/** With more, a colour would run on in a streak. */
+const MOST_PULL = 0.25;
 /** Row + column, for each zig-zag position. */
 const FREQUENCIES = ZIGZAG.map((index) => (index >> 3) + (index & 7));
 
@@ -31,7 +48,7 @@ function between(from: number, to: number, share: number): number {
 }
 
 function along(knots: number[], values: number[], at: number): number {
-  const next = Math.max(1, knots.findIndex((knot) => knot >= at));
+  const next = Math.max(1, knots.findLastIndex((knot, i) => knot < at && i < knots.length - 1) + 1);
   return between(
     values[next - 1],
     values[next],
@@ -57,40 +74,58 @@ function tunedShare(quality: number): number {
   return Math.min(between(0, 1, (98 - quality) / 3), between(0, 1, (quality - 1) / 19));
 }
 
-/** An effort's steps at 4:4:4, and how a subsampling changes them. */
-interface Shape {
-  steps: StepTuning;
-  change: StepChange;
-  /** 0 for 4:4:4 and 1 for 4:2:0, which are the two that were tuned. 4:2:2 lies half-way. */
-  part: number;
+/** What a quantisation is made for. */
+export interface Purpose {
+  quality: number;
+  effort: Effort;
+  /** How many an MCU has: 1, 2 or 4. */
+  lumaBlocks: number;
+  /** Whether the coefficients are another JPEG's. What decoders do to them is part of that picture. */
+  isRecoding?: boolean;
 }
+
+const SIZE_KNOTS = SIZE_QUALITIES.map(coarsenessOf);
 
 /** The logarithm of a perceptual step. */
 function tunedStep(
+  { curves, diagonal, growth, size }: StepTuning,
   component: number,
   position: number,
-  quality: number,
-  { steps: { curves, growth, size }, change, part }: Shape,
+  coarseness: number,
 ): number {
-  const kind = kindOf(component);
   const frequency = FREQUENCIES[position];
-  const coarseness = coarsenessOf(quality);
-  const base = size.all + along(KNOTS, curves[component], frequency) +
-    coarseness * (size.growth + along([0, 2, HIGHEST], growth[kind], frequency));
-  const slope = frequency === 0 ? change.dc[kind] : change.tilt[kind] * frequency / HIGHEST;
-  return base + part * (change.all + kind * change.chroma + slope + change.growth * coarseness);
+  const lesser = Math.min(ZIGZAG[position] >> 3, ZIGZAG[position] & 7);
+  const slant = frequency === 0 ? 0 : diagonal[component] * 2 * lesser / frequency;
+  const atQuality90 = along(KNOTS, curves[component], frequency) + slant;
+  const grown = coarseness * along([0, 2, HIGHEST], growth[component], frequency);
+  return atQuality90 + grown + along(SIZE_KNOTS, size, coarseness);
+}
+
+/** A number that is tuned for 4:4:4 and for 4:2:0, at the subsampling of a `purpose`. */
+function tunedFor({ effort, lumaBlocks }: Purpose, pick: (tuning: LayoutTuning) => number): number {
+  const { full, halved } = tuningOf(effort);
+  return between(pick(full), pick(halved), Math.log2(lumaBlocks) / 2);
+}
+
+function tuningOf(effort: Effort): EffortTuning {
+  return effort === "best" ? TUNING.best : TUNING.balanced;
 }
 
 /**
  * For the pruning kernel: by position, what turns a coefficient into steps and how the worth of a
  * bit varies; the bits of each run of zeros; then the weights of the block's measures, and costs.
  */
-function pruningTable(steps: number[], component: number, quality: number): Float32Array {
+function pruningTable(
+  steps: number[],
+  gains: number[] | undefined,
+  component: number,
+  quality: number,
+): Float32Array {
   const share = tunedShare(quality);
   const { base, growth, tilt, busy, bright } = TUNING.best.worth[component];
   const { sizeClass, one, run, last } = TUNING.best.bits;
   return Float32Array.of(
-    ...steps.map((step, position) => 1 / (step * DCT_SCALE[position])),
+    ...steps.map((step, position) => (gains?.[position] ?? 1) / (step * DCT_SCALE[position])),
     ...FREQUENCIES.map((frequency) => share * 2 ** (tilt * (frequency / HIGHEST - 0.25))),
     ...steps.map((_, zeros) => run * Math.log2(1 + zeros)),
     ...[base + growth * coarsenessOf(quality), ...busy, bright, sizeClass, one, last],
@@ -105,17 +140,17 @@ function stagger(position: number): number {
   return 1 + (position * 5 % 8 - 3.5) / 100;
 }
 
-/** One component's table for DQT: the standard's example (T.81 K.1), moved by `share` toward ours. */
-function stepsFor(
-  component: number,
-  quality: number,
-  share: number,
-  shape: Shape,
-): number[] {
+/** One component's steps: the standard's example (T.81 K.1), moved by `share` toward ours. */
+function stepsFor(component: number, purpose: Purpose, share: number): number[] {
+  const { quality } = purpose;
+  const coarseness = coarsenessOf(quality);
   return STANDARD_STEPS[kindOf(component)].map((example, position) => {
     let step = example * percentFor(quality) / 100;
     if (share > 0) {
-      const tuned = tunedStep(component, position, quality, shape);
+      const tuned = tunedFor(
+        purpose,
+        ({ steps }) => tunedStep(steps, component, position, coarseness),
+      );
       step = 2 ** between(Math.log2(step), tuned, share);
     }
     if (!Number.isInteger(quality)) step *= stagger(position);
@@ -123,25 +158,53 @@ function stepsFor(
   });
 }
 
-/** What the balanced effort adds to a component's steps. DC has no dead zone. */
-function leaningFor(kind: number, share: number): Omit<Quantisation, "steps"> {
+/** What the balanced effort adds to a component's steps. */
+function leaningFor(kind: number, share: number): Pick<Quantisation, "deadZones" | "leaning"> {
   const { deadZone: [low, high], tail, bias } = TUNING.balanced.leaning[kind];
-  const zoneAt = (frequency: number): number => share * between(low, high, frequency / HIGHEST);
+  const zoneAt = (frequency: number): number => between(low, high, frequency / HIGHEST);
   return {
-    deadZones: FREQUENCIES.map((frequency) => frequency === 0 ? 0 : zoneAt(frequency)),
+    deadZones: FREQUENCIES.map((frequency) => between(0.5, zoneAt(frequency), share)),
     leaning: { tail: share * tail, bias: share * bias },
   };
 }
 
-function quantisationOf(quality: number, effort: Effort, lumaBlocks: number): Quantisation[] {
+function dcFor(purpose: Purpose, share: number): Settling {
+  const tuned = (name: keyof DcTuning): number => share * tunedFor(purpose, ({ dc }) => dc[name]);
+  const pull = tuned("pull") + tuned("pullGrowth") * coarsenessOf(purpose.quality);
+  return {
+    fromLeft: tuned("fromLeft"),
+    fromAbove: tuned("fromAbove"),
+    pull: between(0, MOST_PULL, pull / MOST_PULL),
+    cbInCr: tuned("cbInCr"),
+    rgbRounding: purpose.isRecoding ? 0 : 1,
+  };
+}
+
+/** Averaging pairs, and a decoder's spreading of them, leave this much of frequency `k`. */
+function halvingResponse(k: number): number {
+  return (3 + Math.cos(k * Math.PI / 8)) / 4;
+}
+
+function gainsFor({ effort, lumaBlocks }: Purpose, share: number): number[] {
+  return ZIGZAG.map((index) => {
+    const down = lumaBlocks === 4 ? halvingResponse(index >> 3) : 1;
+    return (halvingResponse(index & 7) * down) ** (-share * tuningOf(effort).sharpening);
+  });
+}
+
+function quantisationOf(purpose: Purpose): Quantisation[] {
+  const { quality, effort, lumaBlocks, isRecoding } = purpose;
   const share = effort === "fast" ? 0 : tunedShare(quality);
-  const { steps, subsampled } = effort === "best" ? TUNING.best : TUNING.balanced;
-  const shape = { steps, change: subsampled, part: Math.log2(lumaBlocks) / 2 };
   return [0, 1, 2].map((component) => {
-    const steps = stepsFor(component, quality, share, shape);
+    const steps = stepsFor(component, purpose, share);
     if (share === 0) return { steps };
-    if (effort === "best") return { steps, pruning: pruningTable(steps, component, quality) };
-    return { steps, ...leaningFor(kindOf(component), share) };
+    const gains = component > 0 && lumaBlocks > 1 && !isRecoding
+      ? gainsFor(purpose, share)
+      : undefined;
+    const lowering = effort === "best"
+      ? { pruning: pruningTable(steps, gains, component, quality) }
+      : leaningFor(kindOf(component), share);
+    return { steps, gains, dc: dcFor(purpose, share), ...lowering };
   });
 }
 
@@ -149,50 +212,10 @@ function quantisationOf(quality: number, effort: Effort, lumaBlocks: number): Qu
 export const LATEST: Map<string, Quantisation[]> = new Map();
 
 /** The quantisation of Y, Cb and Cr. A search for a size may give a `quality` between whole numbers. */
-export function quantisationFor(
-  quality: number,
-  effort: Effort,
-  lumaBlocks: number,
-): Quantisation[] {
-  const key = [quality, effort, lumaBlocks].join();
-  const quantisations = LATEST.get(key) ?? quantisationOf(quality, effort, lumaBlocks);
+export function quantisationFor(purpose: Purpose): Quantisation[] {
+  const key = JSON.stringify(purpose);
+  const quantisations = LATEST.get(key) ?? quantisationOf(purpose);
   LATEST.clear();
   LATEST.set(key, quantisations);
   return quantisations;
-}
-
-/**
- * For the quantising kernel, 64 of each: fine factors, coarse ones, dead zones, the tail's zones,
- * biases, and those negated. One 15-bit reciprocal of a large step would have too few digits, so a
- * second factor near 1 corrects it.
- */
-export function divisionTable({ steps, deadZones, leaning }: Quantisation): Int16Array {
-  const table = new Int16Array(6 * 64);
-  const { tail = 0, bias = 0 } = leaning ?? {};
-  steps.forEach((step, position) => {
-    const size = step * DCT_SCALE[position];
-    const coarse = Math.ceil(32768 / size);
-    const zone = deadZones?.[position] ?? 0;
-    const shrinkage = position === 0 ? 0 : Math.round(size * Math.max(bias, 0));
-    table[position] = Math.min(32767, Math.round(32768 * 32768 / size / coarse));
-    table[64 + position] = coarse;
-    table[2 * 64 + position] = size * zone;
-    table[3 * 64 + position] = size * (zone + tail);
-    table[4 * 64 + position] = shrinkage;
-    table[5 * 64 + position] = -shrinkage;
-  });
-  return table;
-}
-
-/** For offsetting luma: the steps of each component at the DCT's scale, as 64 whole parts and 64 fractions. */
-export function stepSizeTable(components: Quantisation[]): Int16Array {
-  const table = new Int16Array(128 * components.length);
-  components.forEach(({ steps }, component) =>
-    steps.forEach((step, position) => {
-      const size = step * DCT_SCALE[position];
-      table[128 * component + position] = size;
-      table[128 * component + 64 + position] = size % 1 * 32768;
-    })
-  );
-  return table;
 }

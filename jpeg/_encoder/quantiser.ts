@@ -1,7 +1,7 @@
 import { BLOCK_BYTES, type Frame } from "../_format/frame.ts";
+import { dcTable, divisionTable, stepSizeTable } from "./kernel_tables.ts";
 import type { EncoderArena } from "./kernels.ts";
-import { divisionTable, type Quantisation, stepSizeTable } from "./quantisation.ts";
-import { TUNING } from "./tuning_values.ts";
+import type { Quantisation } from "./quantisation.ts";
 
 /** Two floats: how busy a luma block is, and how bright. */
 export const MEASURE_BYTES = 8;
@@ -23,8 +23,12 @@ function divisionFor(quantisation: Quantisation): Int16Array {
 export class Quantiser implements Disposable {
   readonly #tables: { division: number; pruning?: number }[];
   readonly #leans: boolean;
+  /** Luma goes last, as it may make up for chroma. */
+  readonly #order: number[];
   /** Set if luma makes up for chroma's errors: chroma's step sizes, and room for an exact row. */
   readonly #offset?: { sizes: number; row: number };
+  /** Set if DC values are chosen apart: their table, and what each row notes for the next. */
+  readonly #dc?: { table: number; notes: number };
   readonly #arena: EncoderArena;
   readonly #frame: Frame;
 
@@ -41,7 +45,12 @@ export class Quantiser implements Disposable {
       pruning: quantisations[i].pruning && arena.copyIn(quantisations[i].pruning),
     }));
     this.#leans = luma.deadZones !== undefined;
-    if (frame.owners.length === 3 && (luma.deadZones || luma.pruning)) {
+    this.#order = [...frame.components.keys()].reverse();
+    if (!luma.dc) return;
+    const noteBytes = ((frame.mcusAcross >> 2) + 3) * arena.kernels.NOTE_BYTES;
+    this.#dc = { table: arena.copyIn(dcTable(quantisations)), notes: arena.allocate(noteBytes) };
+    arena.view(this.#dc.notes, noteBytes).fill(0);
+    if (frame.owners.length === 3) {
       this.#offset = {
         sizes: arena.copyIn(stepSizeTable(chroma)),
         row: arena.allocate(frame.rowBytes),
@@ -51,25 +60,34 @@ export class Quantiser implements Disposable {
 
   /** Replaces a row of samples by quantised coefficients. */
   transformAndQuantise(row: number): void {
+    for (const index of this.#order) this.#transformComponent(index, row);
+    this.#settleDc(row);
+  }
+
+  #transformComponent(index: number, row: number): void {
     const { kernels } = this.#arena;
     const frame = this.#frame;
     const { mcusAcross, mcuBytes } = frame;
-    if (this.#offset) {
-      kernels.transform(row, row + frame.rowBytes, this.#offset.row);
-      return this.quantise(this.#offset.row, row);
-    }
-    frame.components.forEach(({ across, down }, index) => {
-      const first = row + frame.offsetOf(index);
-      const { division } = this.#tables[index];
+    const { across, down } = frame.components[index];
+    const { division } = this.#tables[index];
+    const offset = this.#offset;
+    const at = frame.offsetOf(index);
+    if (index > 0 && this.#leans) {
+      // Luma's place in the exact row is free, for a byte about each of the others.
+      const [notes, tails] = offset ? [offset.row + at, offset.row + index - 1] : [0, 0];
+      kernels.transformChroma(row + at, mcusAcross, mcuBytes, division, notes, tails);
+    } else if (offset) {
+      kernels.transformOffsetLuma(row, mcusAcross, division, offset.row, offset.sizes);
+    } else {
       kernels.transformAndQuantise(
-        first,
+        row + at,
         across * down,
         mcusAcross,
         mcuBytes,
         division,
         this.#leans,
       );
-    });
+    }
   }
 
   /** Quantises a row of coefficients, to another row or in place. Pruning needs the `measures`. */
@@ -81,19 +99,19 @@ export class Quantiser implements Disposable {
       arena.bytes.copyWithin(offset.row, from, from + frame.rowBytes);
       from = offset.row;
     }
-    if (!offset) {
-      for (const index of frame.components.keys()) {
-        this.#quantiseComponent(index, from, to, measures);
-      }
-      return;
+    for (const index of this.#order) {
+      const isOffset = offset && index === 0;
+      if (isOffset) arena.kernels.offsetLuma(from, to, frame.mcusAcross, offset.sizes);
+      this.#quantiseComponent(index, isOffset ? to : from, to, measures);
     }
-    const row = [from, to, frame.mcusAcross, offset.sizes] as const;
-    const prunes = !this.#leans;
-    this.#quantiseComponent(1, from, to, measures);
-    if (prunes) arena.kernels.offsetCr(...row, Math.round(TUNING.best.cbInCr * 2 ** 14));
-    this.#quantiseComponent(2, prunes ? to : from, to, measures);
-    arena.kernels.offsetLuma(...row);
-    this.#quantiseComponent(0, to, to, measures);
+    this.#settleDc(to);
+  }
+
+  #settleDc(row: number): void {
+    if (!this.#dc) return;
+    const { mcusAcross, mcuBytes, components: [{ across, down }] } = this.#frame;
+    const { table, notes } = this.#dc;
+    this.#arena.kernels.settleDc(row, mcusAcross, mcuBytes, across * down, table, notes);
   }
 
   #quantiseComponent(index: number, from: number, to: number, measures?: Measures): void {
@@ -109,7 +127,7 @@ export class Quantiser implements Disposable {
         const { first, stride } = measures;
         const step = MEASURE_BYTES * components[0].across / across;
         kernels.quantiseAndPrune(...blocks, pruning, first + y * stride, step, stride);
-      } else kernels.quantise(...blocks);
+      } else kernels.quantise(...blocks, this.#leans);
     }
   }
 

@@ -2,6 +2,10 @@ import type { PixelStrips } from "../../_core/pixels.ts";
 import type { Frame } from "../_format/frame.ts";
 import { JpegError } from "../error.ts";
 import type { EncoderArena } from "./kernels.ts";
+import type { Effort, EncodeSettings } from "./options.ts";
+
+/** By how many levels Cr must vary in an MCU, for luma to make up for its halving. */
+export const HALVING_RANGE = { balanced: 24, best: 1 };
 
 /** Where the encoder's blocks come from. */
 export interface BlockSource {
@@ -19,18 +23,20 @@ export class Sampler implements BlockSource {
   readonly #arena: EncoderArena;
   readonly #frame: Frame;
   readonly #image: PixelStrips;
+  readonly #effort: Effort;
   readonly #background: readonly [number, number, number];
 
   constructor(
     arena: EncoderArena,
     frame: Frame,
     image: PixelStrips,
-    background: readonly [number, number, number],
+    { background, effort }: EncodeSettings,
   ) {
     this.#arena = arena;
     this.#frame = frame;
     this.#image = image;
     this.#background = background;
+    this.#effort = effort;
     // The gap keeps rows of widths such as 2048 from competing for the same cache sets.
     this.#stride = frame.mcusAcross * frame.mcuWidth * image.channels + 64;
     this.#pixels = arena.allocate(this.#stride * frame.mcuHeight);
@@ -80,6 +86,10 @@ export class Sampler implements BlockSource {
     }
     if (channels === 1) return void kernels.sampleGrey(pixels, stride, blocks, frame.mcusAcross);
     const lumaBlocks = frame.owners.length - 2;
-    kernels.sampleColour(pixels, stride, blocks, frame.mcusAcross, lumaBlocks, !!image.ycbcr);
+    const row = [pixels, stride, blocks, frame.mcusAcross, lumaBlocks, !!image.ycbcr] as const;
+    kernels.sampleColour(...row);
+    if (lumaBlocks > 1 && this.#effort !== "fast") {
+      kernels.offsetHalving(...row, HALVING_RANGE[this.#effort]);
+    }
   }
 }

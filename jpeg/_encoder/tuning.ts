@@ -7,30 +7,44 @@ type Curve = number[];
 /** Where the curves are pinned. Between these, they are straight. */
 export const KNOTS = [0, 1, 2, 4, 7, 10, 14];
 
-/** What shapes the steps. Everything here is a base-2 logarithm, or an exponent. */
+/** What shapes the steps. Everything here is a base-2 logarithm, or an exponent. Lists are for Y, Cb and Cr. */
 export interface StepTuning {
-  curves: [y: Curve, cb: Curve, cr: Curve];
-  /**
-   * How steps grow as quality falls, relative to libjpeg's: at DC, at low and at high frequencies.
-   * For luma, and for chroma.
-   */
+  curves: Curve[];
+  /** Added on the diagonal of a block, and less toward its first row and column. */
+  diagonal: number[];
+  /** How steps grow as quality falls, relative to libjpeg's: at DC, at low and at high frequencies. */
   growth: number[][];
-  /** Added to all steps, and to all growth. They keep the size of each quality where it is. */
-  size: { all: number; growth: number };
+  /** Added to all steps at each of `SIZE_QUALITIES`. They keep the score of each quality where it is. */
+  size: number[];
 }
 
-/** Changes to the steps, for 4:2:0. */
-export interface StepChange {
-  /** Added to all. */
-  all: number;
-  /** Added to chroma. */
-  chroma: number;
-  /** Added in proportion to frequency: for luma, and for chroma. */
-  tilt: number[];
-  /** Added to DC: for luma, and for chroma. */
-  dc: number[];
-  /** Added to the growth. */
-  growth: number;
+/** The qualities at which `size` is pinned. */
+export const SIZE_QUALITIES = [95, 87, 76, 55, 30];
+
+/** How chroma's DC values are chosen: see `settle_dc.ts`. */
+export interface DcTuning {
+  /** The shares of the errors on the left and above that a block makes up for. */
+  fromLeft: number;
+  fromAbove: number;
+  /** How many steps a value may move to repeat the last; and how many more for each doubling of the steps. */
+  pull: number;
+  pullGrowth: number;
+  /** The share of Cb's error that Cr makes up for. */
+  cbInCr: number;
+}
+
+/** What is tuned for each subsampling. 4:2:2 lies half-way between 4:4:4 and 4:2:0. */
+export interface LayoutTuning {
+  steps: StepTuning;
+  dc: DcTuning;
+}
+
+/** What the efforts have in common. */
+export interface EffortTuning {
+  full: LayoutTuning;
+  halved: LayoutTuning;
+  /** As an exponent: how much of a decoder's blurring of halved chroma is undone beforehand. */
+  sharpening: number;
 }
 
 /** What a saved bit is worth in squared steps of error, as a base-2 logarithm. */
@@ -56,20 +70,14 @@ export interface Leaning {
 
 /** All tuned numbers. */
 export interface Tuning {
-  balanced: {
-    steps: StepTuning;
-    subsampled: StepChange;
+  balanced: EffortTuning & {
     /** For luma, and for chroma. Values under the dead zone, at low and at high frequencies, are 0. */
     leaning: (Leaning & { deadZone: number[] })[];
   };
-  best: {
-    steps: StepTuning;
-    subsampled: StepChange;
+  best: EffortTuning & {
     /** For Y, Cb and Cr. */
     worth: Worth[];
     /** The model of what values cost: a smaller size class, a lone 1, each doubling of its run, being last. */
     bits: { sizeClass: number; one: number; run: number; last: number };
-    /** The share of Cb's error that Cr makes up for. */
-    cbInCr: number;
   };
 }

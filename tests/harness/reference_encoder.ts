@@ -1,12 +1,8 @@
 // What the encoder's kernels compute, one number at a time.
 import { q15, tabulate } from "../../_core/_generators/emit.ts";
-import { divisionTable, stepSizeTable } from "../../jpeg/_encoder/quantisation.ts";
+import { divisionTable, stepSizeTable } from "../../jpeg/_encoder/kernel_tables.ts";
 import { cosine, LUMA, ZIGZAG } from "../../jpeg/_format/_generators/definitions.ts";
-
-/** The rounding multiply by a 15-bit fraction. Nothing here wraps, so an overflow shows as a difference. */
-function times(value: number, factor: number) {
-  return Math.floor((value * factor + 2 ** 14) / 2 ** 15);
-}
+import { lumaFactors, offsetHalving, settleDc, times } from "./reference_offsets.ts";
 
 function pixelAt({ width, height, channels, data }, x: number, y: number, background: number[]) {
   const at = (Math.min(y, height - 1) * width + Math.min(x, width - 1)) * channels;
@@ -71,68 +67,87 @@ export function transform(samples: number[]) {
   return ZIGZAG.map((index) => rows[index]);
 }
 
-/** The shares of Cb's and Cr's loss that go to luma, as 14-bit fractions, in 32-bit floats. */
-function lumaFactors(dcs: number[]) {
-  const f = Math.fround;
-  const by = (value: number, factor: number) => f(value * f(factor));
-  const [centred, cb, cr] = dcs.map((dc) => f(dc / 24576));
-  const y = f(centred + 1);
-  const [red, green, blue] = [
-    [y + by(cr, 1.402), 0.265],
-    [f(y - by(cb, 0.344)) - by(cr, 0.714), 0.657],
-    [y + by(cb, 1.772), 0.078],
-  ].map(([level, share]) => by(f(Math.max(f(level), 0) + 0.25), share));
-  const half = f(16384 / f(f(red + green) + blue));
-  return [by(blue, 1.772) - by(green, 0.344), by(red, 1.402) - by(green, 0.714)]
-    .map((change) => Math.trunc(f(f(change) * half)));
+/** The samples of each block of each MCU, in rows of MCUs. */
+function sampledRows(image, frame, background: number[], halvingRange?: number) {
+  const { components, mcuWidth, mcuHeight } = frame;
+  return tabulate(frame.mcusDown, (row) => {
+    const top = row * mcuHeight;
+    const mcus = tabulate(
+      frame.mcusAcross,
+      (column) =>
+        components.flatMap(({ across, down }, component) => {
+          const wide = mcuWidth / 8 / across;
+          const high = mcuHeight / 8 / down;
+          return tabulate(across * down, (block) => {
+            const x = column * mcuWidth + block % across * 8;
+            const y = top + Math.floor(block / across) * 8;
+            return tabulate(
+              64,
+              (i) =>
+                sample(
+                  image,
+                  x + i % 8 * wide,
+                  y + (i >> 3) * high,
+                  wide,
+                  high,
+                  background,
+                )[component],
+            );
+          });
+        }),
+    );
+    if (halvingRange === undefined || mcuWidth === 8) return mcus;
+    return offsetHalving(mcus, (x, y) => sample(image, x, top + y, 1, 1, background), halvingRange);
+  });
 }
 
 /** The quantised blocks of each MCU. */
-export function referenceBlocks(image, frame, quantisations, background: number[]) {
+export function referenceBlocks(
+  image,
+  frame,
+  quantisations,
+  background: number[],
+  halvingRange?: number,
+) {
   const divisions = quantisations.map(divisionTable);
   const sizes = stepSizeTable(quantisations);
+  const isTuned = quantisations[0].dc !== undefined;
   const quantise = (exact: number[], component: number) => {
     const table = divisions[component];
     const last = exact.findLastIndex((value, k) => Math.abs(value) > table[192 + k]);
-    return exact.map((value, k) => {
+    const values = exact.map((value, k) => {
       if (k >> 3 > Math.max(last, 0) >> 3 || Math.abs(value) <= table[128 + k]) return 0;
       const lessened = Math.sign(value) * Math.max(0, Math.abs(value) - table[256 + k]);
       return times(times(lessened, table[k]), table[64 + k]);
     });
+    const hasAc = last >= 8 || values.some(Boolean);
+    return isTuned ? values.with(0, exact[0] & ~1 | +hasAc) : values;
   };
-  const offsetLuma = (exact: number[][]) =>
-    lumaFactors(exact.map(([dc]) => dc)).reduce(
-      (luma, factor, i) =>
-        quantise(exact[i + 1], i + 1).map((steps, k) => {
-          const at = 128 * (i + 1) + k;
-          const kept = steps * sizes[at] + times(steps, sizes[at + 64]);
-          return luma[k] + times(2 * (exact[i + 1][k] - kept), factor);
-        }),
-      exact[0],
+  const offsetLuma = ([luma, ...chroma]: number[][]) => {
+    const [perCb, perCr] = lumaFactors([luma, ...chroma].map(([dc]) => dc));
+    const kept = chroma.map((exact, i) =>
+      quantise(exact, i + 1).map((steps, k) => {
+        const at = 128 * (i + 1) + k;
+        const half = steps * sizes[at] + times(steps, sizes[at + 64]);
+        return Math.min(Math.max(2 * half, -32768), 32767);
+      })
     );
+    const mixed = ([cb, cr]: number[][], k: number) => times(cb[k], perCb) + times(cr[k], perCr);
+    return luma.map((value, k) => value + 2 * (mixed(chroma, k) - mixed(kept, k)));
+  };
 
-  return tabulate(frame.mcusAcross * frame.mcusDown, (mcu) => {
-    const left = mcu % frame.mcusAcross * frame.mcuWidth;
-    const top = Math.floor(mcu / frame.mcusAcross) * frame.mcuHeight;
-    const exact = frame.components.flatMap(({ across, down }, component) => {
-      const wide = frame.mcuWidth / 8 / across;
-      const high = frame.mcuHeight / 8 / down;
-      return tabulate(across * down, (block) => {
-        const x = left + block % across * 8;
-        const y = top + Math.floor(block / across) * 8;
-        return transform(tabulate(
-          64,
-          (i) =>
-            sample(image, x + i % 8 * wide, y + (i >> 3) * high, wide, high, background)[component],
-        ));
-      });
-    });
-    if (exact.length === 3 && quantisations[0].deadZones) exact[0] = offsetLuma(exact);
-    return frame.owners.map((component, i) => ({
-      component,
-      values: quantise(exact[i], component),
-    }));
-  });
+  const rows = sampledRows(image, frame, background, halvingRange).map((mcus) =>
+    mcus.map((samples) => {
+      const exact = samples.map(transform);
+      if (exact.length === 3 && isTuned) exact[0] = offsetLuma(exact);
+      return frame.owners.map((component, i) => ({
+        component,
+        values: quantise(exact[i], component),
+      }));
+    })
+  );
+  if (isTuned) settleDc(rows, quantisations);
+  return rows.flat();
 }
 
 /** The bytes of a sequential scan. `codes` has each symbol's code as a string, by `class << 4 | id`. */

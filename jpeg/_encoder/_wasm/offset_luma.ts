@@ -1,89 +1,112 @@
 // Part of step 3, at 4:4:4. Luma is a sum of gamma-coded channels, so in a strong colour an error in
 // chroma also changes how bright a pixel looks. Once chroma is quantised, luma makes up for that.
-// Likewise, an error in Cb makes a pixel redder or greener, and Cr makes up for that.
-import { lanes, scale } from "../../../_core/_wasm/vectors";
+import { scale } from "../../../_core/_wasm/vectors";
 import { BLOCK } from "../../_format/_wasm/blocks";
+import { DC_FLOATS, EYE_FLOATS, TO_RGB_FLOATS } from "./encoder_tables.generated";
 
-/** Cb's and then Cr's table: see `stepSizeTable` in `quantisation.ts`. */
+/** Cb's and then Cr's table: see `stepSizeTable` in `kernel_tables.ts`. */
 const SIZES: usize = memory.data(4 * 128, 16);
-/** A DC value for 128 levels. */
-const DC_RANGE: f32 = 24576;
-/** Each channel's part in the brightness of white, as the eye's red and green cones see it. */
-const RED: f32 = 0.265;
-const GREEN: f32 = 0.657;
-const BLUE: f32 = 0.078;
 
-/** Twice what quantising took from a vector of one chroma block. */
+/** Half of what luma gains for each unit that Cb loses, and for each that Cr does. */
+const PER_CB: usize = memory.data(32, 16);
+const PER_CR: usize = PER_CB + 16;
+
+/** Chooses the tables for the blocks to come. */
 // @inline
-function doubledLoss(exact: usize, rounded: usize, component: usize, offset: usize): v128 {
-  const sizes = SIZES + 2 * BLOCK * (component - 1) + offset;
-  const at = component * BLOCK + offset;
-  const steps = v128.load(rounded + at);
-  const kept = i16x8.add(i16x8.mul(steps, v128.load(sizes)), scale(steps, sizes + BLOCK));
-  const loss = i16x8.sub(v128.load(exact + at), kept);
-  return i16x8.add(loss, loss);
+export function useSizes(sizes: usize): void {
+  memory.copy(SIZES, sizes, 4 * BLOCK);
 }
 
 // @inline
-function offsetVector(exact: usize, to: usize, offset: usize, perCb: v128, perCr: v128): void {
-  const change = i16x8.add_sat_s(
-    i16x8.relaxed_q15mulr_s(doubledLoss(exact, to, 1, offset), perCb),
-    i16x8.relaxed_q15mulr_s(doubledLoss(exact, to, 2, offset), perCr),
-  );
-  v128.store(to + offset, i16x8.add_sat_s(v128.load(exact + offset), change));
+function mixed(cb: v128, cr: v128): v128 {
+  return i16x8.add(scale(cb, PER_CB), scale(cr, PER_CR));
+}
+
+// @inline
+function addVector(luma: usize, cb: usize, to: usize): void {
+  const half = mixed(v128.load(cb), v128.load(cb, BLOCK));
+  v128.store(to, i16x8.add_sat_s(i16x8.add_sat_s(v128.load(luma), half), half));
 }
 
 /**
- * How fast light grows with a channel: about in proportion to its level. The floor keeps errors from
- * all going to the dark channels, where large ones would speckle the red around text.
+ * Adds all of exact chroma's part to luma, in whichever order their values are. The sum is a mean
+ * of R, G and B, so it fits as they do.
  */
 // @inline
-function slope(level: f32): f32 {
-  return select<f32>(level, 0, level > 0) + 0.25;
+export function addChroma(luma: usize, cb: usize, to: usize): void {
+  addVector(luma, cb, to);
+  addVector(luma + 16, cb + 16, to + 16);
+  addVector(luma + 32, cb + 32, to + 32);
+  addVector(luma + 48, cb + 48, to + 48);
+  addVector(luma + 64, cb + 64, to + 64);
+  addVector(luma + 80, cb + 80, to + 80);
+  addVector(luma + 96, cb + 96, to + 96);
+  addVector(luma + 112, cb + 112, to + 112);
+}
+
+// @inline
+function kept(at: usize, sizes: usize): v128 {
+  const steps = v128.load(at);
+  const half = i16x8.add(i16x8.mul(steps, v128.load(sizes)), scale(steps, sizes + BLOCK));
+  // A large value that was rounded up may not fit.
+  return i16x8.add_sat_s(half, half);
+}
+
+// @inline
+function takeVector(luma: usize, cb: usize, at: usize): void {
+  const half = mixed(kept(cb + at, SIZES + at), kept(cb + BLOCK + at, SIZES + 2 * BLOCK + at));
+  v128.store(luma + at, i16x8.sub_sat_s(i16x8.sub_sat_s(v128.load(luma + at), half), half));
+}
+
+/** Takes off the part that quantised chroma still has. Without a tail, that is its first 16 values. */
+// @inline
+export function takeKeptChroma(luma: usize, cb: usize, hasTail: bool): void {
+  takeVector(luma, cb, 0);
+  takeVector(luma, cb, 16);
+  if (hasTail) { for (let at: usize = 32; at < BLOCK; at += 16) takeVector(luma, cb, at); }
+}
+
+// @inline
+function toRgb(factor: usize): f32 {
+  return load<f32>(TO_RGB_FLOATS + 16 * factor);
+}
+
+// @inline
+function levelAt(block: usize): f32 {
+  return <f32> load<i16>(block) * load<f32>(DC_FLOATS);
+}
+
+/** How much a channel matters to the brightness of a block: see `EYE` in `definitions.ts`. */
+// @inline
+function weightOf(channel: usize, level: f32): f32 {
+  const overBlack = select<f32>(level, -128, level > -128);
+  return (overBlack + load<f32>(EYE_FLOATS + 48)) * load<f32>(EYE_FLOATS + 16 * channel);
+}
+
+/** Works out the factors for an MCU, from the DC values of its exact luma and of its exact Cb and Cr. */
+// @inline
+export function chooseFactors(luma: usize, chroma: usize): void {
+  const y = levelAt(luma);
+  const cb = levelAt(chroma);
+  const cr = levelAt(chroma + BLOCK);
+  const red = weightOf(0, y + cr * toRgb(0));
+  const green = weightOf(1, y + cr * toRgb(1) + cb * toRgb(2));
+  const blue = weightOf(2, y + cb * toRgb(3));
+  // Luma moves all three channels alike. The factors reach 1.772, so they are held as halves.
+  const half = <f32> 16384 / (red + green + blue);
+  v128.store(PER_CB, i16x8.splat(<i16> <i32> ((blue * toRgb(3) + green * toRgb(2)) * half)));
+  v128.store(PER_CR, i16x8.splat(<i16> <i32> ((red * toRgb(0) + green * toRgb(1)) * half)));
 }
 
 /**
  * For a row of MCUs of three blocks, with unquantised coefficients at `exact` and quantised chroma
- * in the row at `to`: writes there the luma that is to be quantised.
+ * in the row at `to`: writes there the luma that is to be quantised. DC is left to `settleDc`.
  */
 export function offsetLuma(exact: usize, to: usize, mcus: usize, sizes: usize): void {
-  memory.copy(SIZES, sizes, 4 * BLOCK);
+  useSizes(sizes);
   for (; mcus > 0; mcus--, exact += 3 * BLOCK, to += 3 * BLOCK) {
-    const y = <f32> load<i16>(exact) / DC_RANGE + 1;
-    const cb = <f32> load<i16>(exact, BLOCK) / DC_RANGE;
-    const cr = <f32> load<i16>(exact, 2 * BLOCK) / DC_RANGE;
-    const red = RED * slope(y + cr * 1.402);
-    const blue = BLUE * slope(y + cb * 1.772);
-    const green = GREEN * slope(y - cb * 0.344 - cr * 0.714);
-    // Luma moves all three channels alike. The factors reach 1.772, so they are held as halves.
-    const half = <f32> 16384 / (red + green + blue);
-    const perCb = i16x8.splat(<i16> <i32> ((blue * 1.772 - green * 0.344) * half));
-    const perCr = i16x8.splat(<i16> <i32> ((red * 1.402 - green * 0.714) * half));
-    offsetVector(exact, to, 0, perCb, perCr);
-    offsetVector(exact, to, 16, perCb, perCr);
-    offsetVector(exact, to, 32, perCb, perCr);
-    offsetVector(exact, to, 48, perCb, perCr);
-    offsetVector(exact, to, 64, perCb, perCr);
-    offsetVector(exact, to, 80, perCb, perCr);
-    offsetVector(exact, to, 96, perCb, perCr);
-    offsetVector(exact, to, 112, perCb, perCr);
-  }
-}
-
-// @inline
-function offsetCrVector(exact: usize, to: usize, offset: usize, perCb: v128): void {
-  const change = i16x8.relaxed_q15mulr_s(doubledLoss(exact, to, 1, offset), perCb);
-  const at = 2 * BLOCK + offset;
-  v128.store(to + at, i16x8.add_sat_s(v128.load(exact + at), change));
-}
-
-/** The same for Cr, once Cb is quantised. `share` of Cb's loss is added, in 14 fraction bits. */
-export function offsetCr(exact: usize, to: usize, mcus: usize, sizes: usize, share: i32): void {
-  memory.copy(SIZES, sizes, 4 * BLOCK);
-  const perCb = lanes(share);
-  for (; mcus > 0; mcus--, exact += 3 * BLOCK, to += 3 * BLOCK) {
-    for (let offset: usize = 0; offset < BLOCK; offset += 16) {
-      offsetCrVector(exact, to, offset, perCb);
-    }
+    chooseFactors(exact, exact + BLOCK);
+    addChroma(exact, exact + BLOCK, to);
+    takeKeptChroma(to, to + BLOCK, true);
   }
 }

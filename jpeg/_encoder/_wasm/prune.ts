@@ -1,7 +1,7 @@
 // Quantisation for the best effort. A value is lowered wherever the bits that this saves are worth
 // more than the error that it adds. A bit is worth more where errors are harder to see.
 import { BLOCK, nonZeroMask } from "../../_format/_wasm/blocks";
-import { quantiseBlock, useDivisionTable } from "./quantise";
+import { keepDc, quantiseBlock, useDivisionTable } from "./quantise";
 
 /** A copy of one component's table: see `pruningTable` in `quantisation.ts`. */
 const TABLE: usize = memory.data(4 * (64 + 64 + 64 + 8), 16);
@@ -142,6 +142,7 @@ export function quantiseAndPrune(
       pruneBlock(
         roughExp2(load<f32>(BASE) + masking + load<f32>(BRIGHT_WEIGHT) * load<f32>(measures, 4)),
       );
+      keepDc(ROUNDED, load<i16>(EXACT), <i32> (nonZeroMask(ROUNDED) > 1));
       memory.copy(to + at, ROUNDED, BLOCK);
     }
   }

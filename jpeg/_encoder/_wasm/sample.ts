@@ -34,7 +34,7 @@ function centred(levels: v128): v128 {
 
 /** Stores the luma of 8 pixels at `to`, and their colour in a slot of DIFFERENCES. */
 // @inline
-function splitPixels(from: usize, to: usize, slot: usize, ycbcr: bool): void {
+export function splitPixels(from: usize, to: usize, slot: usize, ycbcr: bool): void {
   const low = v128.load(from);
   const high = v128.load(from, 8);
   const first = channel(low, high, 0);
@@ -72,6 +72,25 @@ function averaged(at: usize, across: usize, down: usize): v128 {
   return i16x8.shl(sums, down == 2 ? 5 : 6);
 }
 
+/** Cb from the averages of b and r, or Cr from those of r and b. */
+// @inline
+function toChroma(own: v128, other: v128, share: usize, ycbcr: bool): v128 {
+  if (ycbcr) return i16x8.sub(i16x8.shr_s(own, 3), v128.load(LEVEL_SHIFT));
+  return i16x8.sub(i16x8.shr_s(own, 4), scale(other, share));
+}
+
+/** The Cb of the 8 pixels that were last split into slot 0. */
+// @inline
+export function splitCb(ycbcr: bool): v128 {
+  return toChroma(averaged(DIFFERENCES, 1, 1), averaged(DIFFERENCES + 16, 1, 1), RED_IN_CB, ycbcr);
+}
+
+/** Their Cr. */
+// @inline
+export function splitCr(ycbcr: bool): v128 {
+  return toChroma(averaged(DIFFERENCES + 16, 1, 1), averaged(DIFFERENCES, 1, 1), BLUE_IN_CR, ycbcr);
+}
+
 // @inline
 function sampleMcus(
   pixels: usize,
@@ -93,16 +112,11 @@ function sampleMcus(
         splitPixels(from + stride, luma + 16, 2, ycbcr);
         splitPixels(from + stride + 24, luma + BLOCK + 16, 3, ycbcr);
       }
+      const chroma = blocks + across * down * BLOCK + row * 16;
       const b = averaged(DIFFERENCES, across, down);
       const r = averaged(DIFFERENCES + 16, across, down);
-      const chroma = blocks + across * down * BLOCK + row * 16;
-      if (ycbcr) {
-        v128.store(chroma, i16x8.sub(i16x8.shr_s(b, 3), v128.load(LEVEL_SHIFT)));
-        v128.store(chroma + BLOCK, i16x8.sub(i16x8.shr_s(r, 3), v128.load(LEVEL_SHIFT)));
-      } else {
-        v128.store(chroma, i16x8.sub(i16x8.shr_s(b, 4), scale(r, RED_IN_CB)));
-        v128.store(chroma + BLOCK, i16x8.sub(i16x8.shr_s(r, 4), scale(b, BLUE_IN_CR)));
-      }
+      v128.store(chroma, toChroma(b, r, RED_IN_CB, ycbcr));
+      v128.store(chroma + BLOCK, toChroma(r, b, BLUE_IN_CR, ycbcr));
     }
     pixels += 24 * across;
     blocks += (across * down + 2) * BLOCK;

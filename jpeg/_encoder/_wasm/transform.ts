@@ -9,9 +9,11 @@ import {
   COS_2_PLUS_COS_6_MINUS_1,
   COS_4,
   COS_6,
+  headFromColumns,
   zigzagFromColumns,
 } from "./encoder_tables.generated";
-import { leanBlock, quantiseBlock, useDivisionTable } from "./quantise";
+import { addChroma, chooseFactors, takeKeptChroma, useSizes } from "./offset_luma";
+import { hasTail, leanBlock, leanHead, quantiseBlock, useDivisionTable } from "./quantise";
 
 const WORK: usize = memory.data(128, 16);
 
@@ -69,11 +71,17 @@ function transformColumns(from: usize, firstPass: bool): void {
   storeFrequency(3, i16x8.sub(minus, nearTurned), firstPass);
 }
 
+/** Leaves a block's coefficients in WORK, column by column. */
 // @inline
-function transformBlock(from: usize, to: usize): void {
+function transformToColumns(from: usize): void {
   transformColumns(from, true);
   transpose(WORK);
   transformColumns(WORK, false);
+}
+
+// @inline
+function transformBlock(from: usize, to: usize): void {
+  transformToColumns(from);
   zigzagFromColumns(WORK, to);
 }
 
@@ -101,5 +109,59 @@ export function transformAndQuantise(
       if (leans) leanBlock(WORK, at);
       else quantiseBlock(WORK, at);
     }
+  }
+}
+
+/**
+ * `transformAndQuantise` for Cb or Cr, leaning. Few of their blocks keep more than 16 values, and
+ * the others need not be put in order. Unless `notes` is 0, each block's exact coefficients go
+ * there, and a byte at `tails` says whether it kept more. Both go on by `mcuBytes`.
+ */
+export function transformChroma(
+  at: usize,
+  mcus: usize,
+  mcuBytes: usize,
+  table: usize,
+  notes: usize,
+  tails: usize,
+): void {
+  useDivisionTable(table);
+  for (; mcus > 0; mcus--, at += mcuBytes) {
+    transformToColumns(at);
+    const keepsTail = hasTail(WORK);
+    if (notes) {
+      memory.copy(notes, WORK, BLOCK);
+      store<bool>(tails, keepsTail);
+      notes += mcuBytes;
+      tails += mcuBytes;
+    }
+    if (keepsTail) {
+      zigzagFromColumns(WORK, WORK);
+      leanBlock(WORK, at);
+    } else {
+      headFromColumns(WORK, WORK);
+      leanHead(WORK, at, false);
+      memory.fill(at + 32, 0, BLOCK - 32);
+    }
+  }
+}
+
+/** `transformAndQuantise` with `offsetLuma`, for a row at 4:4:4 whose chroma has left `notes`. */
+export function transformOffsetLuma(
+  at: usize,
+  mcus: usize,
+  table: usize,
+  notes: usize,
+  sizes: usize,
+): void {
+  useDivisionTable(table);
+  useSizes(sizes);
+  for (; mcus > 0; mcus--, at += 3 * BLOCK, notes += 3 * BLOCK) {
+    transformToColumns(at);
+    chooseFactors(WORK, notes + BLOCK);
+    addChroma(WORK, notes + BLOCK, WORK);
+    zigzagFromColumns(WORK, WORK);
+    takeKeptChroma(WORK, at + BLOCK, load<u16>(notes) != 0);
+    leanBlock(WORK, at);
   }
 }

@@ -18,6 +18,17 @@ export function cosine(k: number): number {
 /** Shares of red and blue in luma (ITU-R BT.601, which JFIF adopts). */
 export const LUMA = { red: 0.299, blue: 0.114 };
 
+/** What makes R from Cr, G from Cr and from Cb, and B from Cb (T.871 section 7). */
+export const TO_RGB: number[] = [1.402, -0.71414, -0.34414, 1.772];
+
+/**
+ * Not the standard's: each channel's part in the brightness of white, as the eye's red and green
+ * cones see it. Light grows with a channel about in proportion to its level, so a channel's weight
+ * is its part times its level. The `floor`, a share of grey, is added to each level. It keeps errors
+ * from all going to the dark channels, where large ones would speckle the red around text.
+ */
+export const EYE = { parts: [0.265, 0.657, 0.078], floor: 0.1 };
+
 /** Example quantisation steps for luma (table K.1), row by row. They come from viewing tests. */
 // deno-fmt-ignore
 export const LUMA_STEPS: number[] = [
