@@ -29,7 +29,7 @@ export interface ImageOptions {
   shrinkToFit?: boolean;
   /** Makes a JPEG source smaller without changing a pixel. Other sources fail. */
   lossless?: boolean;
-  /** Encodes a JPEG source anew even where that makes it larger. Otherwise it is then recoded losslessly. */
+  /** Encodes a JPEG source anew, even where it could be turned without loss or would only grow. */
   reencode?: boolean;
   /** Shrinks the upright picture to at most this width. It is never enlarged. */
   maxWidth?: number;
@@ -71,12 +71,15 @@ export interface ImageOptions {
   maxPixels?: number;
 }
 
+/** The quality when none is given. */
+export const DEFAULT_QUALITY = 90;
+
 /** The declarations of {@linkcode ImageOptions}, for building flags, forms or query parameters. */
 export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
   quality: {
     type: "integer",
     range: [1, 100],
-    default: 90,
+    default: DEFAULT_QUALITY,
     short: "q",
     help: "JPEG quality. Higher looks better and gives a larger file",
   },

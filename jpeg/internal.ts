@@ -26,4 +26,4 @@ export {
 } from "./_encoder/encode_chunks.ts";
 export { decodeJpeg } from "./decode.ts";
 export { JpegError } from "./error.ts";
-export { recodeWith } from "./recode.ts";
+export { recodeTurned, recodeWith } from "./recode.ts";

@@ -1,9 +1,11 @@
 import { concatBytes, hasSignature } from "../_core/bytes.ts";
-import { readBlocks } from "./_decoder/decode_strips.ts";
-import { borrowEncoder } from "./_encoder/kernels.ts";
+import { codedStrips, readBlocks } from "./_decoder/decode_strips.ts";
+import { borrowEncoder, type EncoderArena } from "./_encoder/kernels.ts";
 import { checkMetadata } from "./_encoder/options.ts";
 import { MOST_MCU_BLOCKS, writeProgressive } from "./_encoder/progressive.ts";
 import { rowsOf, writeSequential } from "./_encoder/sequential.ts";
+import { type Turn, turnBlocks } from "./_encoder/turn.ts";
+import type { Frame } from "./_format/frame.ts";
 import {
   findEnd,
   isFrameMarker,
@@ -106,11 +108,13 @@ function asCoded(bytes: Uint8Array, { frame, segments }: JpegHeader): Uint8Array
   return concatBytes([...parts, bytes.subarray(from, segment?.end)]);
 }
 
-/** The picture coded anew, in each form that is allowed. None, if its values are beyond the standard. */
-function recodings(bytes: Uint8Array, header: JpegHeader, progressive?: boolean): Uint8Array[] {
-  using arena = borrowEncoder();
-  const { frame } = header;
-  const blocks = readBlocks(bytes, header, (all) => arena.copyIn(all));
+/** Blocks coded in each form that is allowed. None, if their values are beyond the standard. */
+function codings(
+  arena: EncoderArena,
+  frame: Frame,
+  blocks: number,
+  progressive?: boolean,
+): Uint8Array[] {
   const forms = [];
   if (!arena.kernels.areInRange(blocks, blocks + frame.bytes)) return [];
   if (progressive !== false) {
@@ -124,6 +128,16 @@ function recodings(bytes: Uint8Array, header: JpegHeader, progressive?: boolean)
     );
   }
   return forms.map((chunks) => concatBytes([...chunks, END_OF_FILE]));
+}
+
+function recodings(bytes: Uint8Array, header: JpegHeader, progressive?: boolean): Uint8Array[] {
+  using arena = borrowEncoder();
+  const blocks = readBlocks(bytes, header, (all) => arena.copyIn(all));
+  return codings(arena, header.frame, blocks, progressive);
+}
+
+function smallestOf(bodies: Uint8Array[]): Uint8Array {
+  return bodies.reduce((a, b) => b.length < a.length ? b : a);
 }
 
 /**
@@ -165,8 +179,32 @@ export function recodeWith(bytes: Uint8Array, changes: RecodeChanges): Uint8Arra
   if (bodies.length === 0 || (progressive ?? header.progressive) === header.progressive) {
     bodies.push(asCoded(bytes, header));
   }
-  const [smallest] = bodies.sort((a, b) => a.length - b.length);
-  const picture = [startOfFile(bytes, header, changes), smallest];
+  const picture = [startOfFile(bytes, header, changes), smallestOf(bodies)];
   if (metadata || !changes.keepsTrailer) return concatBytes(picture);
   return withTrailer(picture, bytes, { segments, end: end ?? bytes.length });
+}
+
+/** What `recodeTurned` is asked for. */
+export interface Turning {
+  turn: Turn;
+  metadata: JpegMetadata;
+  progressive?: boolean;
+  /** Is called between steps. It may throw, to end the work. */
+  check(): void;
+  /** Hears which share of the picture has been read. */
+  onRow?(share: number): void;
+}
+
+/** A picture of whole MCUs, turned without loss. There is none if its values are beyond the standard. */
+export function recodeTurned(
+  bytes: Uint8Array,
+  header: JpegHeader,
+  { turn, metadata, progressive, check, onRow }: Turning,
+): Uint8Array<ArrayBuffer> | undefined {
+  checkMetadata(metadata);
+  using arena = borrowEncoder();
+  const { frame, blocks } = turnBlocks(arena, codedStrips(bytes, header, check), turn, onRow);
+  const bodies = codings(arena, frame, blocks, progressive);
+  if (bodies.length === 0) return undefined;
+  return concatBytes([startOfFile(bytes, header, { metadata }), smallestOf(bodies)]);
 }

@@ -1,9 +1,20 @@
-// Writes a JPEG source again without touching its pixels.
-import { importMetadataEditor } from "../../image_loader/internal.ts";
-import { readHeader, recodeWith, subsamplingOf } from "../../jpeg/internal.ts";
+// Writes a JPEG source again without any loss.
+import { importMetadataEditor, importSrgb, turnOf } from "../../image_loader/internal.ts";
+import {
+  type JpegHeader,
+  METADATA_LIMITS,
+  readHeader,
+  recodeTurned,
+  recodeWith,
+  subsamplingOf,
+} from "../../jpeg/internal.ts";
 import { ConvertError } from "../error.ts";
+import type { ImageSettings } from "../options.ts";
 import { type Conversion, extrasLeftOut, type Written } from "./conversion.ts";
-import { metadataBuilderFor, noChangeOf } from "./metadata.ts";
+import { changeOf, metadataBuilderFor, noChangeOf } from "./metadata.ts";
+
+/** Of the time that turning takes. */
+const READING_SHARE = 0.6;
 
 /** The picture alone, with metadata that is written anew; and its gain map, if that is wanted. */
 async function recodePicture(conversion: Conversion, progressive?: boolean): Promise<Written> {
@@ -64,22 +75,72 @@ export async function recodeOnly(conversion: Conversion): Promise<Written> {
   );
 }
 
-/**
- * The recoded source, for a JPEG that grew although its pixels needed no change. There is none if
- * the source is of a kind that not everything opens, or not of the kind that was asked for.
- */
+/** Whether a source is of a kind that everything opens, and of the kind that was asked for. */
+function isOrdinary(header: JpegHeader, { subsampling }: ImageSettings): boolean {
+  const { colour, unsupported } = header;
+  if (unsupported) return false;
+  return colour === "grey" ||
+    colour === "ycbcr" && ["auto", subsamplingOf(header)].includes(subsampling);
+}
+
+/** What opened a baseline source may not open a progressive one. */
+function progressiveFor(header: JpegHeader, { progressive }: ImageSettings): boolean | undefined {
+  return progressive ?? (header.progressive ? undefined : false);
+}
+
+/** The recoded source, for an ordinary JPEG that grew although its pixels needed no change. */
 export async function recodeInstead(conversion: Conversion): Promise<Written | undefined> {
   const { bytes, image, settings } = conversion;
   const header = readHeader(bytes);
-  const { colour, unsupported } = header;
-  const { subsampling, strip, stripGps } = settings;
-  const isOrdinary = colour === "grey" ||
-    colour === "ycbcr" && ["auto", subsamplingOf(header)].includes(subsampling);
-  if (unsupported || !isOrdinary) return undefined;
-  // What opened a baseline source may not open a progressive one.
-  const progressive = settings.progressive ?? (header.progressive ? undefined : false);
+  if (!isOrdinary(header, settings)) return undefined;
+  const { strip, stripGps } = settings;
+  const progressive = progressiveFor(header, settings);
   const isPlain = !strip && !stripGps && image.extras.length === 0 && image.pages.count === 1;
   return isPlain
     ? recodeWhole(conversion, progressive)
     : await recodePicture(conversion, progressive);
+}
+
+function canTurnBlocks(header: JpegHeader, { image, settings, map }: Conversion): boolean {
+  const { width, height, mcuWidth, mcuHeight } = header.frame;
+  // A part of an MCU can lie only at the right or at the bottom.
+  const isWhole = width % mcuWidth === 0 && height % mcuHeight === 0;
+  // On its side, 4:2:2 is no longer that.
+  const losesSubsampling = settings.subsampling === "422" && turnOf(image.orientation).swaps;
+  // Readers of Ultra HDR take no grey picture.
+  const needsColour = map !== undefined && header.colour === "grey";
+  return isWhole && isOrdinary(header, settings) && !losesSubsampling && !needsColour;
+}
+
+/** The profile that unchanged pixels get. There is no answer if they must be converted to sRGB. */
+async function profileFor(
+  { image: { metadata: { icc } }, settings: { strip } }: Conversion,
+): Promise<{ icc?: Uint8Array } | undefined> {
+  if (!icc) return {};
+  const { isSrgb, shortestSrgb } = await importSrgb();
+  if (isSrgb(icc)) return strip ? {} : { icc: shortestSrgb(icc) };
+  return strip || icc.length > METADATA_LIMITS.icc ? undefined : { icc };
+}
+
+/** A JPEG that needs only turning, with its blocks turned. There is none if they cannot be. */
+export async function turnOnly(conversion: Conversion): Promise<Written | undefined> {
+  const { bytes, image, settings, geometry, map, deadline, onProgress } = conversion;
+  const { orientation } = image;
+  const { size } = geometry;
+  const header = readHeader(bytes);
+  const profile = canTurnBlocks(header, conversion) && await profileFor(conversion);
+  if (!profile) return undefined;
+  const warnings = [...image.warnings, ...extrasLeftOut(conversion)];
+  const attachment = map &&
+    await (await import("./gain_map.ts")).attach(map, { orientation, size }, deadline);
+  const carry = await metadataBuilderFor(image, settings);
+  const change = changeOf(image, geometry, { ...size, ...profile });
+  const picture = recodeTurned(bytes, header, {
+    turn: turnOf(orientation),
+    metadata: { ...carry(change, warnings, attachment?.announcement), ...profile },
+    progressive: progressiveFor(header, settings),
+    check: deadline.check,
+    onRow: onProgress && ((share) => onProgress(READING_SHARE * share)),
+  });
+  return picture && { ...size, data: attachment?.join(picture) ?? picture, warnings };
 }

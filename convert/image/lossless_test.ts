@@ -54,15 +54,12 @@ Deno.test("a JPEG that would only grow is recoded instead, unless its pixels mus
   assert.ok(
     (await sharp((await convert(COARSE, { progressive: true })).data).metadata()).isProgressive,
   );
-  const turned = await sharpOf(PHOTO).withMetadata({ orientation: 3 }).jpeg({ quality: 40 })
-    .toBuffer();
   for (
     const [source, options] of [
       [COARSE, { reencode: true }],
       [COARSE, { maxWidth: 319 }],
       [COARSE, { subsampling: "444" }],
       [COARSE, { quality: 10 }],
-      [turned, {}],
     ]
   ) {
     assert.equal((await convert(source, options)).lossless, false, JSON.stringify(options));

@@ -17,7 +17,7 @@ const MOST_FOR_EXTENSION = 0.25;
 export function changeOf(
   image: OpenImage,
   { shown, resamples, size, density }: Geometry,
-  { width, height, icc }: Raster,
+  { width, height, icc }: Pick<Raster, "width" | "height" | "icc">,
 ): PictureChange {
   const { orientation, applied } = image;
   const convertedToSrgb = image.metadata.icc !== undefined && icc === undefined;

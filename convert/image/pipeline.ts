@@ -12,9 +12,9 @@ import type { ImageFormat } from "../../image_loader/mod.ts";
 import { JpegError } from "../../jpeg/internal.ts";
 import { asConvertError } from "../_failure.ts";
 import { ConvertError } from "../error.ts";
-import { type ImageSettings, MOST_PAGES } from "../options.ts";
+import { DEFAULT_QUALITY, type ImageSettings, MOST_PAGES } from "../options.ts";
 import type { Conversion, Written } from "./conversion.ts";
-import { encodeAnew } from "./encode.ts";
+import { encodeAnew, type Encoded } from "./encode.ts";
 import { type Geometry, planGeometry } from "./geometry.ts";
 import { inSteps, type OnProgress } from "./progress.ts";
 
@@ -28,7 +28,7 @@ export interface Converted {
   height: number;
   /** What the source turned out to be. */
   format: ImageFormat;
-  /** Whether it is the source, recoded without a change of pixels. */
+  /** Whether it is the source, recoded or turned upright without any loss. */
   lossless: boolean;
   /** What was left out, such as later pages. */
   warnings: string[];
@@ -86,17 +86,48 @@ function explainMisfit(cause: JpegError, settings: ImageSettings): ConvertError 
   return new ConvertError("does_not_fit", `${cause.message}; ${advice}`, { cause });
 }
 
-async function write(conversion: Conversion): Promise<Written & { lossless: boolean }> {
-  const { bytes, settings, geometry: { size } } = conversion;
-  if (settings.lossless) {
-    return { ...await (await import("./lossless.ts")).recodeOnly(conversion), lossless: true };
+function importLossless(): Promise<typeof import("./lossless.ts")> {
+  return import("./lossless.ts");
+}
+
+/** Whether a source is a JPEG whose pixels are to be turned, and no more. */
+function needsOnlyTurning({ image, geometry, settings }: Conversion): boolean {
+  return image.format === "jpeg" && image.orientation !== 1 && !geometry.resamples &&
+    !settings.reencode;
+}
+
+/** Whether the options ask for a smaller file than the default ones give. */
+function asksForSmaller({ quality, effort }: ImageSettings): boolean {
+  return quality < DEFAULT_QUALITY || effort === "best";
+}
+
+/** The source without loss, for one whose new encoding is larger than itself. */
+async function withoutLoss(
+  conversion: Conversion,
+  { looksDifferent }: Encoded,
+): Promise<Written | undefined> {
+  const { settings, geometry: { size } } = conversion;
+  if (needsOnlyTurning(conversion)) {
+    return asksForSmaller(settings) ? (await importLossless()).turnOnly(conversion) : undefined;
   }
-  const { looksDifferent, ...encoded } = await encodeAnew(conversion);
-  const grewForNothing = encoded.data.length > bytes.length && !looksDifferent;
   const mayRecode = !settings.reencode && size.width * size.height <= MOST_PIXELS_RECODED_UNASKED;
-  const recoded = grewForNothing && mayRecode
-    ? await (await import("./lossless.ts")).recodeInstead(conversion)
-    : undefined;
+  if (looksDifferent || !mayRecode) return undefined;
+  return (await importLossless()).recodeInstead(conversion);
+}
+
+async function write(conversion: Conversion): Promise<Written & { lossless: boolean }> {
+  const { bytes, settings } = conversion;
+  if (settings.lossless) {
+    return { ...await (await importLossless()).recodeOnly(conversion), lossless: true };
+  }
+  if (needsOnlyTurning(conversion) && !asksForSmaller(settings)) {
+    const turned = await (await importLossless()).turnOnly(conversion);
+    const { maxBytes = Infinity } = settings;
+    if (turned && turned.data.length <= maxBytes) return { ...turned, lossless: true };
+  }
+  const encoded = await encodeAnew(conversion);
+  const hasGrown = encoded.data.length > bytes.length;
+  const recoded = hasGrown ? await withoutLoss(conversion, encoded) : undefined;
   const isBetter = recoded && recoded.data.length < encoded.data.length;
   return isBetter ? { ...recoded, lossless: true } : { ...encoded, lossless: false };
 }
