@@ -1,7 +1,7 @@
 // Step 2 of encoding (T.81 A.3.3).
 // The discrete cosine transform (DCT) rewrites a block as a sum of 64 cosine
 // patterns; in a photo, few of them matter.
-import { scale, transpose } from "../../../_core/_wasm/vectors";
+import { scale, zipHigh, zipHighWords, zipLow, zipLowWords } from "../../../_core/_wasm/vectors";
 import { BLOCK } from "../../_format/_wasm/blocks";
 import {
   BETWEEN_PASSES,
@@ -17,26 +17,20 @@ import { hasTail, leanBlock, leanHead, quantiseBlock, useDivisionTable } from ".
 
 const WORK: usize = memory.data(128, 16);
 
-// @inline
-function storeFrequency(k: usize, values: v128, firstPass: bool): void {
-  // Scaling down between the passes lets both use all 16 bits without overflow.
-  v128.store(WORK + 16 * k, firstPass ? scale(values, BETWEEN_PASSES + 16 * k) : values);
-}
+/** The two passes. A function may not be inlined into itself, but may be into its twin of another type. */
+type FirstPass = i8;
+type SecondPass = i16;
 
 /**
- * The DCT of 8 columns at once, into WORK, by Arai, Agui and Nakajima's factorisation. It needs
- * only 5 multiplies because it leaves each frequency scaled by a known factor.
+ * The DCT of 8 columns at once, by Arai, Agui and Nakajima's factorisation. It needs only 5
+ * multiplies because it leaves each frequency scaled by a known factor. The first pass hands its
+ * result to the second in registers, and the second leaves its own in WORK.
  */
+// deno-fmt-ignore
 // @inline
-function transformColumns(from: usize, firstPass: bool): void {
-  const r0 = v128.load(from);
-  const r1 = v128.load(from, 16);
-  const r2 = v128.load(from, 32);
-  const r3 = v128.load(from, 48);
-  const r4 = v128.load(from, 64);
-  const r5 = v128.load(from, 80);
-  const r6 = v128.load(from, 96);
-  const r7 = v128.load(from, 112);
+function transformColumns<Pass>(
+  r0: v128, r1: v128, r2: v128, r3: v128, r4: v128, r5: v128, r6: v128, r7: v128,
+): void {
   const s0 = i16x8.add(r0, r7);
   const d0 = i16x8.sub(r0, r7);
   const s1 = i16x8.add(r1, r6);
@@ -51,10 +45,10 @@ function transformColumns(from: usize, firstPass: bool): void {
   const inner = i16x8.add(s1, s2);
   const slope = i16x8.sub(s0, s3);
   const bend = scale(i16x8.add(i16x8.sub(s1, s2), slope), COS_4);
-  storeFrequency(0, i16x8.add(outer, inner), firstPass);
-  storeFrequency(4, i16x8.sub(outer, inner), firstPass);
-  storeFrequency(2, i16x8.add(slope, bend), firstPass);
-  storeFrequency(6, i16x8.sub(slope, bend), firstPass);
+  const f0 = i16x8.add(outer, inner);
+  const f4 = i16x8.sub(outer, inner);
+  const f2 = i16x8.add(slope, bend);
+  const f6 = i16x8.sub(slope, bend);
 
   // Odd frequencies depend on the differences, two sums of which are rotated.
   const near = i16x8.add(d3, d2);
@@ -65,18 +59,61 @@ function transformColumns(from: usize, firstPass: bool): void {
   const middle = scale(i16x8.add(d2, d1), COS_4);
   const plus = i16x8.add(d0, middle);
   const minus = i16x8.sub(d0, middle);
-  storeFrequency(1, i16x8.add(plus, farTurned), firstPass);
-  storeFrequency(7, i16x8.sub(plus, farTurned), firstPass);
-  storeFrequency(5, i16x8.add(minus, nearTurned), firstPass);
-  storeFrequency(3, i16x8.sub(minus, nearTurned), firstPass);
+  const f1 = i16x8.add(plus, farTurned);
+  const f7 = i16x8.sub(plus, farTurned);
+  const f5 = i16x8.add(minus, nearTurned);
+  const f3 = i16x8.sub(minus, nearTurned);
+
+  if (sizeof<Pass>() == sizeof<FirstPass>()) {
+    // Scaling down between the passes lets both use all 16 bits without overflow.
+    transformRows(
+      scale(f0, BETWEEN_PASSES), scale(f1, BETWEEN_PASSES + 16),
+      scale(f2, BETWEEN_PASSES + 32), scale(f3, BETWEEN_PASSES + 48),
+      scale(f4, BETWEEN_PASSES + 64), scale(f5, BETWEEN_PASSES + 80),
+      scale(f6, BETWEEN_PASSES + 96), scale(f7, BETWEEN_PASSES + 112),
+    );
+  } else {
+    v128.store(WORK, f0);
+    v128.store(WORK + 16, f1);
+    v128.store(WORK + 32, f2);
+    v128.store(WORK + 48, f3);
+    v128.store(WORK + 64, f4);
+    v128.store(WORK + 80, f5);
+    v128.store(WORK + 96, f6);
+    v128.store(WORK + 112, f7);
+  }
+}
+
+/** Swaps rows and columns, for the second pass. */
+// deno-fmt-ignore
+// @inline
+function transformRows(
+  r0: v128, r1: v128, r2: v128, r3: v128, r4: v128, r5: v128, r6: v128, r7: v128,
+): void {
+  const left01 = zipLow(r0, r1), right01 = zipHigh(r0, r1);
+  const left23 = zipLow(r2, r3), right23 = zipHigh(r2, r3);
+  const top01 = zipLowWords(left01, left23), top23 = zipHighWords(left01, left23);
+  const top45 = zipLowWords(right01, right23), top67 = zipHighWords(right01, right23);
+  const left45 = zipLow(r4, r5), right45 = zipHigh(r4, r5);
+  const left67 = zipLow(r6, r7), right67 = zipHigh(r6, r7);
+  const bottom01 = zipLowWords(left45, left67), bottom23 = zipHighWords(left45, left67);
+  const bottom45 = zipLowWords(right45, right67), bottom67 = zipHighWords(right45, right67);
+  transformColumns<SecondPass>(
+    v128.shuffle<i64>(top01, bottom01, 0, 2), v128.shuffle<i64>(top01, bottom01, 1, 3),
+    v128.shuffle<i64>(top23, bottom23, 0, 2), v128.shuffle<i64>(top23, bottom23, 1, 3),
+    v128.shuffle<i64>(top45, bottom45, 0, 2), v128.shuffle<i64>(top45, bottom45, 1, 3),
+    v128.shuffle<i64>(top67, bottom67, 0, 2), v128.shuffle<i64>(top67, bottom67, 1, 3),
+  );
 }
 
 /** Leaves a block's coefficients in WORK, column by column. */
+// deno-fmt-ignore
 // @inline
 function transformToColumns(from: usize): void {
-  transformColumns(from, true);
-  transpose(WORK);
-  transformColumns(WORK, false);
+  transformColumns<FirstPass>(
+    v128.load(from), v128.load(from, 16), v128.load(from, 32), v128.load(from, 48),
+    v128.load(from, 64), v128.load(from, 80), v128.load(from, 96), v128.load(from, 112),
+  );
 }
 
 // @inline
