@@ -33,6 +33,8 @@ type Exports = Pick<Compiled, "signatures" | "records" | "constants">;
 /** What differs between the release build and the debug build. */
 export interface Profile {
   flags: string[];
+  /** Passes of Binaryen that run before all others. */
+  firstPasses: string[];
   /** Where a debugger finds a module's source map. */
   sourceMapUrl?(entry: string): string;
 }
@@ -96,7 +98,8 @@ export async function compile(entry: string, profile: Profile): Promise<Compiled
   let exports: Exports | undefined;
   class ExportReader {
     declare program: as.Program;
-    afterCompile(): void {
+    afterCompile(module: { runPasses(passes: string[]): void }): void {
+      module.runPasses(profile.firstPasses);
       exports = exportsOf(this.program, entry);
     }
   }
