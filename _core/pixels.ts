@@ -42,6 +42,8 @@ export interface PixelStrips extends PixelFormat {
   strips: Iterable<Uint8Array>;
   /** Whether the three channels are JPEG's own Y, Cb and Cr instead of RGB. */
   ycbcr?: boolean;
+  /** Whether Cb and Cr have the subsampling that is asked for already, with each sample repeated. */
+  repeatsChroma?: boolean;
 }
 
 /** The longest side that a JPEG can have. */

@@ -26,7 +26,7 @@ const REACH = [
   [/curves\.0\.[0-4]|diagonal/, 0.07],
   [/./, 0.12],
 ];
-const QUALITIES = [60, 87, 76, 95, 55, 90, 72, 93, 65, 84, 80, 94, 30];
+const QUALITIES = [60, 87, 76, 95, 55, 90, 72, 93, 65, 84, 80, 94, 30, 20, 10];
 /** The share of its reach by which a number moves, after a try with a usual difference. */
 const RATE = Number(Deno.env.get("TUNE_RATE") ?? 0.008);
 /** The same for `size`, for each share by which a score is off. */

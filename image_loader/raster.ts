@@ -35,6 +35,8 @@ export type Raster = Readonly<Size> & PixelLayout & {
   readonly icc?: Uint8Array;
   /** Whether its file had colour at half the size, so that 4:2:0 loses nothing more. */
   readonly isSubsampled?: boolean;
+  /** Whether its chroma is the file's own, repeated, so that averaging gives that again. */
+  readonly repeatsChroma?: boolean;
   /** By how much the decoder has already divided the size. */
   readonly shrunk?: number;
 };

@@ -58,11 +58,24 @@ function tablesOf(jpeg: Uint8Array, marker: number) {
 }
 
 Deno.test("encodeJpeg() writes the very bytes of the reference encoder", () => {
-  for (const { image, options } of cases(300)) {
+  // Rounded up by a large step, the chroma of blue beside yellow is more than 16 bits hold.
+  const data = new Uint8Array(3 * 64).map((_, i) => (i % 24 < 12) === (i % 3 === 2) ? 255 : 0);
+  const strongest = tabulate(20, (i) => ({
+    image: { width: 8, height: 8, channels: 3, data },
+    options: {
+      quality: 2 + i,
+      subsampling: "444",
+      effort: "balanced",
+      restartInterval: 0,
+      background: [0, 0, 0],
+    },
+  }));
+  for (const { image, options } of [...cases(300), ...strongest]) {
     const jpeg = encodeJpeg(image, options);
     const { frame, segments } = readHeader(jpeg);
     const quantisations = quantisationFor({
       ...options,
+      content: "samples",
       lumaBlocks: frame.components[0].across * frame.components[0].down,
     });
     const blocks = referenceBlocks(

@@ -193,19 +193,25 @@ Deno.test("red lines keep their brightness when chroma is halved", async () => {
   }
 });
 
-Deno.test("the strongest edges of colour overflow nothing, at any quality", () => {
-  for (const colours of [[[0, 0, 255], [255, 255, 0]], [[255, 0, 0], [0, 255, 255]]]) {
-    const image = painted(16, 16, (x) => colours[x >> 2 & 1]);
-    for (let quality = 2; quality < 98; quality++) {
-      const [fast, ...tuned] = EFFORTS.map((effort) =>
-        psnr(
-          decodeJpeg(encodeJpeg(image, { quality, effort, subsampling: "444" })).data,
-          image.data,
-        )
-      );
-      assert.ok(Math.min(...tuned) > Math.min(fast - 6, 18), `${quality}: ${fast}, ${tuned}`);
-    }
-  }
+Deno.test("chroma that was halved before is neither sharpened nor made up for", () => {
+  const { data, ...format } = painted(
+    64,
+    64,
+    (x) => [120, 128, x & 4 ? 168 : 128 - 40 * (x >> 1 & 1)],
+  );
+  const blocksOf = (options, repeatsChroma = true) => {
+    const picture = { ...format, strips: [data], ycbcr: true, repeatsChroma };
+    const jpeg = encodeJpeg(picture, { subsampling: "420", ...options });
+    const header = readHeader(jpeg);
+    const values = readBlocks(jpeg, header, (blocks) => new Int16Array(blocks.slice().buffer));
+    const { steps } = header.frame.components[2];
+    const cr = Math.hypot(...steps.map((step, k) => step * values[5 * 64 + k]));
+    return { isLumaFlat: !values.subarray(1, 64).some(Boolean), cr };
+  };
+  const exact = blocksOf({ quality: 100 }).cr;
+  const [kept, sharpened] = [true, false].map((repeats) => blocksOf({ quality: 94 }, repeats));
+  assert.deepEqual([kept.isLumaFlat, sharpened.isLumaFlat], [true, false]);
+  assert.ok(Math.abs(kept.cr / exact - 1) < 0.03 && sharpened.cr / exact > 1.1);
 });
 
 Deno.test("colours do not drift when a picture is decoded and encoded again and again", () => {

@@ -38,6 +38,8 @@ export function extrasLeftOut({ image: { extras }, map }: Conversion): string[] 
 }
 
 /** A picture as the encoder takes it. */
-export function stripsOf({ width, height, channels, layout, strips }: Raster): PixelStrips {
-  return { width, height, channels, strips, ycbcr: layout === "ycbcr" };
+export function stripsOf(
+  { width, height, channels, layout, strips, repeatsChroma }: Raster,
+): PixelStrips {
+  return { width, height, channels, strips, ycbcr: layout === "ycbcr", repeatsChroma };
 }

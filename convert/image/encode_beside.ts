@@ -58,11 +58,11 @@ export function encodeBeside(
   watching: Watching,
   helpers: Helpers,
 ): Uint8Array<ArrayBuffer> | "needs 444" | "helper lost" {
-  const { width, height, channels, ycbcr } = image;
+  const { width, height, channels, ycbcr, repeatsChroma } = image;
   const rowBytes = width * channels;
   const work: EncodeWork = {
     ...makePipe(rowBytes * Math.max(LEAST_SLOT_ROWS, Math.ceil(SLOT_BYTES / rowBytes))),
-    picture: { width, height, channels, ycbcr },
+    picture: { width, height, channels, ycbcr, repeatsChroma },
     options,
     watchesColour: watching.watchesColour ?? false,
     state: new Int32Array(new SharedArrayBuffer(4)),

@@ -15,7 +15,7 @@ export function haveSameLayout(a: Frame, b: Frame): boolean {
 
 /** Takes another JPEG's blocks as the coefficients to quantise. */
 export class Dequantiser implements BlockSource {
-  readonly givesCoefficients = true;
+  readonly content = "coefficients";
   readonly #arena: EncoderArena;
   readonly #source: CodedStrips;
   readonly #tables: number;

@@ -60,10 +60,10 @@ function setQuality(
   { components }: Frame,
   quality: number,
   { effort }: EncodeSettings,
-  { givesCoefficients: isRecoding }: BlockSource,
+  { content }: BlockSource,
 ): Quantisation[] {
   const lumaBlocks = components[0].across * components[0].down;
-  const quantisations = quantisationFor({ quality, effort, lumaBlocks, isRecoding });
+  const quantisations = quantisationFor({ quality, effort, lumaBlocks, content });
   components.forEach((component, index) => component.steps = quantisations[index].steps);
   return quantisations;
 }
@@ -89,7 +89,7 @@ function* encodeRowByRow(
     setQuality(frame, settings.quality, settings, source),
   );
   const rows = mapEach(source.rows(() => blocks), (row) => {
-    if (source.givesCoefficients) quantiser.quantise(row, row);
+    if (source.content === "coefficients") quantiser.quantise(row, row);
     else quantiser.transformAndQuantise(row);
     return row;
   });
@@ -141,7 +141,7 @@ function stoppable(source: BlockSource, isStopped: () => boolean): BlockSource {
       if (isStopped()) return;
     }
   }
-  return { givesCoefficients: source.givesCoefficients, rows };
+  return { content: source.content, rows };
 }
 
 /** The bytes of a JPEG, piece by piece. */

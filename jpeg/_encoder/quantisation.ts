@@ -74,14 +74,20 @@ function tunedShare(quality: number): number {
   return Math.min(between(0, 1, (98 - quality) / 3), between(0, 1, (quality - 1) / 19));
 }
 
+/**
+ * What blocks hold: samples of pixels; the same, of a picture whose chroma was halved before; or
+ * another JPEG's coefficients. What decoders do to chroma is part of how the second kind should
+ * look, and all that they do is part of the third.
+ */
+export type Content = "samples" | "halved samples" | "coefficients";
+
 /** What a quantisation is made for. */
 export interface Purpose {
   quality: number;
   effort: Effort;
   /** How many an MCU has: 1, 2 or 4. */
   lumaBlocks: number;
-  /** Whether the coefficients are another JPEG's. What decoders do to them is part of that picture. */
-  isRecoding?: boolean;
+  content: Content;
 }
 
 const SIZE_KNOTS = SIZE_QUALITIES.map(coarsenessOf);
@@ -176,7 +182,7 @@ function dcFor(purpose: Purpose, share: number): Settling {
     fromAbove: tuned("fromAbove"),
     pull: between(0, MOST_PULL, pull / MOST_PULL),
     cbInCr: tuned("cbInCr"),
-    rgbRounding: purpose.isRecoding ? 0 : 1,
+    rgbRounding: purpose.content === "coefficients" ? 0 : 1,
   };
 }
 
@@ -193,12 +199,12 @@ function gainsFor({ effort, lumaBlocks }: Purpose, share: number): number[] {
 }
 
 function quantisationOf(purpose: Purpose): Quantisation[] {
-  const { quality, effort, lumaBlocks, isRecoding } = purpose;
+  const { quality, effort, lumaBlocks, content } = purpose;
   const share = effort === "fast" ? 0 : tunedShare(quality);
   return [0, 1, 2].map((component) => {
     const steps = stepsFor(component, purpose, share);
     if (share === 0) return { steps };
-    const gains = component > 0 && lumaBlocks > 1 && !isRecoding
+    const gains = component > 0 && lumaBlocks > 1 && content === "samples"
       ? gainsFor(purpose, share)
       : undefined;
     const lowering = effort === "best"

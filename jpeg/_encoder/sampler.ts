@@ -3,21 +3,21 @@ import type { Frame } from "../_format/frame.ts";
 import { JpegError } from "../error.ts";
 import type { EncoderArena } from "./kernels.ts";
 import type { Effort, EncodeSettings } from "./options.ts";
+import type { Content } from "./quantisation.ts";
 
 /** By how many levels Cr must vary in an MCU, for luma to make up for its halving. */
 export const HALVING_RANGE = { balanced: 24, best: 1 };
 
 /** Where the encoder's blocks come from. */
 export interface BlockSource {
-  /** Whether they are transformed already, and not samples. */
-  readonly givesCoefficients: boolean;
+  readonly content: Content;
   /** Writes each row of MCUs to `addressOf(row)`, and then yields that address. */
   rows(addressOf: (row: number) => number): Generator<number>;
 }
 
 /** Gathers an image's rows, one row of MCUs at a time, and turns them into blocks of samples. */
 export class Sampler implements BlockSource {
-  readonly givesCoefficients = false;
+  readonly content: Content;
   readonly #stride: number;
   readonly #pixels: number;
   readonly #arena: EncoderArena;
@@ -35,6 +35,7 @@ export class Sampler implements BlockSource {
     this.#arena = arena;
     this.#frame = frame;
     this.#image = image;
+    this.content = image.repeatsChroma ? "halved samples" : "samples";
     this.#background = background;
     this.#effort = effort;
     // The gap keeps rows of widths such as 2048 from competing for the same cache sets.
@@ -88,7 +89,7 @@ export class Sampler implements BlockSource {
     const lumaBlocks = frame.owners.length - 2;
     const row = [pixels, stride, blocks, frame.mcusAcross, lumaBlocks, !!image.ycbcr] as const;
     kernels.sampleColour(...row);
-    if (lumaBlocks > 1 && this.#effort !== "fast") {
+    if (lumaBlocks > 1 && this.content === "samples" && this.#effort !== "fast") {
       kernels.offsetHalving(...row, HALVING_RANGE[this.#effort]);
     }
   }

@@ -19,7 +19,7 @@ export interface StepTuning {
 }
 
 /** The qualities at which `size` is pinned. */
-export const SIZE_QUALITIES = [95, 87, 76, 55, 30];
+export const SIZE_QUALITIES = [95, 87, 76, 55, 30, 20, 10];
 
 /** How chroma's DC values are chosen: see `settle_dc.ts`. */
 export interface DcTuning {

@@ -127,6 +127,7 @@ function fileOf(
       height: height / shrink,
       shrunk: shrink,
       isSubsampled: mosaic.format.chromaFormat === CHROMA.YUV420,
+      repeatsChroma: !smooth,
       ...ycbcr ? YCBCR : layoutOf(grey, alpha !== undefined),
       icc,
     };
