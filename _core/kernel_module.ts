@@ -1,6 +1,5 @@
-// Compiles the kernels. They are stored as plain SIMD, which every runtime has. Where there is
-// relaxed SIMD, which is faster and gives the same results on our inputs, three instructions are
-// exchanged for their twins.
+// Compiles the kernels. They use three instructions of relaxed SIMD, which are faster than their
+// plain twins and give the same results on our inputs. A runtime that lacks them gets the twins.
 import { explainingPolicy } from "./refusal.ts";
 import { fromHex } from "./shims.ts";
 
@@ -8,8 +7,6 @@ import { fromHex } from "./shims.ts";
 export interface KernelModule<Kernels> {
   /** Gzip finds fewer repeats in base64, which would make a bundle 15 kB larger. */
   hex: string;
-  /** Where the opcodes that have a relaxed twin are, each from the one before: that compresses well. */
-  relaxable: number[];
   /** Only the debug build has imports. */
   imports?(memoryOf: () => WebAssembly.Memory): WebAssembly.Imports;
   compiled?: WebAssembly.Module;
@@ -17,34 +14,35 @@ export interface KernelModule<Kernels> {
   idle: Kernels[];
 }
 
-/** By plain opcode, the relaxed one: of swizzle, of q15mulr, and of bitselect. */
-export const RELAXED_TWINS: Map<number, number> = /* @__PURE__ */ new Map([
-  [0x0e, 0x100],
-  [0x82, 0x111],
-  [0x52, 0x109],
-]);
+const SIMD_PREFIX = 0xfd;
+/** The second byte of a relaxed opcode, in LEB128. */
+const RELAXED_PAGE = 2;
+/** By the first byte of a relaxed opcode, the two of its twin: of swizzle, of q15mulr, and of bitselect. */
+const PLAIN_TWINS: Record<number, number[]> = { 0x80: [0x8e, 0], 0x91: [0x82, 1], 0x89: [0xd2, 0] };
 
-/** Reads an opcode that is spelled in two bytes of LEB128, as even a small one may be. */
-export function opcodeAt(wasm: Uint8Array, at: number): number {
-  return wasm[at] & 0x7f | wasm[at + 1] << 7;
-}
-
-/** The inverse of `opcodeAt`. */
-export function setOpcode(wasm: Uint8Array, at: number, opcode: number): void {
-  wasm.set([opcode & 0x7f | 0x80, opcode >> 7], at);
-}
-
-function compile({ hex, relaxable }: KernelModule<unknown>): WebAssembly.Module {
-  const relaxed = fromHex(hex);
-  let at = 0;
-  for (const gap of relaxable) {
-    at += gap;
-    setOpcode(relaxed, at, RELAXED_TWINS.get(opcodeAt(relaxed, at))!);
+/**
+ * Puts plain opcodes in place of the relaxed ones, and returns how many there were. The build checks
+ * that the same bytes stand nowhere else.
+ */
+export function makePlain(wasm: Uint8Array): number {
+  let count = 0;
+  for (let at = wasm.indexOf(SIMD_PREFIX); at >= 0; at = wasm.indexOf(SIMD_PREFIX, at + 1)) {
+    const twin = wasm[at + 2] === RELAXED_PAGE && PLAIN_TWINS[wasm[at + 1]];
+    if (!twin) continue;
+    wasm.set(twin, at + 1);
+    count++;
   }
+  return count;
+}
+
+function compile({ hex }: KernelModule<unknown>): WebAssembly.Module {
+  const relaxed = fromHex(hex);
   try {
     return new WebAssembly.Module(relaxed);
   } catch {
-    return new WebAssembly.Module(fromHex(hex));
+    const plain = fromHex(hex);
+    makePlain(plain);
+    return new WebAssembly.Module(plain);
   }
 }
 

@@ -153,7 +153,7 @@ async function search() {
       for (const knob of knobs) knob.sum += knob.value;
     });
   }
-  for (const { holder, key, sum } of knobs) holder[key] = +(sum / settledTries).toFixed(3);
+  for (const { holder, key, sum } of knobs) holder[key] = +(sum / settledTries).toFixed(2);
 }
 
 async function save() {

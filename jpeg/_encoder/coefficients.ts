@@ -33,7 +33,7 @@ export class Coefficients {
     let measures = this.#measures;
     this.blocks = arena.allocate(frame.bytes);
     for (const row of source.rows((y) => this.blocks + y * rowBytes)) {
-      if (source.content !== "coefficients") kernels.transform(row, row + rowBytes, row);
+      if (source.content !== "coefficients") kernels.transform(row, row + rowBytes);
       for (let y = 0; y < down; y++, measures += stride) {
         kernels.measureBlocks(
           row + y * across * BLOCK_BYTES,

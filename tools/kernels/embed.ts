@@ -1,28 +1,24 @@
 // Writes a compiled kernel module as TypeScript. Deno cannot import a .wasm file under node_modules.
 import { posix } from "node:path";
-import { opcodeAt, RELAXED_TWINS, setOpcode } from "../../_core/kernel_module.ts";
+import { makePlain } from "../../_core/kernel_module.ts";
 import { debugImports } from "./debug_imports.ts";
 import type { Compiled, RecordType, Signature } from "./compile.ts";
 
-const SIMD_PREFIX = 0xfd;
 /** By AssemblyScript's type. WebAssembly takes a boolean, but returns it as a number. */
 const PARAMETER_TYPES: Record<string, string> = { bool: "boolean", i64: "bigint", u64: "bigint" };
 const RESULT_TYPES: Record<string, string> = { ...PARAMETER_TYPES, bool: "0 | 1", void: "void" };
 const FIELD_BYTES: Record<string, number> = { bool: 1, i8: 1, u8: 1, i16: 2, u16: 2 };
 const WORD_BYTES = 4;
 
-/** Puts plain opcodes in place of the relaxed ones, and returns where they are. */
-function makePlain(wasm: Uint8Array, expected: number): number[] {
-  const plainOf = new Map([...RELAXED_TWINS].map(([plain, relaxed]) => [relaxed, plain]));
-  const places = [...wasm.keys()].filter((at) =>
-    wasm[at - 1] === SIMD_PREFIX && wasm[at] >= 0x80 && plainOf.has(opcodeAt(wasm, at))
-  );
+/** A copy of a module as a runtime without relaxed SIMD gets it. */
+function plainOf({ wasm, relaxedCount }: Compiled): Uint8Array<ArrayBuffer> {
+  const plain = wasm.slice();
+  const count = makePlain(plain);
   // The same bytes could stand in a constant, and another relaxed instruction has no twin.
-  if (places.length !== expected) {
-    throw new Error(`Found ${places.length} of ${expected} relaxed instructions`);
+  if (count !== relaxedCount) {
+    throw new Error(`Found ${count} of ${relaxedCount} relaxed instructions`);
   }
-  for (const at of places) setOpcode(wasm, at, plainOf.get(opcodeAt(wasm, at))!);
-  return places;
+  return plain;
 }
 
 function declareFunction({ name, parameters, result }: Signature): string {
@@ -53,9 +49,7 @@ function declareRecord({ name, size, fields }: RecordType): string[] {
 export function embed(entry: string, compiled: Compiled): string {
   const { wasm, signatures, records, constants } = compiled;
   const pathTo = (path: string): string => posix.relative(posix.dirname(entry), path);
-  const places = makePlain(wasm, compiled.relaxedCount);
-  const relaxable = places.map((at, i) => at - (places[i - 1] ?? 0));
-  const module = new WebAssembly.Module(wasm);
+  const module = new WebAssembly.Module(plainOf(compiled));
   const hasImports = WebAssembly.Module.imports(module).length > 0;
   // A module that needs anything else fails here, and not when a user loads it.
   new WebAssembly.Instance(module, compiled.sourceMap ? debugImports(() => undefined!) : {});
@@ -69,6 +63,6 @@ export function embed(entry: string, compiled: Compiled): string {
     ...signatures.map(declareFunction),
     "}",
     ...records.flatMap(declareRecord),
-    `export const module = { idle: [] as Kernels[], ${imports}relaxable: [${relaxable}], hex: "${wasm.toHex()}" };`,
+    `export const module = { idle: [] as Kernels[], ${imports}hex: "${wasm.toHex()}" };`,
   ].filter(Boolean).join("\n");
 }

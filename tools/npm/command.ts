@@ -2,6 +2,7 @@
 // binary files. `bin/run_cached.js` runs the scripts.
 import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
+import { makePlain } from "../../_core/kernel_module.ts";
 import { SCRIPTS } from "../../web/bundles.generated.ts";
 import { esbuild, ROOT, TARGET, withDisposeSymbols } from "../bundle.ts";
 import { KERNEL } from "./pack_kernels.ts";
@@ -52,6 +53,10 @@ function sourceOf(path: string, files: Files): string {
   if (hex) {
     const name = basename(path, ".generated.ts");
     files.set(`command/kernels/${name}.wasm`, Uint8Array.fromHex(hex));
+    // workerd compiles a kernel in advance, and gets no second try.
+    const plain = Uint8Array.fromHex(hex);
+    makePlain(plain);
+    files.set(`command/kernels/${name}.plain.wasm`, plain);
     return replaced(source, KERNEL, `"${name}"`);
   }
   if (path === "_core/kernel_module.ts") {

@@ -6,9 +6,12 @@ import type { Outputs } from "./modules.ts";
 const COMPILER_PATH = "_core/kernel_module.js";
 const WASM_HEADER_BYTES = 8;
 const CUSTOM_SECTION = 0;
-/** The commonest bytes take one character each, counted from this one. The others take two. */
-const FIRST_CHARACTER = 35;
-const SINGLES = 88;
+/** The characters that a string holds without an escape. */
+const DIGITS = Array.from({ length: 95 }, (_, i) => String.fromCharCode(32 + i)).join("")
+  .replace(/["\\]/g, "");
+/** The commonest bytes take one digit each. The others take two, and begin with one of these few. */
+const LEADERS = 3;
+const SINGLES = DIGITS.length - LEADERS;
 /** The bytes of a kernel, in the module that `deno task build` writes. */
 export const KERNEL = /(?<=hex: )"(\w+)"/;
 
@@ -33,7 +36,7 @@ function kernelIn(code: string): Uint8Array {
   return withoutNames(Uint8Array.fromHex(KERNEL.exec(code)?.[1] ?? ""));
 }
 
-/** The bytes that take one character, from the commonest. */
+/** The bytes that take one digit, from the commonest. */
 function commonestBytes(modules: Outputs): number[] {
   const counts = new Array(256).fill(0);
   for (const code of modules.values()) for (const byte of kernelIn(code)) counts[byte]++;
@@ -41,23 +44,23 @@ function commonestBytes(modules: Outputs): number[] {
 }
 
 function pack(bytes: Uint8Array, singles: number[]): string {
-  const digitsOf = (byte: number): number[] =>
-    singles.includes(byte) ? [singles.indexOf(byte)] : [SINGLES + (byte >> 6), byte & 63];
-  return [...bytes].flatMap(digitsOf).map((digit) => String.fromCharCode(FIRST_CHARACTER + digit))
-    .join("");
+  const spell = (byte: number): string => {
+    if (singles.includes(byte)) return DIGITS[singles.indexOf(byte)];
+    return DIGITS[SINGLES + Math.floor(byte / SINGLES)] + DIGITS[byte % SINGLES];
+  };
+  return [...bytes].map(spell).join("");
 }
 
 /** The inverse of `pack`, which takes the place of `fromHex` in `_core/kernel_module.ts`. */
 function unpacker(singles: number[]): string {
   return `function fromHex(text) {
   const singles = [${singles}];
+  const digitAt = (at, code = text.charCodeAt(at)) => code - 32 - (code > 34) - (code > 92);
   const bytes = new Uint8Array(text.length);
   let length = 0;
   for (let at = 0; at < text.length; at++) {
-    const digit = text.charCodeAt(at) - ${FIRST_CHARACTER};
-    bytes[length++] = digit < ${SINGLES}
-      ? singles[digit]
-      : digit - ${SINGLES} << 6 | text.charCodeAt(++at) - ${FIRST_CHARACTER};
+    const digit = digitAt(at);
+    bytes[length++] = singles[digit] ?? (digit - ${SINGLES}) * ${SINGLES} + digitAt(++at);
   }
   return bytes.subarray(0, length);
 }`;
@@ -79,7 +82,7 @@ export function withPackedKernels(modules: Outputs): Outputs {
     packed.set(path, `import kernel from "#kernels/${name}";\n${code.replace(KERNEL, "kernel")}`);
     const text = JSON.stringify(pack(kernelIn(code), singles));
     packed.set(`_kernels/${name}.js`, `export default ${text};\n`);
-    const binary = `export { default } from "../command/kernels/${name}.wasm";\n`;
+    const binary = `export { default } from "../command/kernels/${name}.plain.wasm";\n`;
     packed.set(`_kernels/${name}.workerd.js`, binary);
   }
   const compiler = modules.get(COMPILER_PATH)!

@@ -137,7 +137,7 @@ testWith(ENCODERS, "seeded streams of three encoders", async (t) => {
 
   await t.step("reach every case of every tool, by the counters of the debug build", async () => {
     const { wasm } = await compile("image_loader/_codecs/av1/_wasm/av1", DEBUG);
-    const kernels = { hex: wasm.toHex(), relaxable: [], idle: [], imports: debugImports };
+    const kernels = { hex: wasm.toHex(), idle: [], imports: debugImports };
     for (const { label, frame, expected } of cases) {
       assertSame(ourPlanes(frame, kernels), expected, label);
     }

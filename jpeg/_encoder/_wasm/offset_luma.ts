@@ -106,7 +106,9 @@ export function offsetLuma(exact: usize, to: usize, mcus: usize, sizes: usize): 
   useSizes(sizes);
   for (; mcus > 0; mcus--, exact += 3 * BLOCK, to += 3 * BLOCK) {
     chooseFactors(exact, exact + BLOCK);
-    addChroma(exact, exact + BLOCK, to);
-    takeKeptChroma(to, to + BLOCK, true);
+    for (let at: usize = 0; at < BLOCK; at += 16) {
+      addVector(exact + at, exact + BLOCK + at, to + at);
+      takeVector(to, to + BLOCK, at);
+    }
   }
 }

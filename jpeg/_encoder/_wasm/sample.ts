@@ -132,13 +132,11 @@ export function sampleColour(
   lumaBlocks: usize,
   ycbcr: bool,
 ): void {
-  // Literal arguments give each layout a loop of its own, with no tests left inside.
-  if (ycbcr) {
-    if (lumaBlocks == 1) sampleMcus(pixels, stride, blocks, mcus, 1, 1, true);
-    else if (lumaBlocks == 2) sampleMcus(pixels, stride, blocks, mcus, 2, 1, true);
-    else sampleMcus(pixels, stride, blocks, mcus, 2, 2, true);
-  } else if (lumaBlocks == 1) sampleMcus(pixels, stride, blocks, mcus, 1, 1, false);
-  else if (lumaBlocks == 2) sampleMcus(pixels, stride, blocks, mcus, 2, 1, false);
+  // Literal arguments give each common layout a loop of its own, with no tests left inside.
+  if (lumaBlocks == 2) sampleMcus(pixels, stride, blocks, mcus, 2, 1, ycbcr);
+  else if (ycbcr && lumaBlocks == 1) sampleMcus(pixels, stride, blocks, mcus, 1, 1, true);
+  else if (ycbcr) sampleMcus(pixels, stride, blocks, mcus, 2, 2, true);
+  else if (lumaBlocks == 1) sampleMcus(pixels, stride, blocks, mcus, 1, 1, false);
   else sampleMcus(pixels, stride, blocks, mcus, 2, 2, false);
 }
 

@@ -3,13 +3,32 @@
 // number of zeros before it, then an end-of-block mark.
 import { pick } from "../../../_core/_wasm/vectors";
 import { BLOCK, narrowed, zeroBits } from "../../_format/_wasm/blocks";
-import { PACKING } from "./encoder_tables.generated";
 import { putAc, putDc, putRunAndValue } from "./tokens";
 
 /** For each block of an MCU, a byte: its component. */
 export const OWNERS: usize = memory.data(64);
 /** Each component's previous DC value. */
 export const PREDICTIONS: usize = memory.data(16, 16);
+
+/** For each pattern of non-zero lanes: the mask that packs them, then the zeros before each. */
+const PACKING: usize = memory.data(256 * 32, 16);
+
+/** As stored data, the table would be a tenth of the module's download. */
+function fillPacking(): void {
+  for (let pattern: usize = 0; pattern < 256; pattern++) {
+    let at = PACKING + 32 * pattern;
+    // These indexes give zeros.
+    v128.store(at, i8x16.splat(-128));
+    let next: usize = 0;
+    for (let rest = pattern; rest != 0; rest &= rest - 1, at += 2) {
+      const lane = ctz(rest);
+      store<u16>(at, 2 * lane | 2 * lane + 1 << 8);
+      store<u16>(at, lane - next << 2, 16);
+      next = lane + 1;
+    }
+  }
+}
+fillPacking();
 
 /** Starts DC prediction afresh, as at the start of a scan or after a restart marker. */
 export function resetPredictions(): void {

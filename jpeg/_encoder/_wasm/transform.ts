@@ -90,14 +90,22 @@ function transformColumns<Pass>(
 function transformRows(
   r0: v128, r1: v128, r2: v128, r3: v128, r4: v128, r5: v128, r6: v128, r7: v128,
 ): void {
-  const left01 = zipLow(r0, r1), right01 = zipHigh(r0, r1);
-  const left23 = zipLow(r2, r3), right23 = zipHigh(r2, r3);
-  const top01 = zipLowWords(left01, left23), top23 = zipHighWords(left01, left23);
-  const top45 = zipLowWords(right01, right23), top67 = zipHighWords(right01, right23);
-  const left45 = zipLow(r4, r5), right45 = zipHigh(r4, r5);
-  const left67 = zipLow(r6, r7), right67 = zipHigh(r6, r7);
-  const bottom01 = zipLowWords(left45, left67), bottom23 = zipHighWords(left45, left67);
-  const bottom45 = zipLowWords(right45, right67), bottom67 = zipHighWords(right45, right67);
+  const left01 = zipLow(r0, r1);
+  const right01 = zipHigh(r0, r1);
+  const left23 = zipLow(r2, r3);
+  const right23 = zipHigh(r2, r3);
+  const top01 = zipLowWords(left01, left23);
+  const top23 = zipHighWords(left01, left23);
+  const top45 = zipLowWords(right01, right23);
+  const top67 = zipHighWords(right01, right23);
+  const left45 = zipLow(r4, r5);
+  const right45 = zipHigh(r4, r5);
+  const left67 = zipLow(r6, r7);
+  const right67 = zipHigh(r6, r7);
+  const bottom01 = zipLowWords(left45, left67);
+  const bottom23 = zipHighWords(left45, left67);
+  const bottom45 = zipLowWords(right45, right67);
+  const bottom67 = zipHighWords(right45, right67);
   transformColumns<SecondPass>(
     v128.shuffle<i64>(top01, bottom01, 0, 2), v128.shuffle<i64>(top01, bottom01, 1, 3),
     v128.shuffle<i64>(top23, bottom23, 0, 2), v128.shuffle<i64>(top23, bottom23, 1, 3),
@@ -116,15 +124,54 @@ function transformToColumns(from: usize): void {
   );
 }
 
+/** What becomes of a block's coefficients. */
+const EXACT: i32 = 0;
+const ROUNDED: i32 = 1;
+const LEANED: i32 = 2;
+const CHROMA: i32 = 3;
+const OFFSET_LUMA: i32 = 4;
+
+/** Few blocks of chroma keep more than 16 values. Quantises one that does not, without putting the rest in order. */
 // @inline
-function transformBlock(from: usize, to: usize): void {
-  transformToColumns(from);
-  zigzagFromColumns(WORK, to);
+function finishesWithoutTail(at: usize, notes: usize, tails: usize): bool {
+  const keepsTail = hasTail(WORK);
+  if (notes) {
+    memory.copy(notes, WORK, BLOCK);
+    store<bool>(tails, keepsTail);
+  }
+  if (keepsTail) return false;
+  headFromColumns(WORK, WORK);
+  leanHead(WORK, at, false);
+  memory.fill(at + 32, 0, BLOCK - 32);
+  return true;
 }
 
-/** Turns the samples from `at` to `end` into scaled coefficients in zig-zag order. `to` may be `at`. */
-export function transform(at: usize, end: usize, to: usize): void {
-  for (; at < end; at += BLOCK, to += BLOCK) transformBlock(at, to);
+/** One loop for every `outcome`: a copy of the DCT for each would be a tenth more to download. */
+// deno-fmt-ignore
+function transformBlocks(
+  outcome: i32, first: usize, count: usize, mcus: usize, mcuBytes: usize, notes: usize, tails: usize,
+): void {
+  const notesStep = notes ? mcuBytes : 0;
+  for (; mcus > 0; mcus--, first += mcuBytes, notes += notesStep, tails += notesStep) {
+    for (let at = first; at < first + count * BLOCK; at += BLOCK) {
+      transformToColumns(at);
+      if (outcome == CHROMA && finishesWithoutTail(at, notes, tails)) continue;
+      if (outcome == OFFSET_LUMA) {
+        chooseFactors(WORK, notes + BLOCK);
+        addChroma(WORK, notes + BLOCK, WORK);
+      }
+      zigzagFromColumns(WORK, WORK);
+      if (outcome == OFFSET_LUMA) takeKeptChroma(WORK, at + BLOCK, load<u16>(notes) != 0);
+      if (outcome >= LEANED) leanBlock(WORK, at);
+      else if (outcome == ROUNDED) quantiseBlock(WORK, at);
+      else memory.copy(at, WORK, BLOCK);
+    }
+  }
+}
+
+/** Replaces the samples from `at` to `end` by scaled coefficients in zig-zag order. */
+export function transform(at: usize, end: usize): void {
+  transformBlocks(EXACT, at, (end - at) / BLOCK, 1, 0, 0, 0);
 }
 
 /**
@@ -140,22 +187,15 @@ export function transformAndQuantise(
   leans: bool,
 ): void {
   useDivisionTable(table);
-  for (; mcus > 0; mcus--, first += mcuBytes) {
-    for (let at = first; at < first + count * BLOCK; at += BLOCK) {
-      transformBlock(at, WORK);
-      if (leans) leanBlock(WORK, at);
-      else quantiseBlock(WORK, at);
-    }
-  }
+  transformBlocks(leans ? LEANED : ROUNDED, first, count, mcus, mcuBytes, 0, 0);
 }
 
 /**
- * `transformAndQuantise` for Cb or Cr, leaning. Few of their blocks keep more than 16 values, and
- * the others need not be put in order. Unless `notes` is 0, each block's exact coefficients go
- * there, and a byte at `tails` says whether it kept more. Both go on by `mcuBytes`.
+ * The same for Cb or Cr, leaning. Unless `notes` is 0, each block's exact coefficients go there,
+ * and a byte at `tails` says whether it has kept a tail. Both go on by `mcuBytes`.
  */
 export function transformChroma(
-  at: usize,
+  first: usize,
   mcus: usize,
   mcuBytes: usize,
   table: usize,
@@ -163,29 +203,12 @@ export function transformChroma(
   tails: usize,
 ): void {
   useDivisionTable(table);
-  for (; mcus > 0; mcus--, at += mcuBytes) {
-    transformToColumns(at);
-    const keepsTail = hasTail(WORK);
-    if (notes) {
-      memory.copy(notes, WORK, BLOCK);
-      store<bool>(tails, keepsTail);
-      notes += mcuBytes;
-      tails += mcuBytes;
-    }
-    if (keepsTail) {
-      zigzagFromColumns(WORK, WORK);
-      leanBlock(WORK, at);
-    } else {
-      headFromColumns(WORK, WORK);
-      leanHead(WORK, at, false);
-      memory.fill(at + 32, 0, BLOCK - 32);
-    }
-  }
+  transformBlocks(CHROMA, first, 1, mcus, mcuBytes, notes, tails);
 }
 
-/** `transformAndQuantise` with `offsetLuma`, for a row at 4:4:4 whose chroma has left `notes`. */
+/** The same with `offsetLuma`, for a row at 4:4:4 whose chroma has left `notes`. */
 export function transformOffsetLuma(
-  at: usize,
+  first: usize,
   mcus: usize,
   table: usize,
   notes: usize,
@@ -193,12 +216,5 @@ export function transformOffsetLuma(
 ): void {
   useDivisionTable(table);
   useSizes(sizes);
-  for (; mcus > 0; mcus--, at += 3 * BLOCK, notes += 3 * BLOCK) {
-    transformToColumns(at);
-    chooseFactors(WORK, notes + BLOCK);
-    addChroma(WORK, notes + BLOCK, WORK);
-    zigzagFromColumns(WORK, WORK);
-    takeKeptChroma(WORK, at + BLOCK, load<u16>(notes) != 0);
-    leanBlock(WORK, at);
-  }
+  transformBlocks(OFFSET_LUMA, first, 1, mcus, 3 * BLOCK, notes, 0);
 }

@@ -1,7 +1,6 @@
 // Constants of the encoder's kernels.
 import {
   floats,
-  laneMask,
   permutation,
   q15,
   splats,
@@ -27,15 +26,6 @@ function channelMasks(channel: number): number[] {
       return byte % 2 === 0 && (source < 16) === (start === 0) ? source - start : ZERO_BYTE;
     })
   );
-}
-
-/** For each pattern of non-zero lanes: the mask that packs them, then the zeros before each. */
-function packingTable(): number[] {
-  return tabulate(256, (pattern) => {
-    const lanes = tabulate(8, (lane) => lane).filter((lane) => pattern >> lane & 1);
-    const runs = lanes.map((lane, i) => lane - (lanes[i - 1] ?? -1) - 1);
-    return [...laneMask(lanes), ...tabulate(8, (i) => [(runs[i] ?? 0) << 2, 0]).flat()];
-  }).flat();
 }
 
 /** The source of `_wasm/encoder_tables.generated.ts`. */
@@ -65,6 +55,5 @@ export function encoderTables(): string {
     permutation("zigzagFromColumns", byColumns),
     permutation("headFromColumns", byColumns.slice(0, 16)),
     permutation("transposeZigzag", byColumns.map((index) => ZIGZAG.indexOf(index))),
-    table("PACKING", "u8", packingTable()),
   ].join("\n");
 }

@@ -6,23 +6,6 @@ import * as standard from "./definitions.ts";
 const CONTEXT_BYTES = 8;
 const SCANS = [0, 1, 2];
 
-/**
- * Two rows for each `pStateIdx << 1 | valMps`: for when a 0 has led to it, and a 1. A row has where
- * its two successors are, with that bin in the lowest bit, and then its four LPS ranges.
- */
-function states(): number[] {
-  const addressOf = (state: number, bin: number): number => CONTEXT_BYTES * (2 * state + bin);
-  return tabulate(256, (row) => {
-    const index = row >> 2;
-    const mps = row >> 1 & 1;
-    const afterMps = Math.min(index + 1, 62) << 1 | mps;
-    const afterLps = standard.TRANS_IDX_LPS[index] << 1 | (index === 0 ? 1 - mps : mps);
-    const words = [addressOf(afterMps, mps) | row & 1, addressOf(afterLps, 1 - mps)];
-    const successors = words.flatMap((word) => [word & 255, word >> 8]);
-    return [...successors, ...standard.RANGE_TAB_LPS.slice(4 * index, 4 * index + 4)];
-  }).flat();
-}
-
 /** The address of each syntax element's first context. */
 function contexts(): string[] {
   const all = Object.values(standard.INIT_VALUES).flat();
@@ -65,27 +48,9 @@ const SIG_CTX: ((place: Place) => number)[] = [
   ([x, y]) => standard.CTX_IDX_MAP[4 * y + x],
 ];
 
-/** transMatrix: the weight of frequency `k` at sample `n`, in a block of `side`. */
-function basis(side: number, k: number, n: number): number {
-  if (k === 0) return 64;
-  const turn = (2 * n + 1) * k * 32 / side % 128;
-  const angle = Math.min(turn, 128 - turn);
-  return angle <= 32 ? standard.COSINES[angle - 1] : -standard.COSINES[63 - angle];
-}
-
-/** The weights of frequencies `k` and `k + 2`, paired, at four samples from `first` on. */
-function pairs(weight: (k: number, n: number) => number, k: number, first: number): number[] {
-  return tabulate(4, (i) => [weight(k, first + i), weight(k + 2, first + i)]).flat();
-}
-
-/** For each four samples of the first half, and each four frequencies: the even pair, then the odd. */
-function matrix(
-  side: number,
-  weight = (k: number, n: number): number => basis(side, k, n),
-): number[] {
-  const forSamples = (first: number): number[][] =>
-    tabulate(side / 4, (group) => [0, 1].flatMap((odd) => pairs(weight, 4 * group + odd, first)));
-  return tabulate(Math.ceil(side / 8), (i) => forSamples(4 * i)).flat(2);
+/** The weights of frequencies `k` and `k + 2`, paired, at each of four samples. */
+function sinePairs(k: number): number[] {
+  return tabulate(4, (n) => [standard.DST[k][n], standard.DST[k + 2][n]]).flat();
 }
 
 function angleOf(mode: number): number {
@@ -101,7 +66,8 @@ function betaOf(q: number): number {
 /** The source of `_wasm/tables.generated.ts`. */
 export function hevcTables(): string {
   return [
-    table("STATES", "u8", states()),
+    table("TRANS_IDX_LPS", "u8", standard.TRANS_IDX_LPS),
+    table("RANGE_TAB_LPS", "u8", standard.RANGE_TAB_LPS),
     ...contexts(),
     table("SCANS", "u8", scans()),
     table("SCAN_TO_STORED", "u8", SCANS.flatMap(placesByStored)),
@@ -112,8 +78,8 @@ export function hevcTables(): string {
     ),
     table("RANK_BITS", "u16", tabulate(16, (rank) => 0x8000 >> rank)),
     table("SPLIT_BYTES", "u8", tabulate(16, (byte) => 2 * (byte % 8) + (byte >> 3))),
-    ...[4, 8, 16, 32].map((side) => table(`DCT_${side}`, "i16", matrix(side))),
-    table("DST_4", "i16", matrix(4, (k, n) => standard.DST[k][n])),
+    table("COSINES", "u8", standard.COSINES),
+    table("DST_4", "i16", [0, 1].flatMap(sinePairs)),
     table("LEVEL_SCALE", "u8", standard.LEVEL_SCALE),
     table("ANGLE", "i8", tabulate(35, angleOf)),
     table(

@@ -7,7 +7,13 @@ import { REVERSE_BYTES } from "../../../../_core/_wasm/byte_masks.generated";
 import { pick } from "../../../../_core/_wasm/vectors";
 import { clamp } from "./maps";
 import { slice } from "./parameters";
-import { CONTEXT_COUNT, CONTEXTS, INIT_VALUES, STATES } from "./tables.generated";
+import {
+  CONTEXT_COUNT,
+  CONTEXTS,
+  INIT_VALUES,
+  RANGE_TAB_LPS,
+  TRANS_IDX_LPS,
+} from "./tables.generated";
 
 export const CONTEXT_BYTES: i32 = 8;
 const SAVED_CONTEXTS: usize = memory.data(CONTEXT_BYTES * CONTEXT_COUNT, 16);
@@ -16,6 +22,22 @@ const UNIT: u64 = 55;
 /** An offset of zero, with nothing read ahead. */
 const EMPTY: u64 = <u64> 1 << UNIT - 1;
 
+/**
+ * Two rows for each `pStateIdx << 1 | valMps`: for when a 0 has led to it, and a 1. A row has where
+ * its two successors are, with that bin in the lowest bit, and then its four LPS ranges.
+ */
+const STATES: usize = memory.data(256 * CONTEXT_BYTES, 16);
+for (let row = 0; row < 256; row++) {
+  const index = row >> 2;
+  const mps = row >> 1 & 1;
+  const afterMps = min(index + 1, 62) << 1 | mps;
+  const afterLps = <i32> load<u8>(index, TRANS_IDX_LPS) << 1 | mps ^ <i32> (index == 0);
+  const at = CONTEXT_BYTES * row;
+  store<u16>(at, CONTEXT_BYTES * (2 * afterMps + mps) | row & 1, STATES);
+  store<u16>(at, CONTEXT_BYTES * (2 * afterLps + 1 - mps), STATES + 2);
+  store<u32>(at, load<u32>(4 * index, RANGE_TAB_LPS), STATES + 4);
+}
+
 /** For each range, the factor that divides a number of up to 25 bits by it, exactly. */
 const RECIPROCALS: usize = memory.data(4 * 256, 16);
 const RECIPROCAL_BITS: u64 = 34;
@@ -23,8 +45,9 @@ for (let range = 256; range < 512; range++) {
   store<u32>(4 * (range - 256), <u32> ((<u64> 1 << RECIPROCAL_BITS) / range + 1), RECIPROCALS);
 }
 
+/** The arithmetic decoder's state. */
 // @unmanaged
-class Engine {
+export class Engine {
   range!: u64;
   /** Between calls, at least 23 bits have been read ahead: enough for any one step. */
   value!: u64;

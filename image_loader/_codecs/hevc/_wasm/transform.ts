@@ -5,16 +5,9 @@
 // odd ones are opposite, so only half is computed. Groups of four frequencies that are zero are not.
 import { REVERSE_LANES } from "../../../../_core/_wasm/byte_masks.generated";
 import { clampLanes, lanes, pick, zipHigh, zipLow } from "../../../../_core/_wasm/vectors";
+import { DCT_16, DCT_32, DCT_4, DCT_8 } from "./matrices";
 import { sps } from "./parameters";
-import {
-  DCT_16,
-  DCT_32,
-  DCT_4,
-  DCT_8,
-  DST_4,
-  REVERSE_HIGH_LANES,
-  ZIP_HALVES,
-} from "./tables.generated";
+import { DST_4, REVERSE_HIGH_LANES, ZIP_HALVES } from "./tables.generated";
 
 /** In the order of `coefficientIndex`. All are zero between blocks. */
 export const COEFFICIENTS: usize = memory.data(2 * 32 * 32, 16);
