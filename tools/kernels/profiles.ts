@@ -4,7 +4,8 @@ import type { Profile } from "./compile.ts";
 
 /** What is committed. It leaves out `assert`, and refuses `trace`. */
 export const RELEASE: Profile = {
-  flags: ["-O3", "--noAssert"],
+  // The first level of shrinking saves 2% of the download, and costs no time that can be measured.
+  flags: ["-O3", "--shrinkLevel", "1", "--noAssert"],
   // Kernels get a loop for each case by inlining a function with literal arguments. Unless those
   // are put in first, the optimiser takes the copies for equal, and folds them into one again.
   firstPasses: ["precompute-propagate", "remove-unused-brs", "vacuum"],
