@@ -17,8 +17,11 @@ export interface ProgressiveOptions {
   sampleBlocks: number;
 }
 
-/** The ways of dividing a component's AC values into scans that are worth trying. */
-function scriptsFor(component: number): Scan[][] {
+/** The most low bits that are worth leaving for later scans. */
+const MOST_SHIFT = 3;
+
+/** The ways worth trying of dividing a component's AC values into scans, leaving `shift` bits for later. */
+function scriptsFor(component: number, shift: number): Scan[][] {
   const components = [component];
   const bands = (starts: number[], shift: number): Scan[] =>
     starts.map((first, i) => ({
@@ -28,18 +31,16 @@ function scriptsFor(component: number): Scan[][] {
       shift,
       refines: false,
     }));
-  const refinements = (first: number, count: number): Scan[] =>
+  const refinements = (first: number): Scan[] =>
     Array.from(
-      { length: count },
-      (_, i) => ({ components, first, last: 63, shift: count - 1 - i, refines: true }),
+      { length: shift },
+      (_, i) => ({ components, first, last: 63, shift: shift - 1 - i, refines: true }),
     );
+  if (shift === 0) return [[1], [1, 3], [1, 6], [1, 3, 10]].map((starts) => bands(starts, 0));
   const [lowest] = bands([1, 3], 0);
   return [
-    ...[[1], [1, 3], [1, 6], [1, 3, 10], [1, 3, 6, 15]].map((starts) => bands(starts, 0)),
-    ...[1, 2, 3].flatMap((shift) => [
-      ...[[1], [1, 3], [1, 6]].map((starts) => [...bands(starts, shift), ...refinements(1, shift)]),
-      [lowest, ...bands([3], shift), ...refinements(3, shift)],
-    ]),
+    ...[[1], [1, 3]].map((starts) => [...bands(starts, shift), ...refinements(1)]),
+    [lowest, ...bands([3], shift), ...refinements(3)],
   ];
 }
 
@@ -47,6 +48,8 @@ class ScanCoder {
   readonly #arena: EncoderArena;
   readonly #frame: Frame;
   readonly #blocks: number;
+  /** The bytes of the scans that have been tried. */
+  readonly #known = new Map<string, number>();
 
   constructor(
     arena: EncoderArena,
@@ -80,22 +83,36 @@ class ScanCoder {
     return writer;
   }
 
-  /** The script that gives the fewest bytes, going by a sample of rows. */
-  cheapest(scripts: Scan[][], sampleBlocks: number): Scan[] {
-    const { columns, rows } = this.#frame.gridOf(scripts[0][0].components);
-    const rowStep = Math.min(rows, Math.ceil(columns * rows / sampleBlocks) || 1);
-    const known = new Map<string, number>();
-    const bytesOf = (scan: Scan): number => {
+  /** The bytes of a script, going by a sample of rows. */
+  #bytesOf(script: Scan[], sampleBlocks: number): number {
+    return script.reduce((sum, scan) => {
       const key = JSON.stringify(scan);
-      if (!known.has(key)) {
+      if (!this.#known.has(key)) {
+        const { columns, rows } = this.#frame.gridOf(scan.components);
+        const rowStep = Math.min(rows, Math.ceil(columns * rows / sampleBlocks) || 1);
         using writer = this.tokenise(scan, 0, rowStep);
         const { tables, bits } = writer.fitTables();
-        known.set(key, rowStep * bits / 8 + scanSegments(this.#frame, scan, tables).length);
+        this.#known.set(key, rowStep * bits / 8 + scanSegments(this.#frame, scan, tables).length);
       }
-      return known.get(key)!;
-    };
-    const sizes = scripts.map((script) => script.reduce((sum, scan) => sum + bytesOf(scan), 0));
+      return sum + this.#known.get(key)!;
+    }, 0);
+  }
+
+  /** The script that gives the fewest bytes. */
+  cheapest(scripts: Scan[][], sampleBlocks: number): Scan[] {
+    const sizes = scripts.map((script) => this.#bytesOf(script, sampleBlocks));
     return scripts[sizes.indexOf(Math.min(...sizes))];
+  }
+
+  /** The same for a component's AC values. Once leaving another bit for later is a loss, more are too. */
+  cheapestAc(component: number, sampleBlocks: number): Scan[] {
+    let best = this.cheapest(scriptsFor(component, 0), sampleBlocks);
+    for (let shift = 1; shift <= MOST_SHIFT; shift++) {
+      const next = this.cheapest([best, ...scriptsFor(component, shift)], sampleBlocks);
+      if (next === best) break;
+      best = next;
+    }
+    return best;
   }
 }
 
@@ -120,7 +137,7 @@ export function* writeProgressive(
     all.map((index) => dc([index])),
     ...frame.owners.length <= MOST_MCU_BLOCKS ? [[dc(all)]] : [],
   ];
-  const scripts = all.map((index) => coder.cheapest(scriptsFor(index), sampleBlocks));
+  const scripts = all.map((index) => coder.cheapestAc(index, sampleBlocks));
   // The components take turns, so that colour and detail arrive together.
   const ac = scripts.flatMap((script) => [...script.entries()]).sort(([a], [b]) => a - b).map((
     [, scan],

@@ -1,6 +1,6 @@
 // Quantisation for the best effort. A value is lowered wherever the bits that this saves are worth
 // more than the error that it adds. A bit is worth more where errors are harder to see.
-import { BLOCK, nonZeroMask } from "../../_format/_wasm/blocks";
+import { BLOCK, copyBlock, nonZeroMask } from "../../_format/_wasm/blocks";
 import { keepDc, quantiseBlock, useDivisionTable } from "./quantise";
 
 /** A copy of one component's table: see `pruningTable` in `quantisation.ts`. */
@@ -19,7 +19,6 @@ const SIZE_CLASS_BITS: usize = BASE + 20;
 const ONE_BITS: usize = BASE + 24;
 const LAST_BITS: usize = BASE + 28;
 const EXACT: usize = memory.data(128, 16);
-const ROUNDED: usize = memory.data(128, 16);
 
 /** A float's bits are nearly its logarithm. Unlike a library's, this is the same everywhere. */
 // @inline
@@ -65,15 +64,18 @@ function runBits(run: u32): f32 {
   return load<f32>(4 * run, RUN_BITS);
 }
 
-/** Goes through ROUNDED from its end, so that what follows each value is already settled. */
+/**
+ * Goes through a rounded block from its end, so that what follows each value is already settled.
+ * Returns whether it keeps an AC value.
+ */
 // @inline
-function pruneBlock(worth: f32): void {
-  let rest = nonZeroMask(ROUNDED) | 1;
+function pruneBlock(block: usize, worth: f32): bool {
+  let rest = nonZeroMask(block) | 1;
   let following: u32 = 0;
   for (let position = 63 - <u32> clz(rest); position > 0;) {
     rest ^= <u64> 1 << position;
     const previous = 63 - <u32> clz(rest);
-    const value = <i32> load<i16>(2 * position, ROUNDED);
+    const value = <i32> load<i16>(block + 2 * position);
     const magnitude = abs(value);
     let isKept = true;
     // Only a power of two gets shorter by losing 1.
@@ -91,12 +93,13 @@ function pruneBlock(worth: f32): void {
         load<f32>(4 * position, PER_STEP);
       const isLowered =
         (exact - <f32> magnitude) * 2 + 1 < saved * worth * load<f32>(4 * position, WORTH_AT);
-      store<i16>(2 * position, value - (value >> 31 | 1) * <i32> isLowered, ROUNDED);
+      store<i16>(block + 2 * position, value - (value >> 31 | 1) * <i32> isLowered);
       isKept = magnitude > <i32> isLowered;
     }
     following = select(position, following, isKept);
     position = previous;
   }
+  return following != 0;
 }
 
 /**
@@ -137,13 +140,11 @@ export function quantiseAndPrune(
       );
       const masking = load<f32>(BUSY_WEIGHT) * busy + load<f32>(CALMEST_WEIGHT) * calmest +
         load<f32>(NEIGHBOURS_WEIGHT) * (left + right + above + below) / 4;
-      memory.copy(EXACT, from + at, BLOCK);
-      quantiseBlock(EXACT, ROUNDED);
-      pruneBlock(
-        roughExp2(load<f32>(BASE) + masking + load<f32>(BRIGHT_WEIGHT) * load<f32>(measures, 4)),
-      );
-      keepDc(ROUNDED, load<i16>(EXACT), <i32> (nonZeroMask(ROUNDED) > 1));
-      memory.copy(to + at, ROUNDED, BLOCK);
+      const brightness = load<f32>(BRIGHT_WEIGHT) * load<f32>(measures, 4);
+      copyBlock(from + at, EXACT);
+      quantiseBlock(EXACT, to + at);
+      const hasAc = pruneBlock(to + at, roughExp2(load<f32>(BASE) + masking + brightness));
+      keepDc(to + at, load<i16>(EXACT), <i32> hasAc);
     }
   }
 }

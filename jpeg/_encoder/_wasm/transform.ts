@@ -2,7 +2,7 @@
 // The discrete cosine transform (DCT) rewrites a block as a sum of 64 cosine
 // patterns; in a photo, few of them matter.
 import { scale, zipHigh, zipHighWords, zipLow, zipLowWords } from "../../../_core/_wasm/vectors";
-import { BLOCK } from "../../_format/_wasm/blocks";
+import { BLOCK, copyBlock } from "../../_format/_wasm/blocks";
 import {
   BETWEEN_PASSES,
   COS_2_MINUS_COS_6,
@@ -136,13 +136,19 @@ const OFFSET_LUMA: i32 = 4;
 function finishesWithoutTail(at: usize, notes: usize, tails: usize): bool {
   const keepsTail = hasTail(WORK);
   if (notes) {
-    memory.copy(notes, WORK, BLOCK);
+    copyBlock(WORK, notes);
     store<bool>(tails, keepsTail);
   }
   if (keepsTail) return false;
   headFromColumns(WORK, WORK);
   leanHead(WORK, at, false);
-  memory.fill(at + 32, 0, BLOCK - 32);
+  const zeros = i16x8.splat(0);
+  v128.store(at, zeros, 32);
+  v128.store(at, zeros, 48);
+  v128.store(at, zeros, 64);
+  v128.store(at, zeros, 80);
+  v128.store(at, zeros, 96);
+  v128.store(at, zeros, 112);
   return true;
 }
 
@@ -164,7 +170,7 @@ function transformBlocks(
       if (outcome == OFFSET_LUMA) takeKeptChroma(WORK, at + BLOCK, load<u16>(notes) != 0);
       if (outcome >= LEANED) leanBlock(WORK, at);
       else if (outcome == ROUNDED) quantiseBlock(WORK, at);
-      else memory.copy(at, WORK, BLOCK);
+      else copyBlock(WORK, at);
     }
   }
 }

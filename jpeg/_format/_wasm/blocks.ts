@@ -3,6 +3,19 @@
 /** The size of a block: 8 vectors of 8 16-bit lanes. */
 export const BLOCK: usize = 128;
 
+/** `memory.copy` would call out of WebAssembly. */
+// @inline
+export function copyBlock(from: usize, to: usize): void {
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, v128.load(from, 48), 48);
+  v128.store(to, v128.load(from, 64), 64);
+  v128.store(to, v128.load(from, 80), 80);
+  v128.store(to, v128.load(from, 96), 96);
+  v128.store(to, v128.load(from, 112), 112);
+}
+
 /** One bit for each of the 16 bytes, set where the byte is zero. */
 // @inline
 export function zeroBits(bytes: v128): u64 {
