@@ -105,7 +105,10 @@ export const IMAGE_OPTIONS: Readonly<Record<keyof ImageOptions, OptionSpec>> = {
     help: "With --max-bytes: shrink the image instead of using a very low quality",
   },
   lossless: { type: "boolean", help: "Make JPEG sources smaller without changing a pixel" },
-  reencode: { type: "boolean", help: "Encode a JPEG source again, even if the result is larger" },
+  reencode: {
+    type: "boolean",
+    help: "Encode a JPEG source again, even if it could be kept without loss",
+  },
   maxWidth: { type: "integer", help: "Shrink to at most this many pixels wide" },
   maxHeight: { type: "integer", help: "Shrink to at most this many pixels high" },
   scale: {
