@@ -29,10 +29,15 @@ export async function score(image, jpeg: Uint8Array) {
   return { bytes: jpeg.length, butteraugli, ssimulacra2: 100 - similarity };
 }
 
-/** The logarithm of a point's bytes over those that `curve`, in order of quality, needs for its score. */
+/**
+ * The logarithm of a point's bytes over those that `curve`, in order of quality, needs for its score.
+ * A score that the curve never reaches is compared with its largest file.
+ */
 export function logShare(point, curve, metric: string) {
   const found = curve.findIndex((known) => known[metric] <= point[metric]);
-  const next = found < 0 ? curve.length - 1 : Math.max(found, 1);
+  // At 4:2:0 a curve may level off, and to follow it on would give any share at all.
+  if (found < 0) return Math.log(point.bytes / curve.at(-1).bytes);
+  const next = Math.max(found, 1);
   const [a, b] = [curve[next - 1], curve[next]];
   const along = Math.log(point[metric] / a[metric]) / Math.log(b[metric] / a[metric]);
   return Math.log(point.bytes / a.bytes) - along * Math.log(b.bytes / a.bytes);
