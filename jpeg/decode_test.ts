@@ -13,7 +13,8 @@ import { pipe, testWith } from "../tests/harness/programs.ts";
 import { tempTree } from "../tests/harness/trees.ts";
 import { sharpOf } from "../tests/harness/viewer.ts";
 import { readHeader } from "./_format/header.ts";
-import { MARKER } from "./_format/markers.ts";
+import { codesOf, tableFromLengths } from "./_format/huffman.ts";
+import { MARKER, segment } from "./_format/markers.ts";
 import { decodeJpeg, encodeJpeg } from "./mod.ts";
 
 const PHOTO = makeImage("photo", 160, 120);
@@ -73,6 +74,55 @@ testWith(
     }
   },
 );
+
+/** A grey picture, one block high, of seeded symbols whose codes have any length from 2 to 16. */
+function oddlyCoded(seed: number, blocks: number) {
+  const random = seeded(seed);
+  const [END_OF_BLOCK, SIXTEEN_ZEROS] = [0x00, 0xf0];
+  const lengths = [];
+  const symbols = new Set([END_OF_BLOCK, SIXTEEN_ZEROS, 0x01]);
+  while (symbols.size < 15) symbols.add(16 * random(2) * random(16) + 1 + random(6));
+  const unused = Array.from(symbols, (_, i) => i + 2);
+  for (const symbol of symbols) [lengths[symbol]] = unused.splice(random(unused.length), 1);
+  const table = tableFromLengths(lengths);
+  const codes = codesOf(table);
+  const binary = (value, length) => (2 ** length + value).toString(2).slice(1);
+  let bits = "";
+  for (let block = 0; block < blocks; block++) {
+    bits += "0";
+    for (let k = 0; k < 63;) {
+      const symbol = table.symbols[random(symbols.size)];
+      const next = symbol === END_OF_BLOCK ? 63 : k + (symbol >> 4) + 1;
+      // Some writers end a block with a run of zeros that is too long.
+      if (next > 63 && symbol !== SIXTEEN_ZEROS) continue;
+      const size = symbol & 15;
+      bits += binary(codes[symbol] >> 5, codes[symbol] & 31) + binary(random(2 ** size), size);
+      k = next;
+    }
+  }
+  const data = bits.match(/.{1,8}/g).map((byte) => parseInt(byte.padEnd(8, "1"), 2));
+  return bytesOf(
+    "\xff\xd8",
+    segment(MARKER.DQT, [0], new Array(64).fill(2)),
+    segment(MARKER.SOF0, [8, 0, 8, 8 * blocks >> 8, 8 * blocks & 255, 1, 1, 0x11, 0]),
+    segment(MARKER.DHT, [0x00], tableFromLengths([1]).counts, [0]),
+    segment(MARKER.DHT, [0x10], table.counts, table.symbols),
+    segment(MARKER.SOS, [1, 1, 0, 0, 63, 0]),
+    data.flatMap((byte) => byte === 0xff ? [byte, 0] : [byte]),
+    "\xff\xd9",
+  );
+}
+
+testWith(["djpeg"], "decodeJpeg() reads codes of any length, however a block ends", async () => {
+  for (let seed = 1; seed <= 40; seed++) {
+    const jpeg = oddlyCoded(seed, 100);
+    for (const shrink of [1, 8]) {
+      const expected = fromPnm(await pipe("djpeg", `-scale 1/${shrink}`, jpeg));
+      const difference = largestDifference(decodeJpeg(jpeg, { shrink }).data, expected.data);
+      assert.equal(difference, 0, `seed ${seed}, shrunk by ${shrink}`);
+    }
+  }
+});
 
 Deno.test("decodeJpeg() reads sloppy but whole files", async () => {
   for (const progressive of [false, true]) {

@@ -7,7 +7,7 @@ import { truncated } from "../_format/segments.ts";
 import { JpegError, outOfMemory } from "../error.ts";
 import { type Kernels, module } from "./_wasm/decoder.generated.ts";
 import { flatComponents, type Reconstruction, Reconstructor } from "./reconstructor.ts";
-import { ScanReader } from "./scan_reader.ts";
+import { type BlockOrder, ScanReader } from "./scan_reader.ts";
 
 function startReading(
   arena: Arena<Kernels>,
@@ -45,6 +45,7 @@ function* readRows(
   bytes: Uint8Array,
   header: JpegHeader,
   shrink: number,
+  order: BlockOrder,
   onProgress?: () => void,
 ): Generator<number> {
   const { frame } = header;
@@ -56,11 +57,14 @@ function* readRows(
       arena.view(row, frame.rowBytes).fill(0);
       return row;
     };
-    for (const _ of reader.readScan(scan, clearedRow)) yield row;
+    for (const _ of reader.readScan(scan, clearedRow, order)) yield row;
     return;
   }
   const blocks = readAllScans(arena, reader, header, scan, onProgress);
-  for (let y = 0; y < frame.mcusDown; y++) yield blocks + y * frame.rowBytes;
+  for (let row = blocks; row < blocks + frame.bytes; row += frame.rowBytes) {
+    if (order === "paired") arena.kernels.pairBlocks(row, row + frame.rowBytes);
+    yield row;
+  }
 }
 
 /** Yields a file's rows, with a channel for each component. Four channels are CMYK inks. */
@@ -72,7 +76,7 @@ export function* decodeStrips(
 ): Generator<Uint8Array> {
   using arena = new Arena(module, outOfMemory);
   let reconstructor: Reconstructor | undefined;
-  for (const row of readRows(arena, bytes, header, how.shrink, onProgress)) {
+  for (const row of readRows(arena, bytes, header, how.shrink, "paired", onProgress)) {
     reconstructor ??= new Reconstructor(arena, header, how);
     yield reconstructor.push(row);
   }
@@ -89,7 +93,7 @@ export function codedStrips(
     frame,
     *blocks(): Generator<Uint8Array> {
       using arena = new Arena(module, outOfMemory);
-      for (const row of readRows(arena, bytes, header, 1, onProgress)) {
+      for (const row of readRows(arena, bytes, header, 1, "zig-zag", onProgress)) {
         onProgress?.();
         yield arena.view(row, frame.rowBytes);
       }

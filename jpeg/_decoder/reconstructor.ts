@@ -83,6 +83,8 @@ export class Reconstructor {
       const { size, stretchX, stretchY } = scalingOf(frame, across, down, how.shrink);
       const stride = frame.mcusAcross * across * size + 48;
       const ringRows = 2 * down * size;
+      const pairedSteps = arena.copyIn(Uint16Array.from(steps));
+      arena.kernels.pairBlocks(pairedSteps, pairedSteps + BLOCK_BYTES);
       return {
         address: arena.allocate(stride * ringRows),
         stride,
@@ -93,13 +95,13 @@ export class Reconstructor {
         stretchX,
         stretchY,
         stretched: arena.allocate(stride * stretchX),
-        steps: arena.copyIn(Uint16Array.from(steps)),
+        steps: pairedSteps,
       };
     });
     this.#strip = arena.allocate((frame.mcuHeight + 1) * this.#width * this.#planes.length);
   }
 
-  /** Takes the next row of MCUs, and returns the pixel rows that it completes. */
+  /** Takes the next row of MCUs, in paired order, and returns the pixel rows that it completes. */
   push(blocks: number): Uint8Array {
     const { frame } = this.#header;
     const mcuRow = this.#mcuRows++;

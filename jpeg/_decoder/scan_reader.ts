@@ -21,6 +21,9 @@ function withoutZeroTail(bytes: Uint8Array): Uint8Array {
   return bytes.length - end > 256 ? bytes.subarray(0, end + 16) : bytes;
 }
 
+/** How a block's coefficients are laid out: as in the file, or as the inverse DCT takes them. */
+export type BlockOrder = "zig-zag" | "paired";
+
 /** Walks through a file's tables and scans, and reads the scans into blocks. */
 export class ScanReader {
   readonly #bytes: Uint8Array;
@@ -76,9 +79,17 @@ export class ScanReader {
     return undefined;
   }
 
-  /** Reads a scan, yielding after each row. `blocksAt` places an offset into the frame's blocks. */
-  *readScan(scan: Scan, blocksAt: (offset: number) => number): Generator<void> {
+  /**
+   * Reads a scan, yielding after each row. `blocksAt` places an offset into the frame's blocks.
+   * Only a sequential scan has a choice of `order`.
+   */
+  *readScan(
+    scan: Scan,
+    blocksAt: (offset: number) => number,
+    order: BlockOrder = "zig-zag",
+  ): Generator<void> {
     const { kernels } = this.#arena;
+    kernels.chooseOrder(order === "paired");
     const { frame, progressive } = this.#header;
     const grid = frame.gridOf(scan.components);
     const planBytes = this.#writePlan(scan, grid.blocks);
@@ -195,33 +206,39 @@ export class ScanReader {
     return { components, first, last, shift, refines: previousShift > 0 };
   }
 
-  /** Has the kernel build the look-up table for a component's DC or AC codes, and returns its address. */
-  #buildTable(scan: Scan, component: number, tableClass: number): number {
-    const arena = this.#arena;
-    // SOS gives each component two table numbers in one byte: DC above, AC below.
-    const id = splitNibbles(this.#selectors[component])[tableClass];
-    const source = this.#huffman.get(nibbles(tableClass, id));
+  /** Has the kernel build a look-up table at `table`, of the codes that DHT gave under `classAndId`. */
+  #buildTable(table: number, classAndId: number): void {
+    const source = this.#huffman.get(classAndId);
     if (!source) throw damaged("a Huffman table is missing");
     const copy = this.#feeder.scratch;
-    arena.write(copy, source);
-    const table = this.#tableMemory +
-      (2 * component + tableClass) * arena.kernels.TABLE_BYTES;
-    const withValues = tableClass === TABLE_CLASS.AC && scan.first === 0;
-    if (!arena.kernels.buildTable(table, copy, withValues)) {
-      throw damaged("a Huffman table is malformed");
-    }
-    if (withValues && this.#skipped >> component & 1) arena.kernels.buildSkips(table);
-    return table;
+    this.#arena.write(copy, source);
+    if (!this.#arena.kernels.buildTable(table, copy)) throw damaged("a Huffman table is malformed");
   }
 
   /** Tells the kernel the place and the tables of each block of a unit. */
   #writePlan(scan: Scan, blocks: { offset: number; component: number }[]): number {
+    const { kernels } = this.#arena;
     const needsDc = scan.first === 0 && !scan.refines;
     const needsAc = scan.last > 0;
+    // Cb and Cr mostly have the same codes, and one table for both leaves room in the cache.
+    const built = new Map<number, number>();
+    const tableOf = (component: number, tableClass: number): number => {
+      // SOS gives each component two table numbers in one byte: DC above, AC below.
+      const classAndId = nibbles(tableClass, splitNibbles(this.#selectors[component])[tableClass]);
+      if (built.has(classAndId)) return built.get(classAndId)!;
+      const table = this.#tableMemory + built.size * kernels.TABLE_BYTES;
+      this.#buildTable(table, classAndId);
+      if (tableClass === TABLE_CLASS.AC && scan.first === 0) {
+        kernels.buildPairs(table);
+        if (this.#skipped) kernels.buildSkips(table);
+      }
+      built.set(classAndId, table);
+      return table;
+    };
     const tables = new Map<number, Pick<BlockPlan, "dcTable" | "acTable">>();
     for (const component of scan.components) {
-      const dcTable = needsDc ? this.#buildTable(scan, component, TABLE_CLASS.DC) : 0;
-      const acTable = needsAc ? this.#buildTable(scan, component, TABLE_CLASS.AC) : 0;
+      const dcTable = needsDc ? tableOf(component, TABLE_CLASS.DC) : 0;
+      const acTable = needsAc ? tableOf(component, TABLE_CLASS.AC) : 0;
       tables.set(component, { dcTable, acTable });
     }
     blocks.forEach((block, i) => {

@@ -1,14 +1,8 @@
 // The decoder's kernels, in the order in which a file passes through them.
-export {
-  bitsLeft,
-  buildSkips,
-  buildTable,
-  loadBytes,
-  startSegment,
-  TABLE_BYTES,
-} from "./read_bits";
+export { bitsLeft, buildTable, loadBytes, startSegment } from "./read_bits";
+export { buildPairs, buildSkips, TABLE_BYTES } from "./ac_tables";
 export { BlockPlan, PLAN, readUnits, resetScanState } from "./read_blocks";
-export { invertRow } from "./inverse_transform";
+export { invertRow, pairBlocks } from "./inverse_transform";
 export {
   addBlack,
   blendHeight,
@@ -17,4 +11,4 @@ export {
   repeatSamples,
   ycbcrToRgb,
 } from "./upsample";
-export { readWholeUnits } from "./read_sequential";
+export { chooseOrder, readWholeUnits } from "./read_sequential";

@@ -1,19 +1,17 @@
 // Step 3 of decoding (T.81 A.3.3, A.3.4):
 // coefficients are multiplied by their steps, and the inverse DCT sums the
 // cosine patterns into samples. Averaged weights give a block at half or quarter size for less work.
-// The coefficients are laid out so that neither pass needs a transposition: see `pairedRows` in
+// The coefficients are laid out so that neither pass needs a transposition: see `PAIRED_ORDER` in
 // `decoder_tables.ts`.
 import { pick } from "../../../_core/_wasm/vectors";
-import { BLOCK } from "../../_format/_wasm/blocks";
+import { BLOCK, copyBlock } from "../../_format/_wasm/blocks";
 import {
   COLUMN_WEIGHTS_2,
   COLUMN_WEIGHTS_4,
   COLUMN_WEIGHTS_8,
   FIRST_PASS_BIAS,
   MIRROR_HALVES,
-  pairRows2,
-  pairRows4,
-  pairRows8,
+  pairRows,
   ROW_WEIGHTS_2,
   ROW_WEIGHTS_4,
   ROW_WEIGHTS_8,
@@ -25,21 +23,26 @@ const WORK: usize = memory.data(128, 16);
 const FIRST_PASS_SHIFT = 11;
 const SECOND_PASS_SHIFT = 18;
 
-// @inline
-function weigh(pairs: v128, weights: usize): v128 {
-  return i32x4.dot_i16x8_s(pairs, v128.load(weights));
-}
+// V8 repeats every load that is spelled twice, and does all loads up to the next store first, which
+// spills registers. So weights are loaded once and handed on.
 
 /** The even frequencies' part of four outputs. At size 2, only frequency 0 has one. */
 // @inline
-function evenPart(pairs04: v128, pairs26: v128, weights: usize, bias: usize, size: usize): v128 {
-  const sum = i32x4.add(weigh(pairs04, weights), v128.load(bias));
-  return size == 2 ? sum : i32x4.add(sum, weigh(pairs26, weights + 16));
+function evenPart(
+  pairs04: v128,
+  pairs26: v128,
+  w04: v128,
+  w26: v128,
+  bias: v128,
+  size: usize,
+): v128 {
+  const sum = i32x4.add(i32x4.dot_i16x8_s(pairs04, w04), bias);
+  return size == 2 ? sum : i32x4.add(sum, i32x4.dot_i16x8_s(pairs26, w26));
 }
 
 // @inline
-function oddPart(pairs13: v128, pairs57: v128, weights: usize): v128 {
-  return i32x4.add(weigh(pairs13, weights + 32), weigh(pairs57, weights + 48));
+function oddPart(pairs13: v128, pairs57: v128, w13: v128, w57: v128): v128 {
+  return i32x4.add(i32x4.dot_i16x8_s(pairs13, w13), i32x4.dot_i16x8_s(pairs57, w57));
 }
 
 // @inline
@@ -62,10 +65,15 @@ function storeMirroredRows(
   low13: v128, high13: v128, low57: v128, high57: v128,
 ): void {
   const weights = columnWeights(size) + 64 * j;
-  const lowEven = evenPart(low04, low26, weights, FIRST_PASS_BIAS, size);
-  const lowOdd = oddPart(low13, low57, weights);
-  const highEven = evenPart(high04, high26, weights, FIRST_PASS_BIAS, size);
-  const highOdd = oddPart(high13, high57, weights);
+  const w04 = v128.load(weights);
+  const w26 = v128.load(weights + 16);
+  const w13 = v128.load(weights + 32);
+  const w57 = v128.load(weights + 48);
+  const bias = v128.load(FIRST_PASS_BIAS);
+  const lowEven = evenPart(low04, low26, w04, w26, bias, size);
+  const lowOdd = oddPart(low13, low57, w13, w57);
+  const highEven = evenPart(high04, high26, w04, w26, bias, size);
+  const highOdd = oddPart(high13, high57, w13, w57);
   const upper = narrowed(i32x4.add(lowEven, lowOdd), i32x4.add(highEven, highOdd), FIRST_PASS_SHIFT);
   const lower = narrowed(i32x4.sub(lowEven, lowOdd), i32x4.sub(highEven, highOdd), FIRST_PASS_SHIFT);
   v128.store(WORK + 16 * j, upper);
@@ -73,21 +81,22 @@ function storeMirroredRows(
 }
 
 // @inline
-function dequantised(offset: usize): v128 {
-  return i16x8.mul(v128.load(WORK + offset), v128.load(STEPS + offset));
+function dequantised(block: usize, offset: usize): v128 {
+  const values = i16x8.mul(v128.load(block + offset), v128.load(STEPS + offset));
+  return values;
 }
 
-/** The inverse DCT of the 8 columns in WORK, to `size` rows. */
+/** The inverse DCT of a block's 8 columns, to `size` rows of WORK. */
 // @inline
-function invertColumns(size: usize): void {
-  const a = dequantised(0);
-  const b = dequantised(16);
-  const c = dequantised(32);
-  const d = dequantised(48);
-  const e = dequantised(64);
-  const f = dequantised(80);
-  const g = dequantised(96);
-  const h = dequantised(112);
+function invertColumns(block: usize, size: usize): void {
+  const a = dequantised(block, 0);
+  const b = dequantised(block, 16);
+  const c = dequantised(block, 32);
+  const d = dequantised(block, 48);
+  const e = dequantised(block, 64);
+  const f = dequantised(block, 80);
+  const g = dequantised(block, 96);
+  const h = dequantised(block, 112);
   storeMirroredRows(0, size, a, b, c, d, e, f, g, h);
   if (size >= 4) storeMirroredRows(1, size, a, b, c, d, e, f, g, h);
   if (size == 8) {
@@ -102,41 +111,38 @@ function rowWeights(size: usize): usize {
   return size == 4 ? ROW_WEIGHTS_4 : ROW_WEIGHTS_2;
 }
 
-/** The even part of the first four samples of a row of WORK. */
+/** One pair of frequencies of a row of WORK, four times. */
 // @inline
-function evenOfRow(row: usize, size: usize): v128 {
-  const pairs04 = v128.load32_splat(WORK + 16 * row);
-  const pairs26 = v128.load32_splat(WORK + 16 * row + 4);
-  return evenPart(pairs04, pairs26, rowWeights(size), SECOND_PASS_BIAS, size);
-}
-
-// @inline
-function oddOfRow(row: usize, size: usize): v128 {
-  const pairs13 = v128.load32_splat(WORK + 16 * row + 8);
-  const pairs57 = v128.load32_splat(WORK + 16 * row + 12);
-  return oddPart(pairs13, pairs57, rowWeights(size));
+function pairsOf(row: usize, pair: usize): v128 {
+  return v128.load32_splat(WORK + 16 * row + 4 * pair);
 }
 
 /** A row's samples 0 to 3, and 7 down to 4. */
 // @inline
-function wholeRow(row: usize): v128 {
-  const even = evenOfRow(row, 8);
-  const odd = oddOfRow(row, 8);
+function wholeRow(even: v128, odd: v128): v128 {
   return narrowed(i32x4.add(even, odd), i32x4.sub(even, odd), SECOND_PASS_SHIFT);
 }
 
-/** Inverts and stores two rows. Of a block of size 2, the next one overwrites the excess. */
+/** Inverts and stores two rows of WORK. Of a block of size 2, the next one overwrites the excess. */
 // @inline
-function storeRows(to: usize, stride: usize, row: usize, size: usize): void {
+// deno-fmt-ignore
+function storeRows(
+  to: usize, stride: usize, row: usize, size: usize,
+  w04: v128, w26: v128, w13: v128, w57: v128, bias: v128,
+): void {
+  const upperEven = evenPart(pairsOf(row, 0), pairsOf(row, 1), w04, w26, bias, size);
+  const upperOdd = oddPart(pairsOf(row, 2), pairsOf(row, 3), w13, w57);
+  const lowerEven = evenPart(pairsOf(row + 1, 0), pairsOf(row + 1, 1), w04, w26, bias, size);
+  const lowerOdd = oddPart(pairsOf(row + 1, 2), pairsOf(row + 1, 3), w13, w57);
   if (size == 8) {
-    const bytes = pick(i8x16.narrow_i16x8_u(wholeRow(row), wholeRow(row + 1)), MIRROR_HALVES);
+    const both = i8x16.narrow_i16x8_u(wholeRow(upperEven, upperOdd), wholeRow(lowerEven, lowerOdd));
+    const bytes = pick(both, MIRROR_HALVES);
     v128.store64_lane(to + row * stride, bytes, 0);
     v128.store64_lane(to + (row + 1) * stride, bytes, 1);
     return;
   }
-  const upper = i32x4.add(evenOfRow(row, size), oddOfRow(row, size));
-  const lower = i32x4.add(evenOfRow(row + 1, size), oddOfRow(row + 1, size));
-  const samples = narrowed(upper, lower, SECOND_PASS_SHIFT);
+  const upper = i32x4.add(upperEven, upperOdd);
+  const samples = narrowed(upper, i32x4.add(lowerEven, lowerOdd), SECOND_PASS_SHIFT);
   const bytes = i8x16.narrow_i16x8_u(samples, samples);
   v128.store32_lane(to + row * stride, bytes, 0);
   v128.store32_lane(to + (row + 1) * stride, bytes, 1);
@@ -145,25 +151,25 @@ function storeRows(to: usize, stride: usize, row: usize, size: usize): void {
 // @inline
 function hasAc(block: usize): bool {
   const a = v128.or(i16x8.replace_lane(v128.load(block), 0, 0), v128.load(block, 16));
-  if (v128.any_true(a)) return true;
   const b = v128.or(v128.load(block, 32), v128.load(block, 48));
   const c = v128.or(v128.load(block, 64), v128.load(block, 80));
-  return v128.any_true(
-    v128.or(v128.or(b, c), v128.or(v128.load(block, 96), v128.load(block, 112))),
-  );
+  const d = v128.or(v128.load(block, 96), v128.load(block, 112));
+  return v128.any_true(v128.or(v128.or(a, b), v128.or(c, d)));
 }
 
 // @inline
 function invertBlock(block: usize, to: usize, stride: usize, size: usize): void {
-  if (size == 8) pairRows8(block, WORK);
-  else if (size == 4) pairRows4(block, WORK);
-  else pairRows2(block, WORK);
-  invertColumns(size);
-  storeRows(to, stride, 0, size);
-  if (size >= 4) storeRows(to, stride, 2, size);
+  invertColumns(block, size);
+  const w04 = v128.load(rowWeights(size));
+  const w26 = v128.load(rowWeights(size) + 16);
+  const w13 = v128.load(rowWeights(size) + 32);
+  const w57 = v128.load(rowWeights(size) + 48);
+  const bias = v128.load(SECOND_PASS_BIAS);
+  storeRows(to, stride, 0, size, w04, w26, w13, w57, bias);
+  if (size >= 4) storeRows(to, stride, 2, size, w04, w26, w13, w57, bias);
   if (size == 8) {
-    storeRows(to, stride, 4, size);
-    storeRows(to, stride, 6, size);
+    storeRows(to, stride, 4, size, w04, w26, w13, w57, bias);
+    storeRows(to, stride, 6, size, w04, w26, w13, w57, bias);
   }
 }
 
@@ -194,9 +200,16 @@ function invertBlocks(
   }
 }
 
+/** Brings the blocks from `block` to `end` from zig-zag order into paired order. */
+export function pairBlocks(block: usize, end: usize): void {
+  for (; block < end; block += BLOCK) {
+    if (hasAc(block)) pairRows(block, block);
+  }
+}
+
 /**
  * Turns a row of one component's blocks, `across` in each MCU, into `size` rows of samples.
- * `steps` points to the component's steps in zig-zag order.
+ * `steps` points to the component's steps. Both are in paired order.
  */
 export function invertRow(
   first: usize,
@@ -208,7 +221,7 @@ export function invertRow(
   stride: usize,
   size: usize,
 ): void {
-  pairRows8(steps, STEPS);
+  copyBlock(steps, STEPS);
   // Literal arguments give each size a loop of its own.
   if (size == 8) invertBlocks(first, across, mcus, mcuBytes, to, stride, 8);
   else if (size == 4) invertBlocks(first, across, mcus, mcuBytes, to, stride, 4);

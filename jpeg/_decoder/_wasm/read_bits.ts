@@ -5,22 +5,11 @@ import { pick } from "../../../_core/_wasm/vectors";
 
 /** Codes of up to this many bits are found by one look-up. */
 export const LOOKUP_BITS: u32 = 11;
-/**
- * A table for a sequential scan's AC values has entries of four bytes: the bits of code and value
- * together, the step to the value's position, the bits of the code, and 63 less those of the value.
- * In place of a step, there may be one of these two. A rare symbol has itself as the last byte.
- */
-export const END_OF_BLOCK: u32 = 128;
-export const RARE: u32 = 192;
-/** Two symbols of this many bits leave enough of one load for a third look-up. */
-const LONGEST_USUAL: u32 = 23;
 /** A table is its look-up entries, then each length's code limit and symbol offset, then symbols. */
 const LIMITS: usize = 4 << LOOKUP_BITS;
 const OFFSETS: usize = LIMITS + 128;
 const SYMBOLS: usize = OFFSETS + 128;
-/** After a table with values, there may be one for passing over them. */
-export const SKIPS: usize = SYMBOLS + 256;
-export const TABLE_BYTES: usize = SKIPS + LIMITS;
+export const SYMBOL_TABLE_BYTES: usize = SYMBOLS + 256;
 
 /** The data lies backward below this address, so that a plain load has its first bit on top. */
 export let top: usize = 0;
@@ -106,7 +95,7 @@ export function signed(bits: i32, size: u32): i32 {
 }
 
 /** `symbol << 8 | length` for a code too long for the look-up. */
-export function findLongCode(table: usize, bits: u64): u32 {
+function findLongCode(table: usize, bits: u64): u32 {
   for (let length: u32 = LOOKUP_BITS + 1; length <= 16; length++) {
     const code = <u32> (bits >> 64 - length);
     if (code < load<u32>(table + 4 * length, LIMITS)) {
@@ -123,38 +112,27 @@ export function lookUp(table: usize, bits: u64): u32 {
   return load<u32>(table + (<usize> (bits >> 64 - LOOKUP_BITS) << 2));
 }
 
-/** The next symbol, from a table built without values. */
+/** `symbol << 8 | length` of the code at the top of `bits`. */
+// @inline
+export function codeAt(table: usize, bits: u64): u32 {
+  const code = lookUp(table, bits);
+  return code != 0 ? code : findLongCode(table, bits);
+}
+
 // @inline
 export function readSymbol(table: usize): u32 {
-  const bits = peek();
-  let entry = lookUp(table, bits);
-  if ((entry & 63) == 0) entry = findLongCode(table, bits);
-  position += entry & 63;
-  return entry >> 8;
-}
-
-/** The step and the value's bits of an AC symbol (F.2.2.2), as an entry for a code of `length`. */
-// @inline
-export function valueEntry(symbol: u32, length: u32): u32 {
-  const size = symbol & 15;
-  const step = size == 0 && symbol != 0xf0 ? END_OF_BLOCK : (symbol >> 4) + 1;
-  return 63 - size << 24 | length << 16 | step << 8 | length + size;
-}
-
-function entryFor(symbol: u32, length: u32, withValues: bool): u32 {
-  if (!withValues) return symbol << 8 | length;
-  const isUsual = length > 0 && length + (symbol & 15) <= LONGEST_USUAL;
-  return isUsual ? valueEntry(symbol, length) : symbol << 24 | length << 16 | RARE << 8;
+  const code = codeAt(table, peek());
+  position += code & 63;
+  return code >> 8;
 }
 
 /**
  * Builds a table from the 16 counts and the symbols at `from`; false if the codes do not fit. An
- * entry is `symbol << 8 | length`, unless it is `withValues`. A code that is too long has length 0.
+ * entry is `symbol << 8 | length`. A code that is too long has length 0.
  */
-export function buildTable(table: usize, from: usize, withValues: bool): bool {
+export function buildTable(table: usize, from: usize): bool {
   memory.copy(table + SYMBOLS, from + 16, 256);
-  const unknown = entryFor(0, 0, withValues);
-  for (let at: usize = 0; at < LIMITS; at += 4) store<u32>(table + at, unknown);
+  memory.fill(table, 0, LIMITS);
   for (let length: u32 = 1, code: u32 = 0, index: u32 = 0; length <= 16; length++, code <<= 1) {
     const limit = code + load<u8>(from + length - 1);
     if (limit > 1 << length) return false;
@@ -162,7 +140,7 @@ export function buildTable(table: usize, from: usize, withValues: bool): bool {
     store<u32>(table + 4 * length, index - code, OFFSETS);
     for (; code < limit; code++, index++) {
       if (length > LOOKUP_BITS) continue;
-      const entry = entryFor(load<u8>(from + 16 + index), length, withValues);
+      const entry = <u32> load<u8>(from + 16 + index) << 8 | length;
       const spare = LOOKUP_BITS - length;
       for (let rest: u32 = 0; rest < 1 << spare; rest++) {
         store<u32>(table + 4 * (code << spare | rest), entry);
@@ -170,24 +148,4 @@ export function buildTable(table: usize, from: usize, withValues: bool): bool {
     }
   }
   return true;
-}
-
-/**
- * Adds the entries that pass over as many symbols as a look-up shows. They have the bits and the
- * step of all together. Where it shows none, the step leaves the block.
- */
-export function buildSkips(table: usize): void {
-  for (let index: u32 = 0; index < 1 << LOOKUP_BITS; index++) {
-    let length: u32 = 0;
-    let steps: u32 = 0;
-    while (steps < 48) {
-      const entry = lookUp(table, <u64> index << 64 - LOOKUP_BITS << length);
-      const step = entry >> 8 & 255;
-      const isShown = length + (entry >> 16 & 255) <= LOOKUP_BITS;
-      if (step == RARE || !isShown || length + (entry & 63) > LONGEST_USUAL) break;
-      length += entry & 63;
-      steps += step;
-    }
-    store<u32>(table + 4 * index, (length == 0 ? 64 : steps) << 8 | length, SKIPS);
-  }
 }

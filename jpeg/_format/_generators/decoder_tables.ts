@@ -65,18 +65,10 @@ function rowWeights(size: number): number[] {
   return PAIRS.flatMap((pair) => tabulate(8, (lane) => weightOf(pair[lane & 1], lane >> 1, size)));
 }
 
-/**
- * Zig-zag positions, for each pair of rows: side by side, in the columns' order of `PAIRS`.
- * Frequencies that average out at `size` are left out.
- */
-function pairedRows(size: number): (number | undefined)[] {
-  const matters = (k: number): boolean => weightOf(k, 0, size) !== 0;
-  const positionOf = (row: number, column: number): number | undefined =>
-    matters(row) && matters(column) ? ZIGZAG.indexOf(8 * row + column) : undefined;
-  return PAIRS.flatMap((rows) =>
-    PAIRS.flat().flatMap((column) => rows.map((row) => positionOf(row, column)))
-  );
-}
+/** Zig-zag positions, for each pair of rows: side by side, in the columns' order of `PAIRS`. */
+const PAIRED_ORDER = PAIRS.flatMap((rows) =>
+  PAIRS.flat().flatMap((column) => rows.map((row) => ZIGZAG.indexOf(8 * row + column)))
+);
 
 /** The source of `_wasm/decoder_tables.generated.ts`. */
 export function decoderTables(): string {
@@ -89,8 +81,9 @@ export function decoderTables(): string {
     tabulate(16, (byte) => 16 * vector + byte)
       .map((at) => at % 3 === channel ? Math.floor(at / 3) : ZERO_BYTE);
   return [
+    permutation("pairRows", PAIRED_ORDER),
+    table("PAIRED_PLACES", "u8", tabulate(64, (k) => 2 * PAIRED_ORDER.indexOf(k))),
     ...[8, 4, 2].flatMap((size) => [
-      permutation(`pairRows${size}`, pairedRows(size)),
       table(`COLUMN_WEIGHTS_${size}`, "i16", columnWeights(size)),
       table(`ROW_WEIGHTS_${size}`, "i16", rowWeights(size)),
     ]),
