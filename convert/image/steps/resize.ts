@@ -11,39 +11,43 @@ function lanczos(x: number): number {
   return x === 0 ? 1 : LOBES * Math.sin(angle) * Math.sin(angle / LOBES) / angle ** 2;
 }
 
-/** For each output: its first source pixel in one word, then `taps` 16-bit weights. */
+/** For each output, `size` words: its first pair of source pixels, its count of pairs, and weights. */
 interface Filters {
-  taps: number;
+  size: number;
   words: Int32Array;
 }
+
+const FILTER_HEAD = 2;
 
 function makeFilters(available: number, start: number, extent: number, count: number): Filters {
   const scale = extent / count;
   const width = Math.max(scale, 1);
   const reach = LOBES * width;
-  const taps = 2 * Math.ceil(Math.min(2 * reach, available) / 2);
-  const size = 1 + taps / 2;
+  const mostPairs = Math.ceil(Math.min(reach + 1, available / 2));
+  const size = FILTER_HEAD + mostPairs;
   const words = new Int32Array(count * size);
   const weights = new Int16Array(words.buffer);
-  const exact = new Float64Array(taps);
+  const exact = new Float64Array(2 * mostPairs);
   for (let i = 0; i < count; i++) {
     const centre = start + (i + 0.5) * scale - 0.5;
-    const first = Math.max(0, Math.min(Math.floor(centre - reach) + 1, available - taps));
-    words[i * size] = first;
+    const first = Math.max(0, Math.floor(centre - reach) + 1) & ~1;
+    const taps = Math.min(Math.ceil(centre + reach), available) - first;
+    words[i * size] = first / 2;
+    words[i * size + 1] = Math.ceil(taps / 2);
     let total = 0;
     for (let t = 0; t < taps; t++) {
-      exact[t] = first + t < available ? lanczos((first + t - centre) / width) : 0;
+      exact[t] = lanczos((first + t - centre) / width);
       total += exact[t];
     }
     // Rounding the running sum makes the weights add up exactly, so flat areas keep their colour.
     for (let t = 0, sum = 0, given = 0; t < taps; t++) {
       sum += exact[t];
       const due = Math.round(ONE * sum / total);
-      weights[2 * (i * size + 1) + t] = due - given;
+      weights[2 * (i * size + FILTER_HEAD) + t] = due - given;
       given = due;
     }
   }
-  return { taps, words };
+  return { size, words };
 }
 
 /** A camera's photos have one size, upright or turned. */
@@ -85,32 +89,40 @@ export function resize(
   const rowBytes = image.width * channels;
   function* strips(): Generator<Uint8Array> {
     using arena = borrowSteps();
+    const { kernels } = arena;
+    const { STRIP_ROWS, SUM_SAMPLES } = kernels;
     const columns = filtersFor(image.width, shown.left * across, shown.width * across, width);
-    const { taps, words } = filtersFor(image.height, shown.top * down, shown.height * down, height);
-    const stride = rowBytes + 64;
-    const ring = arena.allocate(taps * stride);
-    const filters = arena.copyIn(columns.words);
-    const blended = arena.allocate(2 * rowBytes);
-    const to = arena.allocate(width * channels);
-    const list = arena.allocate(6 * taps);
-    const entries = new Int32Array(arena.bytes.buffer, list, 1.5 * taps);
-    const rowAt = (y: number): number => ring + y % taps * stride;
+    const { size, words } = filtersFor(image.height, shown.top * down, shown.height * down, height);
+    const columnFilters = arena.copyIn(columns.words);
+    const rowFilters = arena.copyIn(words);
+    // Of a pair of rows, and of a row of 16-bit samples.
+    const stride = 2 * SUM_SAMPLES * Math.ceil(rowBytes / SUM_SAMPLES + 1);
+    const ringBytes = (size - FILTER_HEAD) * stride;
+    const incoming = arena.allocate(2 * rowBytes);
+    const ring = arena.allocate(ringBytes);
+    const blended = arena.allocate(STRIP_ROWS * stride);
+    const turned = arena.allocate(STRIP_ROWS * stride);
+    const to = arena.allocate(STRIP_ROWS * width * channels);
+    const pairAt = (pair: number): number => ring + pair * stride % ringBytes;
 
     let received = 0;
-    let filter = 0;
+    let y = 0;
     for (const strip of image.strips) {
       for (let at = 0; at < strip.length; at += rowBytes) {
-        arena.bytes.set(strip.subarray(at, at + rowBytes), rowAt(received++));
-        while (filter < words.length && received >= Math.min(words[filter] + taps, image.height)) {
-          const first = words[filter++];
-          for (let pair = 0; pair < taps / 2; pair++) {
-            entries[3 * pair] = rowAt(first + 2 * pair);
-            entries[3 * pair + 1] = rowAt(first + 2 * pair + 1);
-            entries[3 * pair + 2] = words[filter++];
-          }
-          arena.kernels.blendRows(list, list + 6 * taps, rowBytes, blended);
-          arena.kernels.blendColumns(blended, filters, columns.taps, width, channels, to);
-          yield arena.view(to, width * channels);
+        arena.bytes.set(strip.subarray(at, at + rowBytes), incoming + received % 2 * rowBytes);
+        received++;
+        if (received % 2 === 1 && received < image.height) continue;
+        const pairs = Math.ceil(received / 2);
+        kernels.pairRows(incoming, rowBytes, channels, pairAt(pairs - 1));
+        while (y < height && words[y * size] + words[y * size + 1] <= pairs) {
+          const place = y % STRIP_ROWS;
+          const first = pairAt(words[y * size]);
+          const filter = rowFilters + 4 * size * y++;
+          kernels.blendRows(ring, ringBytes, first, stride, filter, blended + place * stride);
+          if (place < STRIP_ROWS - 1 && y < height) continue;
+          kernels.turnStrip(blended, stride, turned);
+          kernels.blendColumns(turned, columnFilters, 4 * columns.size, width, channels, to);
+          yield arena.view(to, (place + 1) * width * channels);
         }
       }
     }

@@ -77,6 +77,17 @@ Deno.test("orient() moves each pixel where EXIF says", () => {
   }
 });
 
+Deno.test("resize() keeps a flat colour exactly, at any scale", () => {
+  const colour = [3, 130, 254];
+  const sizes = [[3001, 9, 2, 8], [9, 3001, 9, 1], [1, 1, 30, 17], [25, 25, 24, 24]];
+  for (const [across, down, width, height] of sizes) {
+    const flat = (length) => new Uint8Array(3 * length).map((_, i) => colour[i % 3]);
+    const image = { width: across, height: down, channels: 3, data: flat(across * down) };
+    const result = resize(rasterOf(image), image, { width, height });
+    assert.deepEqual(joinStrips(result), flat(width * height));
+  }
+});
+
 Deno.test("resize() is within rounding of an exact Lanczos filter", () => {
   const sinc = (x: number) => x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x);
   const filter = (at: number, from: number, to: number, sampleAt: (i: number) => number) => {
