@@ -2,6 +2,7 @@ import { program } from "../../_host/program.ts";
 import { formatSeconds, write } from "./terminal.ts";
 
 const BAR_WIDTH = 20;
+const REDRAW_MILLISECONDS = 100;
 const CLEAR_LINE = "\r\x1b[K";
 
 /** The progress line. Skipped files take no time, so only `worked` ones count toward the rate. */
@@ -26,7 +27,7 @@ export class ProgressBar implements Disposable {
   #done = 0;
   #worked = 0;
   readonly #start = performance.now();
-  readonly #timer = setInterval(() => this.#draw(), 100);
+  #tick = this.#nextTick();
 
   /** Counts a result. */
   advance(tookWork: boolean): void {
@@ -39,7 +40,15 @@ export class ProgressBar implements Disposable {
     write(program.stderr, CLEAR_LINE);
   }
 
+  /** Deno takes 8 ms to load `setInterval`, which is much of a short job. */
+  #nextTick(): AbortSignal {
+    const tick = AbortSignal.timeout(REDRAW_MILLISECONDS);
+    tick.onabort = () => this.#draw();
+    return tick;
+  }
+
   #draw(): void {
+    this.#tick = this.#nextTick();
     const line = progressLine(
       this.#done,
       this.#worked,
@@ -51,7 +60,7 @@ export class ProgressBar implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    clearInterval(this.#timer);
+    this.#tick.onabort = null;
     this.clear();
   }
 }
