@@ -3,7 +3,7 @@ import { ancestorsOf, contains, type PageElement } from "../_read/elements.ts";
 import { styleOf } from "../_read/img.ts";
 import type { Picture } from "../_read/picture.ts";
 import { widthIn } from "./picture_url.ts";
-import { isAmidProse, namesOf, type Regions } from "./regions.ts";
+import { isAmidProse, leadsText, namesOf, type Regions } from "./regions.ts";
 
 /** A picture that an element of the page shows. */
 export type Shown = Picture & { element: PageElement };
@@ -22,12 +22,17 @@ const LEAST_LARGE = 400;
 // deno-fmt-ignore
 const DECORATION_WORDS = [
   "ads?", "advert\\w*", "app ?store", "avatars?", "badges?", "beacon", "btn", "buttons?", "captcha",
-  "divider", "emoji", "favicon", "gravatar", "headshot", "icons?", "loader", "loading", "qr ?code",
+  "divider", "emoji", "favicon", "gravatar", "headshot", "icons?", "loader", "qr ?code",
   "smil(ey|ies)", "spacer", "spinner", "sprites?", "tracking",
 ];
 const DECORATION_NAME = RegExp(`\\b(${DECORATION_WORDS.join("|")})\\b`);
+/** As a class, it is the state of any picture. */
+const WAITING_NAME = /\bloading\b/;
 /** An article may well be about one. */
 const LOGO_NAME = /logos?\b|\bbrand\b/;
+/** What is around a story's first picture. */
+export const LEAD_NAME =
+  /\b(hero|lead|lede|featured?|cover|(main|article|post|story|header|top) (image|img|photo|media|picture))\b/;
 /** What frames a face beside a name. */
 const PORTRAIT_NAME = /\b(circle|rounded full|persons?|profile|contact\w*)\b/;
 /** What a site offers for pages that have no picture of their own. */
@@ -38,7 +43,10 @@ const MOST_STAND_IN_WORDS = 5;
 /** Not "hidden-xs" or "overflow-hidden", and not what shows once it is loaded. */
 const HIDDEN_NAME =
   /(?<!\b(overflow|lazy|xs|sm|md|lg|xl|print|mobile|desktop) )\b(hidden|hide)\s*$/;
+const IMAGE_EXTENSION = /\b(jpe?g|png|gif|webp|avif|svg)\b/i;
 const WRAPPERS = 2;
+/** A banner is at least so many times as wide as it is high. */
+const BANNER_SHAPE = 3;
 
 /** The width or the height that the markup gives. A side of 1 stands in for one that is not known. */
 export function declaredSide({ attributes }: PageElement, side: string): number | undefined {
@@ -73,6 +81,16 @@ export function isLarge({ element, url, width, originals }: Shown): boolean {
   return originals.length > 0 || widths.some((each) => each! >= LEAST_LARGE);
 }
 
+/** Whether a picture is declared far wider than high. */
+export function isBannerShaped({ element }: Shown): boolean {
+  return declaredSide(element, "width")! >= BANNER_SHAPE * declaredSide(element, "height")!;
+}
+
+/** Whether a picture is in a format that is mostly used for photos. */
+export function isPhoto({ url }: Shown): boolean {
+  return /\.(jpe?g|webp)\b/i.test(url);
+}
+
 function isSmall({ element, url, smaller, width: offered }: Shown, isInText: boolean): boolean {
   const { long, short } = isInText ? ICON.inText : ICON.elsewhere;
   const sides = ["width", "height"].flatMap((side) => declaredSide(element, side) ?? []);
@@ -84,10 +102,22 @@ function isSmall({ element, url, smaller, width: offered }: Shown, isInText: boo
 }
 
 /** A lazy picture may be declared as one pixel too, but then it names another file. */
-function isCounter({ element: { attributes }, url, smaller, replaced }: Shown): boolean {
+function isCounter(picture: Shown): boolean {
+  const { element: { attributes }, smaller, replaced } = picture;
   const isPixel = ["width", "height"].every((side) => /^[01](px)?$/.test(attributes.get(side)!));
   const isOnlyFile = smaller.length === 0 && !replaced && attributes.has("src");
-  return isPixel && isOnlyFile && !/\.(jpe?g|webp)\b/i.test(url);
+  return isPixel && isOnlyFile && !isPhoto(picture);
+}
+
+/** Whether an `img` asks a server for something that nobody is meant to see. */
+function isBeacon({ element, url, alt, smaller, kind }: Shown): boolean {
+  if (kind !== "img" || url.startsWith("data:") || smaller.length > 0) return false;
+  const { pathname, search } = new URL(url);
+  if (pathname + search === "/") return true;
+  if (alt || declaredSide(element, "width") || IMAGE_EXTENSION.test(url)) return false;
+  const isForNoScript = ancestorsOf(element, WRAPPERS).some(({ tag }) => tag === "noscript");
+  const isHidden = styleOf(element.attributes, "display")?.trim() === "none";
+  return isHidden || search !== "" && (isForNoScript || !isPart(element.parent!));
 }
 
 /** The words of a file's name and of its folder's. */
@@ -100,7 +130,7 @@ function wordsOfPath(url: string): string {
 export function isNamedAsDecoration({ url, element }: Picture, isInText = false): boolean {
   const inPath = wordsOfPath(url);
   const inMarkup = element ? namesOf(element) : "";
-  if (DECORATION_NAME.test(`${inPath} ${inMarkup}`)) return true;
+  if (DECORATION_NAME.test(`${inPath} ${inMarkup}`) || WAITING_NAME.test(inPath)) return true;
   const around = element ? ancestorsOf(element, WRAPPERS).filter(isPart).map(namesOf) : [];
   return LOGO_NAME.test(isInText ? inMarkup : [inPath, inMarkup, ...around].join(" "));
 }
@@ -124,7 +154,13 @@ export function isDecoration(picture: Shown, regions: Regions): boolean {
   const isMeant = isSetOff || !text || element.parent!.tag === "p" || !!picture.possibleOriginal;
   const isInText = isAmidProse(element, regions) || isInBody && isMeant;
   if (isSmall(picture, isInText) || isCounter(picture)) return true;
-  if (isNamedAsDecoration(picture, isInText) && !isInFigure(picture)) return true;
+  if (!isSetOff && isBeacon(picture)) return true;
+  // A story may be about a logo, or show its subject's headshot.
+  const leads = leadsText(element, regions);
+  const isProminent = isLarge(picture) || leads && hasAround(picture, LEAD_NAME);
+  const isStoryPhoto = (isInText || leads) && isProminent && !element.link &&
+    (isPhoto(picture) || hasCaption(picture));
+  if (isNamedAsDecoration(picture, isInText) && !isInFigure(picture) && !isStoryPhoto) return true;
   if (subject || isSetOff) return false;
   if (HIDDEN_NAME.test(namesOf(element.parent!))) return true;
   if (isLarge(picture)) return false;

@@ -6,23 +6,24 @@ import { addCaptions } from "./captions.ts";
 import {
   hasAround,
   hasCaption,
+  isBannerShaped,
   isDecoration,
   isInFigure,
   isLarge,
   isNamedAsDecoration,
   isPart,
+  isPhoto,
   isStandIn,
+  LEAD_NAME,
   NEAR,
   type Shown,
 } from "./decoration.ts";
 import { outweighsNames } from "./evidence.ts";
-import { findRegions, followsHeading, type Regions } from "./regions.ts";
+import { findRegions, followsHeading, isAmidProse, leadsText, type Regions } from "./regions.ts";
 import { Teasers } from "./teasers.ts";
 
 const GALLERY_NAME =
   /\b(gallery|slideshow|carousel|lightbox|photos|album|product (media|images?|photos?))\b/;
-const LEAD_NAME =
-  /\b(hero|lead|lede|featured?|cover|(main|article|post|story|header|top) (image|img|photo|media|picture))\b/;
 /** A picture that a page shows more often than this is decoration. */
 const MOST_REPEATS = 2;
 const COLUMN_DEPTH = 3;
@@ -76,7 +77,9 @@ class MainPictureFinder {
     const isEcho = (picture: Shown): boolean => {
       const { element, subject } = picture;
       if (subject !== "page" || followsHeading(element, this.#regions)) return false;
-      if (isBoilerplate[element.index]) return isShownElsewhere || element.link !== undefined;
+      if (isBoilerplate[element.index] && !this.#outweighsNames(picture)) {
+        return isShownElsewhere || element.link !== undefined;
+      }
       return element.index > (text?.last ?? Infinity) && this.#teasers.includes(picture);
     };
     return pictures.every(isEcho) ? pictures : pictures.filter((picture) => !isEcho(picture));
@@ -84,7 +87,7 @@ class MainPictureFinder {
 
   #isPlausible(picture: Shown): boolean {
     const { element, originals, url, kind, subject } = picture;
-    const { isBoilerplate, letters } = this.#regions;
+    const { isBoilerplate } = this.#regions;
     if (picture.selectors || element.tag === "input") return false;
     if (subject === "product") return true;
     const isSubject = subject && !isNamedAsDecoration(picture);
@@ -92,9 +95,19 @@ class MainPictureFinder {
     if (originals.length > 0 || picture.isLinked) return true;
     if (isDecoration(picture, this.#regions)) return false;
     if (this.#repeats.get(url)! > MOST_REPEATS && !subject) return false;
-    // A background with text on it is a backdrop.
-    return kind !== "css" || !!subject || hasAround(picture, LEAD_NAME) ||
-      letters[element.index] === 0 && (isInFigure(picture) || hasAround(picture, GALLERY_NAME));
+    return kind !== "css" || !!subject || !this.#isBackdrop(picture);
+  }
+
+  /** Whether a background is there for what lies on it, or to adorn the page. */
+  #isBackdrop(picture: Shown): boolean {
+    const { element } = picture;
+    const regions = this.#regions;
+    if (hasAround(picture, LEAD_NAME)) return false;
+    if (regions.letters[element.index] > 0) return true;
+    if (isInFigure(picture) || hasAround(picture, GALLERY_NAME)) return false;
+    const isInText = isAmidProse(element, regions) || followsHeading(element, regions);
+    const isItem = [element, element.parent!].some(({ tag }) => tag === "li");
+    return !isInText || !isPhoto(picture) || isItem || element.link !== undefined;
   }
 
   #outweighsNames(picture: Shown): boolean {
@@ -103,6 +116,7 @@ class MainPictureFinder {
       isLarge: isLarge(picture),
       isInFigure: isInFigure(picture),
       hasCaption: hasCaption(picture),
+      isNamedAsLead: hasAround(picture, LEAD_NAME),
       isTeaser: element.link !== undefined && originals.length === 0 && !picture.possibleOriginal,
     }, this.#regions);
   }
@@ -114,6 +128,9 @@ class MainPictureFinder {
     const { heading } = this.#regions;
     if (contains(body, element) || subject || originals.length > 0) return true;
     if (followsHeading(element, this.#regions)) return true;
+    if (leadsText(element, this.#regions) && isLarge(picture) && !isBannerShaped(picture)) {
+      return true;
+    }
     const around = ancestorsOf(body, Infinity);
     const article = around.find(({ tag }) => tag === "article");
     if (article && contains(article, element)) return true;
@@ -124,7 +141,8 @@ class MainPictureFinder {
     if (isBeside && (isInFigure(picture) || hasAround(picture, GALLERY_NAME))) return true;
     // A page that is built of blocks has its pictures in other blocks than its text.
     const column = ancestorsOf(body, COLUMN_DEPTH).findLast(isPart);
-    return isLarge(picture) && !element.link && isBeside && !!column && contains(column, element);
+    const isMeant = isLarge(picture) && isBeside || hasCaption(picture);
+    return isMeant && !element.link && !!column && contains(column, element);
   }
 
   /** Whether a picture is in the column before the text, as a product's photos are. */

@@ -40,6 +40,50 @@ const PAGES = {
     <div class=hero style="background:url(2.jpg)"></div><div>${P}${P}</div></article>`,
     2,
   ],
+  "a lead picture that is called a teaser, beside its writer's portrait": [
+    `<main><h1>Tide</h1><figure class=teaser><img src=1.jpg><figcaption>Boats</figure>
+    <figure class=author><img src=no-ann.jpg><figcaption>Ann</figure><div>${P}${P}</div>
+    <figure class=teaser><img src=no-next.jpg><figcaption>Next</figure></main>`,
+    1,
+  ],
+  "a large picture just above the heading, and one with a caption just below the text": [
+    `<div><img src=no-strip.jpg width=1200 height=150><img src=1.jpg width=900></div>
+    <div><div><h1>Tide</h1><div>${P}${P}${P}</div></div>
+    <div><img src=2.jpg><p class=caption>Boats</div></div>`,
+    2,
+  ],
+  "figures in an aside amid the text": [
+    `<article><h1>Tide</h1>${P}<aside>${
+      repeat(3, (n) => `<figure><img src=${n}.jpg></figure>`)
+    }</aside>${P}<aside class=related><figure><img src=no-other.jpg></figure></aside>${P}</article>`,
+    3,
+  ],
+  "photos that are backgrounds amid the text": [
+    `<article><h1>Tide</h1>${P}<div style="background:url(1.jpg)"></div>
+    <div style="background:url(no-dots.png)"></div><div style="background:url(no-sky.jpg)">Join us</div>
+    <ol><li style="background:url(no-top.jpg)"></ol>${P}</article>`,
+    1,
+  ],
+  "a large photo with a name that icons have": [
+    `<article><h1>Tide</h1>${P}<img class=headshot src=1.jpg width=800>
+    <img class=headshot src=no-ann.jpg width=120>${P}</article>`,
+    1,
+  ],
+  "photos that are still loading, and a lead picture of a logo": [
+    `<article><h1>Tide</h1><div class=featured><img class=logo src=1.jpg></div>${P}
+    <img class=loading src=2.jpg><img src=no-loading.gif>${P}</article>`,
+    2,
+  ],
+  "a picture that links to its source, as its credit does": [
+    `<article><h1>Tide</h1>${P}<span class=caption><a href=//maps.test/tide><img src=1.jpg width=700></a>
+    By <a href=//maps.test/tide>the Office of Tides</a></span>${P}</article>`,
+    1,
+  ],
+  "a text with counters in it, and a picture that a script is yet to set": [
+    `<article><h1>Tide</h1>${P}<img src=/no-count style="display: none"><img src=/>
+    <noscript><img src=//count.test/no-hit?id=7></noscript><img src=1.jpg>${P}</article>`,
+    1,
+  ],
   "a gallery of small thumbnails": [
     `<h1>Trip</h1>${
       repeat(5, (n) => `<a href=big/${n}.jpg><img src=${n}.jpg width=80 height=80></a>`)

@@ -32,7 +32,7 @@ const FIRM_WORDS = [
   "more (stories|from)", "recirc\\w*", "recommend\\w*", "\\w*related\\w*", "sidebar\\w*", "side bar", "signup",
   "sponsor\\w*", "subscribe", "subscription", "taboola", "teasers?", "trending", "upsells?",
   "cross sells?", "site header", "global header", "topbar", "auteur", "autor",
-  "partners?", "prev ?next", "reactions?", "testimonials?", "widget area",
+  "partners?", "prev ?next", "print (header|footer)", "reactions?", "testimonials?", "widget area",
 ];
 /** These also name a figure's own buttons, or what an article is about. */
 // deno-fmt-ignore
@@ -57,6 +57,8 @@ const BOILERPLATE_WEIGHT = 0.15;
 /** An ancestor with this much more prose holds other parts of the same text. */
 const MORE_PROSE = 1.25;
 const LEAST_ARTICLE_LETTERS = 350;
+/** A picture so many elements before the heading may still belong to it. */
+const ABOVE_HEADING = 20;
 const LONGEST_NAMES = 300;
 
 /** The words of an element's class and id, in lower case. */
@@ -70,7 +72,8 @@ function isLandmarkOfContent(element: PageElement): boolean {
   return element.tag === "main" || element.tag === "article" || valueOf(element, "role") === "main";
 }
 
-function markOfNames(names: string): Mark {
+/** What the words of a class and an id say. */
+export function markOfNames(names: string): Mark {
   if (FIRM_NAME.test(names)) return "firm";
   return DOUBTFUL_NAME.test(names) ? "doubtful" : undefined;
 }
@@ -183,6 +186,13 @@ export function isAmidProse({ index }: PageElement, { text }: Regions): boolean 
 /** Whether an element lies between the page's heading and its text. */
 export function followsHeading({ index }: PageElement, { heading, body }: Regions): boolean {
   return heading !== undefined && body !== undefined && heading.index < index && index < body.index;
+}
+
+/** Whether an element is where a lead picture goes: from just above the heading to the first prose. */
+export function leadsText(element: PageElement, regions: Regions): boolean {
+  const { heading, body, text } = regions;
+  if (!body || element.index > (text?.first ?? body.index)) return false;
+  return contains(body, element) || !!heading && element.index > heading.index - ABOVE_HEADING;
 }
 
 /** Finds a page's regions. */

@@ -2,15 +2,22 @@
 import { ancestorsOf, contains, type PageElement, valueOf } from "../_read/elements.ts";
 import { resolveLink } from "../_read/links.ts";
 import type { ScannedPage } from "../_read/scan_page.ts";
-import { declaredSide, hasAround, hasCaption, isInFigure, NEAR, type Shown } from "./decoration.ts";
+import {
+  declaredSide,
+  hasAround,
+  hasCaption,
+  isBannerShaped,
+  isInFigure,
+  NEAR,
+  type Shown,
+} from "./decoration.ts";
 import { identityOf } from "./picture_url.ts";
 import { isAmidProse, type Regions } from "./regions.ts";
 
 /** A card that leads to another page has at most so many letters, and at least so many in links. */
 const CARD = { letters: 400, linkLetters: 12, elements: 60 };
-/** A banner is at least so many times as wide as it is high. */
-const BANNER_SHAPE = 3;
 const BANNER_NAME = /\bbanner/;
+const CAPTION_NAME = /\bcaption\b/;
 const HOME_PATH = /^\/([a-z]{2}\/?)?((index|home)(\.\w+)?)?$/;
 const OFFER = /\b(abo|donate|newsletters?|sign-?up|subscri\w+)\b/i;
 
@@ -46,8 +53,15 @@ export class Teasers {
     }
     if (identityOf(target.href) === identityOf(picture.url)) return false;
     if (!isInBody) return true;
-    if (linkLetters[link.index] >= CARD.linkLetters || this.#isOnCard(picture)) return true;
+    if (linkLetters[link.index] >= CARD.linkLetters) return true;
+    // A credit links to the picture's source, as a title would.
+    const isCredited = target.host !== this.#hostAt(link) && hasAround(picture, CAPTION_NAME, 2);
+    if (!isCredited && this.#isOnCard(picture)) return true;
     return !this.#illustrates(picture, link, target);
+  }
+
+  #hostAt(element: PageElement): string {
+    return new URL(this.#page.head.baseOf(element).url).host;
   }
 
   /** Where a link leads, unless that is this page or a picture. */
@@ -65,8 +79,8 @@ export class Teasers {
     const isBelowPage = target.host === page.host && page.pathname !== "/" &&
       target.pathname.startsWith(page.pathname.replace(/\.\w+$/, ""));
     if (possibleOriginal || isBelowPage || hasCaption(picture)) return true;
-    const [width, height] = ["width", "height"].map((side) => declaredSide(element, side));
-    const isBanner = width! >= BANNER_SHAPE * height! || hasAround(picture, BANNER_NAME, 2);
+    const width = declaredSide(element, "width");
+    const isBanner = isBannerShaped(picture) || hasAround(picture, BANNER_NAME, 2);
     const isHome = HOME_PATH.test(target.pathname) && target.search === "";
     const isOffer = OFFER.test(target.pathname) || /sponsored/.test(valueOf(link, "rel"));
     if (isBanner || isOffer || isHome && target.host === page.host) return false;
@@ -109,7 +123,7 @@ export class Teasers {
       contains(card, each) && (each.tag === "article" || each.tag === "li")
     );
     const isMostlyLinks = 2 * linkLetters[card.index] > letters[card.index];
-    const { host } = new URL(this.#page.head.baseOf(element).url);
+    const host = this.#hostAt(element);
     const isOwn = (link: PageElement): boolean => this.#otherPageOf(link)!.host === host;
     if (titles.filter(isOwn).some((link) => isHeadline(link) || isListed && isMostlyLinks)) {
       return true;
