@@ -50,6 +50,8 @@ testCases("sees through lazy loading", [
   ],
   [`<img src=real data-lazy=true data-src="{{url}}">`, "real"],
   [`<img src="${GIF}" data-our-own="real.jpg">`, "real.jpg"],
+  [`<img src="${GIF}" data-slider-lazyload=/news/real data-share-url=/story>`, "real"],
+  [`<picture><source data-our-srcset="/news/m 1x,/news/l 2x"><img src="${GIF}"></picture>`, "l"],
   [`<img class=lazy src=blur.jpg><noscript><img src=real></noscript>`, "real"],
   [`<img src=a><noscript><img src=b></noscript>`, "a b"],
   [

@@ -22,6 +22,8 @@ const LAZY_SOURCES = [
   ...LARGE_SOURCES, "data-src", "data-lazy-src", "data-original", "data-original-src", "data-lazy",
   "data-lazyload", "data-echo", "data-actualsrc", "data-delayed-url",
 ];
+/** How other scripts' attributes end. An image server's links often have no extension to go by. */
+const SOURCE_NAME = /-(src|srcset|lazy|lazyload)$/;
 const READABLE_TYPE = /^\s*(image\/(?!jxr|vnd\.ms-photo)|$)/i;
 const FLAG = /^\s*(true|false|null|undefined|on|off|yes|no|none|auto|lazy|eager|loaded|\d*)\s*$/i;
 const WIDTH_TEMPLATE = /\{width\}|%7Bwidth%7D/gi;
@@ -84,8 +86,10 @@ function candidatesWithScript(attributes: Attributes): Candidate[] {
 
 /** The last resort, for a script whose attribute we do not know. */
 export function guessedCandidates(attributes: Attributes): Candidate[] {
+  const namesFile = (name: string, value: string): boolean =>
+    IMAGE_PATH.test(value) || SOURCE_NAME.test(name) && /^(https?:)?\//.test(value);
   return [...attributes].filter(([name, value]) =>
-    name.includes("-") && /^\S+(\s+[\d.]+[wx]\b.*)?$/s.test(value) && IMAGE_PATH.test(value) &&
+    name.includes("-") && /^\S+(\s+[\d.]+[wx]\b.*)?$/s.test(value) && namesFile(name, value) &&
     !isNoLink(value)
   )
     .flatMap(([, value]) => parseSrcset(value));
