@@ -22,7 +22,7 @@ const LEAST_LARGE = 400;
 // deno-fmt-ignore
 const DECORATION_WORDS = [
   "ads?", "advert\\w*", "app ?store", "avatars?", "badges?", "beacon", "btn", "buttons?", "captcha",
-  "divider", "emoji", "favicon", "gravatar", "headshot", "icons?", "loader", "qr ?code",
+  "divider", "emoji", "favicon", "gravatar", "headshot", "icons?", "loader", "print ?logo", "qr ?code",
   "smil(ey|ies)", "spacer", "spinner", "sprites?", "tracking",
 ];
 const DECORATION_NAME = RegExp(`\\b(${DECORATION_WORDS.join("|")})\\b`);
@@ -165,6 +165,8 @@ export function isDecoration(picture: Shown, regions: Regions): boolean {
   if (HIDDEN_NAME.test(namesOf(element.parent!))) return true;
   if (isLarge(picture)) return false;
   const isDrawing = /\.(svg|gif)(\?|$)|^data:image\/svg/.test(url);
-  const isButton = isDrawing && (element.link !== undefined || !isInBody);
+  const isControl = !!element.link ||
+    ancestorsOf(element, WRAPPERS).some(({ tag }) => tag === "button");
+  const isButton = isDrawing && (isControl || !isInBody);
   return isButton || hasAround(picture, PORTRAIT_NAME, WRAPPERS);
 }

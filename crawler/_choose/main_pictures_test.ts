@@ -84,6 +84,22 @@ const PAGES = {
     <noscript><img src=//count.test/no-hit?id=7></noscript><img src=1.jpg>${P}</article>`,
     1,
   ],
+  "a review whose products link to shops": [
+    `<article><h1>Boots</h1><button><img src=no-larger.svg></button>${P}<div class=product-embed>
+    <a href=//shop.test/boot rel=sponsored><img src=1.jpg width=800>Photograph by the maker</a></div>
+    ${P}<a href=//shop.test/sale rel=sponsored><img src=no-sale.jpg width=800></a>${P}</article>`,
+    1,
+  ],
+  "a story above cards that an empty link lies over": [
+    `<main><h1>Tide</h1><div>${P}<img src=1.jpg>${P}${P}</div>${
+      repeat(
+        2,
+        (n) =>
+          `<div><figure><img src=no${n}.jpg></figure><h2>Another long story</h2><a href=/s${n}></a></div>`,
+      )
+    }</main>`,
+    1,
+  ],
   "a gallery of small thumbnails": [
     `<h1>Trip</h1>${
       repeat(5, (n) => `<a href=big/${n}.jpg><img src=${n}.jpg width=80 height=80></a>`)

@@ -8,6 +8,7 @@ import {
   hasCaption,
   isBannerShaped,
   isInFigure,
+  isLarge,
   NEAR,
   type Shown,
 } from "./decoration.ts";
@@ -18,6 +19,7 @@ import { isAmidProse, type Regions } from "./regions.ts";
 const CARD = { letters: 400, linkLetters: 12, elements: 60 };
 const BANNER_NAME = /\bbanner/;
 const CAPTION_NAME = /\bcaption\b/;
+const PRODUCT_NAME = /\bproduct\b/;
 const HOME_PATH = /^\/([a-z]{2}\/?)?((index|home)(\.\w+)?)?$/;
 const OFFER = /\b(abo|donate|newsletters?|sign-?up|subscri\w+)\b/i;
 
@@ -53,9 +55,11 @@ export class Teasers {
     }
     if (identityOf(target.href) === identityOf(picture.url)) return false;
     if (!isInBody) return true;
+    const leadsAway = target.host !== this.#hostAt(link);
+    if (leadsAway && this.#isReviewed(picture)) return false;
     if (linkLetters[link.index] >= CARD.linkLetters) return true;
     // A credit links to the picture's source, as a title would.
-    const isCredited = target.host !== this.#hostAt(link) && hasAround(picture, CAPTION_NAME, 2);
+    const isCredited = leadsAway && hasAround(picture, CAPTION_NAME, 2);
     if (!isCredited && this.#isOnCard(picture)) return true;
     return !this.#illustrates(picture, link, target);
   }
@@ -87,6 +91,12 @@ export class Teasers {
     const isInParagraph = ancestorsOf(link, 2).some(({ tag }) => tag === "p");
     if (isAmidProse(element, this.#regions)) return !isHome || isInParagraph || isInFigure(picture);
     return element.index < (this.#regions.text?.first ?? 0) ? !isHome : isInParagraph && !!width;
+  }
+
+  /** Whether a picture shows a product that the text is about. It links to a shop. */
+  #isReviewed(picture: Shown): boolean {
+    const isProduct = isLarge(picture) && hasAround(picture, PRODUCT_NAME);
+    return isProduct && !isBannerShaped(picture) && isAmidProse(picture.element, this.#regions);
   }
 
   /** An `article` that is an item of a list is another story, even if a script makes its link. */
@@ -132,7 +142,8 @@ export class Teasers {
     const isOverlay = ({ index, end }: PageElement): boolean =>
       end === index + 1 && letters[index] <= 1;
     const hasTitle = letters[card.index] >= CARD.linkLetters;
-    return hasTitle && !isInFigure(picture) && links.filter(isOwn).some(isOverlay);
+    const mayBeCard = !isInFigure(picture) || parts.some(isHeading);
+    return hasTitle && mayBeCard && links.filter(isOwn).some(isOverlay);
   }
 }
 
