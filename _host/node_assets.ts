@@ -11,10 +11,15 @@ function importThreads(): typeof import("node:worker_threads") {
   return createRequire(import.meta.url)("node:worker_threads");
 }
 
+/** How many threads have yet to load their script. `bin/thread.js` counts it down. */
+const startingCount = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+
 /** Starts a thread of the pool. */
 export function startThread(onMessage: (data: unknown) => void): Worker {
   const script = new URL("../../bin/thread.js", import.meta.url);
-  return new (importThreads().Worker)(script, { execArgv: [] }).on("message", onMessage);
+  const options = { execArgv: [], workerData: startingCount };
+  Atomics.add(startingCount, 0, 1);
+  return new (importThreads().Worker)(script, options).on("message", onMessage);
 }
 
 /** In such a thread, the way back. */

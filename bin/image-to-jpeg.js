@@ -4,6 +4,8 @@ const process = require("node:process");
 
 const OLDEST_NODE = 20;
 const HOUR = 3_600_000;
+/** For a lone picture, bytecode of its own saves a twentieth: it has no other format's to read. */
+const COMMON_FORMAT = /\.(avif|heic|jpg|png|webp)$/i;
 
 if (parseInt(process.versions.node) < OLDEST_NODE) {
   console.error(
@@ -15,7 +17,8 @@ if (parseInt(process.versions.node) < OLDEST_NODE) {
 require("node:events").setMaxListeners(0);
 // The command ends itself. Until then it may be waiting for threads, which keep no process alive.
 setInterval(() => {}, HOUR);
-const { isWarm, run } = require("./run_cached.js").loadCached("main");
-// For `thread.js`.
-process.env.IMAGE_TO_JPEG_WARM = isWarm ? "1" : "";
+const format = COMMON_FORMAT.exec(process.argv[2] ?? "")?.[1].toLowerCase();
+const cacheName = format ? `main-${format}` : "main";
+const { run, keep } = require("./run_cached.js").loadCached("main", cacheName);
+process.once("exit", keep);
 run();

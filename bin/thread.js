@@ -1,14 +1,18 @@
 // Where the command's other threads start.
-const process = require("node:process");
+const { parentPort, workerData: startingCount } = require("node:worker_threads");
+const { delayOptimising } = require("./v8_flags.js");
 
-/** Twenty times V8's own. */
-const INTERRUPT_BUDGET = 3_000_000;
+const { run, keep } = require("./run_cached.js").loadCached("thread");
 
-// Node 20 optimises the scripts that only call the kernels, at a tenth of a short job's time. A flag
-// delays that. It would also spoil all bytecode that is yet to be read or kept, so it is set this late.
-const mayDelay = parseInt(process.versions.node) < 22 && !!process.env.IMAGE_TO_JPEG_WARM;
-const { isWarm, run } = require("./run_cached.js").loadCached("thread", mayDelay);
+// A thread is stopped without notice, but not while its answer is awaited.
+const port = /** @type {NonNullable<typeof parentPort>} */ (parentPort);
+const post = port.postMessage.bind(port);
+port.postMessage = (/** @type {Parameters<typeof post>} */ ...args) => {
+  keep();
+  post(...args);
+};
 run();
-if (mayDelay && isWarm) {
-  require("node:v8").setFlagsFromString(`--interrupt-budget=${INTERRUPT_BUDGET}`);
-}
+
+// After this, a thread could read no bytecode: neither ours, nor Node's own.
+const isLastToStart = Atomics.sub(startingCount, 0, 1) === 1;
+if (isLastToStart) delayOptimising();

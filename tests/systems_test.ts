@@ -113,6 +113,48 @@ async function testWindows(t: Deno.TestContext, project, tree) {
   });
 }
 
+async function testBytecode(node: string, script: string) {
+  using tree = tempTree({ "a.png": PHOTO });
+  const large = sharp(toPng(makeImage("noise", 800, 800)));
+  for (const format of ["png", "webp"]) {
+    const bytes = await large.toFormat(format).toBuffer();
+    for (let i = 0; i < 30; i++) tree.write(`${format}/${i}.${format}`, bytes);
+  }
+  /** The size and the time of writing of each file in the cache, after a run. */
+  async function cacheAfter(args: string, ...flags: string[]) {
+    const options = { cwd: tree.root, env: { XDG_CACHE_HOME: tree.path("cache") } };
+    const { code, stderr } = await run(node, [...flags, script, ...args.split(" ")], options);
+    assert.equal(code, 0, stderr);
+    return Object.fromEntries(
+      tree.list("cache").map((name) => {
+        const { size, mtimeMs } = statSync(tree.path(`cache/${name}`));
+        return [/([\w-]+)-v\d/.exec(name)[1], { size, mtimeMs }];
+      }),
+    );
+  }
+  const threaded = (folder: string) => `${folder} ${folder}_out --overwrite --jobs 2`;
+  /** A thread that meets another's flag leaves the keeping to the next run. */
+  async function renewThread(old, folder: string, ...flags: string[]) {
+    for (let tries = 0; tries < 4; tries++) {
+      const cache = await cacheAfter(threaded(folder), ...flags);
+      if (cache.thread?.mtimeMs !== old.thread?.mtimeMs) return cache;
+    }
+    assert.fail("the thread kept no bytecode");
+  }
+
+  assert.deepEqual(Object.keys(await cacheAfter("a.png out")), ["main-png"]);
+  const idle = await cacheAfter("--version");
+  const alone = await cacheAfter("--jobs 1 a.png alone");
+  assert.ok(alone.main.size > idle.main.size);
+  const first = await renewThread(alone, "png");
+  assert.deepEqual(await cacheAfter(threaded("png")), first);
+  const grown = await renewThread(first, "webp");
+  assert.ok(grown.thread.size > first.thread.size);
+  const foreign = await renewThread(grown, "png", "--no-flush-bytecode");
+  await cacheAfter("--version");
+  await renewThread(foreign, "png");
+}
+
 testWith(
   ["npm", "heif-enc", "convert", "cjxl", "strace", "wine", "qemu-aarch64-static"],
   "the installed command gives the same bytes on every system",
@@ -149,10 +191,18 @@ testWith(
     await t.step("kept bytecode changes nothing, even if it is not ours", async () => {
       const many = (...args: string[]) => on("node", script)(...args, "--jobs", "2");
       for (let i = 0; i < 3; i++) await tree.assertSame("own", many);
-      assert.match(tree.list("cache").join(), /bytecode-1\/main-v/);
+      assert.match(tree.list("cache").join(), /bytecode-2\/main-v/);
       for (const name of tree.list("cache")) tree.write(`cache/${name}`, "left by another version");
       await tree.assertSame("own", many);
     });
+
+    for (const node of ["node", project.path("node_modules/newest-node/bin/node")]) {
+      const version = (await run(node, ["--version"])).stdout.trim();
+      await t.step(
+        `Node ${version} keeps bytecode for each new kind of job, and only then`,
+        () => testBytecode(node, script),
+      );
+    }
 
     for (const runtime of ["newest-node/bin/node", "@oven/bun-linux-x64/bin/bun"]) {
       await t.step(`${runtime} converts, crawls and serves`, async () => {

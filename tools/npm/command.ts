@@ -106,7 +106,7 @@ async function bundle(entry: string, files: Files): Promise<string> {
   // It must be ASCII, which is read fastest.
   const code = outputFiles[0].text.replace(/[\u0080-\uffff]/g, escaped);
   const hash = createHash("sha256").update(code).digest("hex").slice(0, HASH_LENGTH);
-  const given = "{ require, __dirname, __url, __import, __now }, module = {}";
+  const given = "{ require, __dirname, __url, __import, __now, __usedKernels }, module = {}";
   // V8 would parse an arrow function twice.
   return `"use strict"; (function (${given}) { ${code} })\n// ${hash}`;
 }

@@ -8,8 +8,12 @@ import process from "node:process";
 const NODE_WITH_FLAG = 20;
 const RELAXED_SIMD = "experimental-wasm-relaxed-simd";
 
+/** Given by `bin/run_cached.js`. */
+declare const __usedKernels: Set<string>;
+
 /** A kernel's bytes. */
 export function readKernel(name: string): Uint8Array<ArrayBuffer> {
+  __usedKernels.add(name);
   return readFileSync(new URL(`kernels/${name}.wasm`, import.meta.url));
 }
 
