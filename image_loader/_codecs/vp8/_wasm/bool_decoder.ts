@@ -35,14 +35,11 @@ export function setState(newValue: u64, newRange: u32, newCount: i32): void {
 /** The next 32 bits of the data, placed behind the `ahead` that are left. */
 // @inline
 export function nextBits(ahead: i32): u64 {
-  const bits = bswap<u32>(load<u32>(min(cursor, dataEnd)));
+  const word = load<u32>(min(cursor, dataEnd));
+  // `bswap` would be a call, for which a loop keeps its variables in memory.
+  const bits = rotl(word & 0xff00ff00, 8) | rotr(word & 0x00ff00ff, 8);
   cursor += 4;
   return <u64> bits << <u64> (24 - ahead);
-}
-
-// @inline
-export function splitOf(whole: u32, probability: u32): u32 {
-  return 1 + ((whole - 1) * probability >> 8);
 }
 
 /** Goes on where partition `index` was left. */
@@ -76,7 +73,7 @@ export function bytesLeft(): i32 {
 
 // @inline
 export function readBool(probability: u32): i32 {
-  const split = splitOf(range, probability);
+  const split = 1 + ((range - 1) * probability >> 8);
   const scaled = <u64> split << 56;
   const bit = value >= scaled;
   const narrowed = select<u32>(range - split, split, bit);

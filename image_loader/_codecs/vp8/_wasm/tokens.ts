@@ -1,15 +1,6 @@
 // Reads coefficients (RFC 6386, 13). Their bits are too even for a CPU to predict, so a table takes
 // the place of all branches but the one that ends a block: see `_generators/token_states.ts`.
-import {
-  count,
-  nextBits,
-  range,
-  readBool,
-  readLiteral,
-  setState,
-  splitOf,
-  value,
-} from "./bool_decoder";
+import { count, nextBits, range, readBool, readLiteral, setState, value } from "./bool_decoder";
 import type { Macroblock } from "./macroblock";
 import {
   COEFF_BANDS,
@@ -99,21 +90,22 @@ function readBlock(type: i32, context: i32, levels: usize): i32 {
   let step = stepTo(state);
   do {
     const steps = load<u64>(8 * state, STEPS);
-    const split = splitOf(whole, step & 255);
-    const scaled = <u64> split << 56;
-    const bit = bits >= scaled;
-    const narrowed = select<u32>(whole - split, split, bit);
+    // As `readBool`. V8 would keep a test that is used twice in a register, which takes longer.
+    const lastBelow = (whole - 1) * (step & 255) >> 8;
+    const scaled = <u64> (lastBelow + 1) << 56;
+    const isAbove = <u32> (bits >> 56) > lastBelow;
+    const narrowed = select<u32>(whole - 1 - lastBelow, lastBelow + 1, isAbove);
     const shift = clz(narrowed) - 24;
-    step = select<u32>(<u32> (steps >> 32), <u32> steps, bit);
-    bits = select<u64>(bits - scaled, bits, bit) << <u64> shift;
+    step = select<u32>(<u32> (steps >> 32), <u32> steps, bits >= scaled);
+    const level = levels + 2 * (state / STATES % 16);
+    store<u16>(level, load<u16>(level) + (step >> ADDED_SHIFT & ADDED_MASK));
+    bits = min<u64>(bits - scaled, bits) << <u64> shift;
     whole = narrowed << shift;
     ahead -= shift;
     if (ahead < 0) {
       bits |= nextBits(ahead);
       ahead += 32;
     }
-    const level = levels + 2 * (state / STATES % 16);
-    store<u16>(level, load<u16>(level) + (step >> ADDED_SHIFT & ADDED_MASK));
     state = step >> STATE_SHIFT;
   } while (state != DONE);
   setState(bits, whole, ahead);
