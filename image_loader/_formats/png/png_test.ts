@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { constants, deflateSync } from "node:zlib";
+import { constants, deflateSync, inflateRawSync } from "node:zlib";
 import {
   bytesOf,
   deflateRows,
@@ -43,6 +43,40 @@ Deno.test("inflateWhole() undoes zlib at every level and strategy", () => {
     assert.equal(largestDifference(inflateWhole(compressed, 1e6), data), 0);
   }
   assert.throws(() => inflateWhole(deflateSync(new Uint8Array(2e6)), 1e6), { code: "damaged" });
+});
+
+Deno.test("inflateWhole() reads the longest matches, and any code after them", () => {
+  const random = seeded(5);
+  const bits = [];
+  const put = (value: number, count: number) => {
+    for (let i = 0; i < count; i++) bits.push(value >> i & 1);
+  };
+  // Each alphabet has codes of 1 to 15 bits: 0, 10, 110 and so on. Two have 15.
+  const putCode = (rank: number) => put((1 << rank) - 1, Math.min(rank + 1, 15));
+  const literals = [...Array(13).keys(), 256, 283, 284];
+  const distances = [...Array(14).keys(), 28, 29];
+  // The last block, with 285 and 30 symbols. The lengths 0 to 15 have 4 bits each, and 16 to 18 none.
+  [[1, 1], [2, 2], [28, 5], [29, 5], [15, 4], [0, 9]].forEach((field) => put(...field));
+  for (let i = 0; i < 16; i++) put(4, 3);
+  for (const [symbols, count] of [[literals, 285], [distances, 30]]) {
+    for (let symbol = 0; symbol < count; symbol++) {
+      const length = Math.min(symbols.indexOf(symbol) + 1, 15);
+      for (const shift of [3, 2, 1, 0]) put(length >> shift, 1);
+    }
+  }
+  for (let i = 0; i < 2 ** 15; i++) putCode(random(13));
+  for (let i = 0; i < 3000; i++) {
+    putCode(14 + random(2));
+    put(random(31), 5);
+    putCode(14 + random(2));
+    put(random(1 << 13), 13);
+    for (let left = random(4); left > 0; left--) putCode(random(13));
+  }
+  putCode(literals.indexOf(256));
+  const block = new Uint8Array(Math.ceil(bits.length / 8));
+  bits.forEach((bit, at) => block[at >> 3] |= bit << (at & 7));
+  const inflated = inflateWhole(bytesOf([0x78, 1], block), 1e6);
+  assert.equal(largestDifference(inflated, inflateRawSync(block)), 0);
 });
 
 Deno.test("PNG rows with random filters, layouts and sizes equal libpng's", async () => {

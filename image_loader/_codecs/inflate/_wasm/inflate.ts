@@ -157,6 +157,7 @@ function pairLiterals(): void {
 }
 
 /** The entry of a code too long for the look-up, found bit by bit. */
+// @inline
 function findLongCode(table: usize, bits: u64): u32 {
   for (let length: u32 = 1, rank: u32 = 0, index: u32 = 0; length < 16; length++, bits >>= 1) {
     const count = load<u32>(table + COUNTS + 4 * length);
@@ -241,18 +242,20 @@ function valueOf(entry: u32, bits: u64): u32 {
 
 /** Decodes until the block ends, or the output reaches `limit`. False if the data is corrupt. */
 function inflateCodes(windowStart: usize, limit: usize): bool {
+  refill();
   let from = input;
   let to = output;
   let bits = bitBuffer;
   let count = bitCount;
   let ok = true;
   const end = inputLimit;
+  // A turn uses at most 48 of 64 good bits, so the next entry need not wait for the next refill.
+  let entry = nextLiteralEntry(bits);
   while (to < limit && from <= end) {
     // Tops the buffer up to 56 bits or more, without a branch. Only 6 bits of `count` matter.
     bits |= load<u64>(from) << count;
     from += (~count & 63) >> 3;
     count |= 56;
-    let entry = nextLiteralEntry(bits);
     if (entry & LITERAL) {
       store<u16>(to, entry >> 16);
       to += entry >> 8 & 3;
@@ -270,6 +273,7 @@ function inflateCodes(windowStart: usize, limit: usize): bool {
           to += entry >> 8 & 3;
           count -= entry;
           bits >>= entry;
+          entry = nextLiteralEntry(bits);
           continue;
         }
       }
@@ -285,6 +289,7 @@ function inflateCodes(windowStart: usize, limit: usize): bool {
         count -= entry;
         if (entry & LITERAL) {
           store<u8>(to++, entry >> 16);
+          entry = nextLiteralEntry(bits);
           continue;
         }
         ok = entry != INVALID;
@@ -305,6 +310,7 @@ function inflateCodes(windowStart: usize, limit: usize): bool {
     const distance = valueOf(entry, bits);
     bits >>= entry;
     count -= entry;
+    entry = nextLiteralEntry(bits);
     ok = <usize> distance <= to - windowStart;
     if (!ok) break;
 
