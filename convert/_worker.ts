@@ -86,7 +86,8 @@ async function answer(message: ToWorker): Promise<void> {
     if (stopped && Atomics.load(stopped, 0)) throw cancelled();
   }
   const deadline = new Deadline(seconds + GRACE_SECONDS, { onLoading, onCheck });
-  if (typeof job!.source === "object") job!.source = takeOver(job!.source);
+  using loan = typeof job!.source === "object" ? takeOver(job!.source) : undefined;
+  if (loan) job!.source = loan.bytes;
   const result = await runJob<never>(job!, {
     deadline,
     helpers,

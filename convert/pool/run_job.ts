@@ -8,28 +8,13 @@ import { attempt } from "../files/paths.ts";
 import { runPipeline, type Supervisor } from "../image/pipeline.ts";
 import { failedBy, type Job, type JobResult } from "../job.ts";
 import { misspeltOptions, resolveImageOptions } from "../options.ts";
-
-const LARGEST_REUSED = 2 ** 25;
-/** Fresh memory costs a page fault for every 4 KiB, so a thread reads files into the same buffer. */
-let spare: Uint8Array | undefined;
+import { borrowBuffer, type Loan } from "./spare_buffer.ts";
 
 /** Left alone, V8 grows each thread's heap by 50 MB over a long batch. A collection takes 50 ms. */
 const JOBS_PER_COLLECTION = 400;
 let jobCount = 0;
 
-/**
- * A large buffer starts 16 bytes into a page. AMD's processors copy a file's pages to such a place
- * at a third of their speed, so we read to the middle of the page.
- */
-const HALF_PAGE = 2048;
-
-function bufferFor(size: number): Uint8Array {
-  // Memory that is never touched costs nothing, and the next file may be a little larger.
-  const room = Math.max(size, Math.min(2 * size, LARGEST_REUSED));
-  return new Uint8Array(HALF_PAGE + room).subarray(HALF_PAGE);
-}
-
-function readSource(path: string): { bytes: Uint8Array; modified: Date | null } & Disposable {
+function readSource(path: string): Loan & { modified: Date | null } {
   if (path.includes("\ufffd") && !attempt(() => files.lstat(path))) {
     throw new ConvertError(
       "file_system",
@@ -39,18 +24,14 @@ function readSource(path: string): { bytes: Uint8Array; modified: Date | null } 
   using file = files.open(path);
   const { size, mtime } = file.stat();
   checkFileSize(size);
-  const buffer = spare && spare.length >= size ? spare : bufferFor(size);
-  spare = undefined;
+  const loan = borrowBuffer(size);
   let filled = 0;
   while (filled < size) {
-    const count = file.read(buffer.subarray(filled, size));
+    const count = file.read(loan.bytes.subarray(filled));
     if (count === 0) break;
     filled += count;
   }
-  const release = (): void => {
-    spare = buffer.length <= LARGEST_REUSED ? buffer : undefined;
-  };
-  return { bytes: buffer.subarray(0, filled), modified: mtime, [Symbol.dispose]: release };
+  return { ...loan, bytes: loan.bytes.subarray(0, filled), modified: mtime };
 }
 
 /** Runs a job on this thread. */
