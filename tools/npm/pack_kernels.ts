@@ -36,11 +36,23 @@ function kernelIn(code: string): Uint8Array {
   return withoutNames(Uint8Array.fromHex(KERNEL.exec(code)?.[1] ?? ""));
 }
 
-/** The bytes that take one digit, from the commonest. */
-function commonestBytes(modules: Outputs): number[] {
-  const counts = new Array(256).fill(0);
-  for (const code of modules.values()) for (const byte of kernelIn(code)) counts[byte]++;
-  return [...counts.keys()].sort((a, b) => counts[b] - counts[a]).slice(0, SINGLES);
+/** The numbers below `count`, from the commonest among `values`. */
+function byFrequency(values: Iterable<number>, count: number): number[] {
+  const counts = new Array(count).fill(0);
+  for (const value of values) if (value in counts) counts[value]++;
+  return [...counts.keys()].sort((a, b) => counts[b] - counts[a]);
+}
+
+/**
+ * The byte that each single digit stands for. The commonest bytes get the characters that are commonest
+ * in code, because gzip has one Huffman code for a kernel and the code around it.
+ */
+function singleBytes(modules: Outputs): number[] {
+  const sources = [...modules.values()];
+  const bytes = byFrequency(sources.flatMap((code) => [...kernelIn(code)]), 256);
+  const text = sources.map((code) => code.replace(KERNEL, "").replace(/\s/g, "")).join("");
+  const digits = byFrequency([...text].map((character) => DIGITS.indexOf(character)), SINGLES);
+  return Array.from({ length: SINGLES }, (_, digit) => bytes[digits.indexOf(digit)]);
 }
 
 function pack(bytes: Uint8Array, singles: number[]): string {
@@ -74,7 +86,7 @@ const IF_COMPILED = '$&\n  if (typeof hex !== "string") return hex;';
  * file of its own, which package.json exchanges in workerd for the command's binary file.
  */
 export function withPackedKernels(modules: Outputs): Outputs {
-  const singles = commonestBytes(modules);
+  const singles = singleBytes(modules);
   const packed: Outputs = new Map(modules);
   for (const [path, code] of modules) {
     if (!KERNEL.test(code)) continue;
