@@ -165,7 +165,9 @@ testWith(
       await answered;
       statuses.add(new TextDecoder().decode(answer));
     };
-    for (let round = 0; round < 16; round++) {
+    // V8 takes the first half to grow its heaps.
+    const rounds = 96;
+    for (let round = 0; round < rounds; round++) {
       await Promise.all(Array.from({ length: 60 }, (_, i) => upload(i + round)));
       megabytes.push(
         /VmRSS:\s+(\d+)/.exec(Deno.readTextFileSync(`/proc/${service.process.pid}/status`))[1] /
@@ -174,7 +176,7 @@ testWith(
     }
     assert.deepEqual([...statuses].sort(), ["HTTP/1.1 200", "HTTP/1.1 503"]);
     assert.ok(
-      Math.min(...megabytes.slice(-4)) < Math.max(...megabytes.slice(0, 8)) + 40,
+      Math.min(...megabytes.slice(-4)) < Math.max(...megabytes.slice(0, rounds / 2)) + 40,
       `${megabytes.map(Math.round)}`,
     );
     assert.equal((await service.client.post("/convert", { body: PNG })).status, 200);
