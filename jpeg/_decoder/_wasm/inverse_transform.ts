@@ -82,8 +82,7 @@ function storeMirroredRows(
 
 // @inline
 function dequantised(block: usize, offset: usize): v128 {
-  const values = i16x8.mul(v128.load(block + offset), v128.load(STEPS + offset));
-  return values;
+  return i16x8.mul(v128.load(block + offset), v128.load(STEPS + offset));
 }
 
 /** The inverse DCT of a block's 8 columns, to `size` rows of WORK. */
